@@ -1,0 +1,1 @@
+"""The mathematics: numpy and scipy, no Qt, no files."""

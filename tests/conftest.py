@@ -1,0 +1,15 @@
+import os
+from pathlib import Path
+
+import pytest
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+
+
+@pytest.fixture(scope="session")
+def field_data():
+    """The folder of published banks, which keep their own licences and are not in the project."""
+    folder = os.environ.get("OFBSTUDIO_FIELD_DATA")
+    if not folder or not Path(folder).is_dir():
+        pytest.skip("OFBSTUDIO_FIELD_DATA does not name a folder")
+    return Path(folder)
