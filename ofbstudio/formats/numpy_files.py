@@ -1,0 +1,72 @@
+"""numpy's .npy and .npz."""
+
+import io
+import struct
+from collections.abc import Mapping
+from zipfile import ZipFile, ZipInfo
+
+import numpy as np
+from numpy.lib import format as npy_format
+
+from ofbstudio.core.errors import InputError
+from ofbstudio.formats import archive
+from ofbstudio.formats.arrangement import arrange, numeric_table
+from ofbstudio.formats.coefficients import Coefficients, ReadOptions
+from ofbstudio.formats.document import Document
+from ofbstudio.formats.stamp import GENERATOR
+from ofbstudio.formats.variables import read_tree
+
+NPY_MAGIC = b"\x93NUMPY"
+
+# A .npy file has no room for facts, but may pad its header freely. We pad that of a bank to this
+# length, which numpy never uses for a matrix, and so know our own to hold one filter a row.
+_BANK_HEADER_BYTES = 310
+_BANK_START = NPY_MAGIC + struct.pack("<BBH", 1, 0, _BANK_HEADER_BYTES)
+
+
+def read_npy(data: bytes, options: ReadOptions) -> Coefficients:
+    table = numeric_table(archive.read_npy(io.BytesIO(data)))
+    return arrange(table, options, {"generator": GENERATOR} if data.startswith(_BANK_START) else {})
+
+
+def write_npy(document: Document) -> bytes:
+    values = np.ascontiguousarray(document.values)
+    if values.ndim == 2 and len(values) >= values.shape[1]:
+        header = repr({"descr": values.dtype.str, "fortran_order": False, "shape": values.shape})
+        return (
+            _BANK_START + header.ljust(_BANK_HEADER_BYTES - 1).encode() + b"\n" + values.tobytes()
+        )
+    stream = io.BytesIO()
+    npy_format.write_array(stream, values, allow_pickle=False)
+    return stream.getvalue()
+
+
+def read_npz(members: ZipFile, options: ReadOptions) -> Coefficients:
+    names = [name for name in members.namelist() if name.endswith(".npy")]
+    if not names:
+        raise InputError(
+            "The archive is neither a .npz nor a .xlsx file. Unpack it, or save as CSV."
+        )
+    # A chosen array is read alone, so that an object array beside it does no harm.
+    if "generator.npy" not in names and f"{options.variable}.npy" in names:
+        names = [f"{options.variable}.npy"]
+    tree = {}
+    with archive.refusing_damage("archive"):
+        for name in names:
+            with members.open(name) as stream:
+                tree[name.removesuffix(".npy")] = archive.read_npy(stream)
+        return read_tree(tree, options)
+
+
+def write_npz(document: Document) -> bytes:
+    return pack(document.entries())
+
+
+def pack(entries: Mapping[str, object]) -> bytes:
+    """As `numpy.savez` writes, with fixed dates so that equal designs give equal files."""
+    stream = io.BytesIO()
+    with ZipFile(stream, "w") as members:
+        for key, value in entries.items():
+            with members.open(ZipInfo(f"{key}.npy"), "w") as member:
+                npy_format.write_array(member, np.asarray(value), allow_pickle=False)
+    return stream.getvalue()

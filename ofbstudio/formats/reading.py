@@ -1,0 +1,75 @@
+"""Read coefficients from a file or from pasted text, judging the format by content."""
+
+import stat
+from pathlib import Path
+
+from ofbstudio.core.errors import InputError
+from ofbstudio.core.limits import MAX_FILE_BYTES, require_at_most
+from ofbstudio.formats import delimited, numpy_files
+from ofbstudio.formats.archive import open_zip
+from ofbstudio.formats.coefficients import AmbiguousFileError, Choice, Coefficients, ReadOptions
+from ofbstudio.formats.decoding import decode, normalize
+from ofbstudio.formats.stamp import read_stamp
+
+__all__ = [
+    "AmbiguousFileError",
+    "Choice",
+    "Coefficients",
+    "ReadOptions",
+    "parse_text",
+    "read_coefficients",
+]
+
+_BY_CONTENT = ReadOptions()
+
+
+def read_coefficients(path: Path, options: ReadOptions = _BY_CONTENT) -> Coefficients:
+    """The taps in a file.
+
+    Raises `AmbiguousFileError` where an option must settle what the file means, and
+    `InputError` for every other refusal.
+    """
+    path = Path(path)
+    data = _load(path)
+    if data.startswith(numpy_files.NPY_MAGIC):
+        return numpy_files.read_npy(data, options)
+    if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        with open_zip(data) as members:
+            return numpy_files.read_npz(members, options)
+    text = decode(data)
+    del data
+    return _parse(normalize(text), options, path.suffix.lower())
+
+
+def parse_text(text: str, options: ReadOptions = _BY_CONTENT) -> Coefficients:
+    """The taps in pasted text, which may be in any of the text formats."""
+    _require_size(len(text))
+    return _parse(normalize(text), options, "")
+
+
+def _require_size(size: int) -> None:
+    require_at_most(size, MAX_FILE_BYTES, "The size in bytes", "Save only the taps, as .npy.")
+
+
+def _load(path: Path) -> bytes:
+    try:
+        status = path.stat()
+        if stat.S_ISREG(status.st_mode):
+            _require_size(status.st_size)
+            return path.read_bytes()
+        # A pipe does not tell its size beforehand.
+        data = bytearray()
+        with path.open("rb") as stream:
+            while block := stream.read(1 << 20):
+                data += block
+                _require_size(len(data))
+        return bytes(data)
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror or error}.") from error
+
+
+def _parse(text: str, options: ReadOptions, suffix: str) -> Coefficients:
+    if not text or text.isspace():
+        raise InputError("Line 1, column 1: there are no numbers to read; the file is empty.")
+    facts = read_stamp(text)
+    return delimited.read(text, options, facts)
