@@ -16,6 +16,7 @@ Side: TypeAlias = Literal["analysis", "synthesis"]
 Rounding: TypeAlias = Literal["nearest", "even", "floor", "truncate"]
 
 SIDES: tuple[Side, ...] = ("analysis", "synthesis")
+_SYNTHESIS: tuple[Side, ...] = ("synthesis",)
 MIN_BITS = 2
 # A double holds every integer of this many bits.
 MAX_BITS = 53
@@ -121,7 +122,7 @@ def _largest_exponent(extremes: Array, quantization: Quantization) -> int:
 
 
 def quantized_pair(
-    pair: BankPair, quantization: Quantization, sides: Collection[Side] = ("synthesis",)
+    pair: BankPair, quantization: Quantization, sides: Collection[Side] = _SYNTHESIS
 ) -> BankPair:
     """The pair with those sides quantized and scaled back. A modulated side keeps its carriers."""
     banks = {}
@@ -135,7 +136,7 @@ def quantized_pair(
 def word_length_sweep(
     pair: BankPair,
     rounding: Rounding = "nearest",
-    sides: Collection[Side] = ("synthesis",),
+    sides: Collection[Side] = _SYNTHESIS,
     edge: float | None = None,
     progress: Callable[[str], None] = lambda _: None,
 ) -> tuple[WordLength, ...]:

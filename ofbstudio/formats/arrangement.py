@@ -56,7 +56,7 @@ def numeric_table(array: Array) -> Table:
     types = {"f": np.float64, "c": np.complex128}
     too_large = array.dtype.kind == "u" and array.max(initial=0) >= 2**63
     with np.errstate(all="ignore"):
-        values = np.atleast_1d(array).astype(
+        values: Array = np.atleast_1d(array).astype(
             types.get(array.dtype.kind, np.float64 if too_large else np.int64)
         )
     if not np.isfinite(values).all():
@@ -190,11 +190,14 @@ def _orient(table: Table, layout: str | None) -> Table:
 
 
 def _require_no_gaps(table: Table, blank: Array, layout: str | None) -> None:
-    """Only the end of a filter may be empty."""
-    if layout == "columns":
+    """Only the end of a filter may be empty, and only beside a longer one."""
+    if layout == "complex" or 1 in blank.shape:
+        gaps = blank
+    elif layout == "columns":
         gaps = blank[:-1] & ~blank[1:]
     else:
-        gaps = blank if layout == "complex" else blank[:, :-1] & ~blank[:, 1:]
+        gaps = blank[:, :-1] & ~blank[:, 1:]
+        gaps[:, 0] |= blank[:, 0]
     if gaps.any():
         row, column = np.argwhere(gaps)[0]
         line = f"Row {row + 1}" if table.lines is None else f"Line {table.lines[row]}"

@@ -24,6 +24,7 @@ Row: TypeAlias = tuple[int, list[str]]
 SHEET_ERROR = r"#(?:[A-ZÄÖÜ/0¡¿]{3,10}[!?]|N/?[AVD]\b)"
 _MISSING = re.compile(rf"[+-]?(?:nan|inf|infinity|n/?a|null|none|true|false)|{SHEET_ERROR}", re.I)
 _DATE_OR_TIME = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{2,4}(?:[ T][\d:.]+Z?)?|\d\d?:\d\d(?::\d\d)?")
+_SUMMARY = re.compile(r"(?:grand |sub)?total:?|sum(?:me)?:?|mean:?|average:?", re.IGNORECASE)
 _MAX_HEADER_LINES = 200
 
 
@@ -60,7 +61,9 @@ def _is_header(cells: Sequence[str], below: Sequence[str]) -> bool:
     words = len(filled) - len(others)
     if len(filled) == len(data) or _is_wording(data[0]):
         return words > len(others) and words > sum(map(_is_wording, data))
-    return words > len(others) or (_is_wording(filled[0]) and len(others) <= words)
+    # "fs 48000" and "gain: 0.5" are settings, but "about 0.5" above one column may be a tap.
+    is_setting = len(data) > 1 or filled[0].endswith((":", "=")) or "".join(others).isdigit()
+    return words > len(others) or (_is_wording(filled[0]) and len(others) == words and is_setting)
 
 
 def _split_header(rows: list[Row]) -> tuple[list[Row], list[Row]]:
@@ -134,6 +137,10 @@ def _require_labels(lines: Sequence[int], rows: list[list[str]]) -> None:
     for line, cells in zip(lines, rows, strict=True):
         if not _is_wording(cells[0]):
             raise InputError(f"Line {line}, column 1: the label that other rows have is missing.")
+        if _SUMMARY.fullmatch(cells[0].strip()) or not _filled(cells[1:]):
+            raise InputError(
+                f"Line {line}, column 1: the row {quoted(cells[0])} is not a filter. Delete it."
+            )
 
 
 def _parse(

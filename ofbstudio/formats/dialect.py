@@ -80,7 +80,7 @@ def _commas_separate(lines: Sequence[str], options: ReadOptions) -> bool:
     ):
         return True
     could_group = all(_reads_as(token, "point") is not None for token in singles)
-    if len(tokens) > len(lines):
+    if len(tokens) > len(lines) or (could_group and len(with_commas) < len(tokens)):
         return False
     if options.decimal == "point" and not could_group:
         return True

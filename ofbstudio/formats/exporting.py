@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 
@@ -29,7 +30,7 @@ _PREVIEW_BYTES = 4000
 class ExportOptions:
     """What to export. The fields with help text are those that only an export has."""
 
-    side: Side = described(
+    side: Literal["analysis", "synthesis"] = described(
         "synthesis", "the bank to write, where a format holds one", choices=SIDES[::-1]
     )
     form: str = described(
@@ -158,7 +159,7 @@ def _files(target: Format, document: Document, path: Path, separate: bool) -> di
     documents = {path: document}
     if separate and target.holds_both_sides:
         raise InputError(
-            f"A {target.label} file keeps real and imaginary parts together.", option="parts"
+            f"The {target.name} format keeps real and imaginary parts together.", option="parts"
         )
     if separate and document.values.dtype.kind == "c":
         (name,) = document.arrays
@@ -196,7 +197,7 @@ def render_coefficients(
 ) -> dict[Path, bytes]:
     """The same values in another format. Whole numbers are scaled only if a scale is given."""
     target = format_for(path, format_name)
-    if target.is_program or target.needs_pair:
+    if target.needs_pair:
         raise InputError(
             f"The {target.name} format needs an analysis and a synthesis bank. "
             "Write it from a design.",

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ofbstudio.core.arrays import Array
+from ofbstudio.core.errors import InputError
 from ofbstudio.formats.arrangement import Table
 from ofbstudio.formats.coefficients import AmbiguousFileError, Choice, ReadOptions
 from ofbstudio.formats.numerals import preview
@@ -25,6 +26,9 @@ def trim_margins(table: Table, names: Sequence[str], options: ReadOptions) -> Ta
         used = np.flatnonzero(~table.blank.all(axis=0))
         first, last = (used[0], used[-1] + 1) if len(used) else (0, 0)
         table, names = _cut(table, 0, int(first), int(last)), names[first:last]
+    is_lone = table.values.shape[1] == 1 and names and names[0] and not options.index
+    if is_lone and _INDEX_NAME.fullmatch(names[0]) and _counts(table.values[:, 0]):
+        raise InputError(f"The table has an index column, {names[0]!r}, but no taps beside it.")
     if min(table.values.shape) < 2 and not (names and table.values.shape[1] > 1):
         return table
     names = list(names)
@@ -36,11 +40,12 @@ def trim_margins(table: Table, names: Sequence[str], options: ReadOptions) -> Ta
     if index in ("column", "both"):
         names = names[1:]
     table = _without_index(table, index)
-    is_parts = len(names) == 2 and _REAL_NAME.fullmatch(names[0]) and options.layout is None
-    if is_parts and _IMAGINARY_NAME.fullmatch(names[1]):
-        if table.blank is None and table.values.dtype.kind != "c":
-            values = table.values.ravel().astype(np.float64).view(np.complex128)
-            return Table(values, (*table.notes, "Read the two columns as one complex filter."))
+    is_parts = (
+        len(names) == 2 and _REAL_NAME.fullmatch(names[0]) and _IMAGINARY_NAME.fullmatch(names[1])
+    )
+    if is_parts and not options.layout and table.blank is None and table.values.dtype.kind != "c":
+        values = table.values.ravel().astype(np.float64).view(np.complex128)
+        return Table(values, (*table.notes, "Read the two columns as one complex filter."))
     return table
 
 
@@ -87,9 +92,9 @@ def _evident_index(table: Table, names: Sequence[str]) -> str:
         return "none"
     has_fractions = bool((rest != np.round(rest)).any())
     starts_as_index = count[0] in (0, 1)
-    if len(count) >= (3 if has_fractions else 8) and (has_fractions or kind == "column"):
-        if starts_as_index or len(count) >= 8:
-            return kind
+    is_long = len(count) >= (3 if has_fractions and starts_as_index else 8)
+    if is_long and (has_fractions or kind == "column"):
+        return kind
     # A few small whole numbers in sequence are ordinary in a table of small whole numbers.
     is_ordinary = not has_fractions and len(count) < 8 and (len(count) < 3 or kind == "row")
     if not starts_as_index or (is_ordinary and (count[0] == 1 or len(count) < 3)):

@@ -1,11 +1,26 @@
 """Read coefficients from a file or from pasted text, judging the format by content."""
 
+import re
 import stat
 from pathlib import Path
 
 from ofbstudio.core.errors import InputError
 from ofbstudio.core.limits import MAX_FILE_BYTES, require_at_most
-from ofbstudio.formats import delimited, numpy_files
+from ofbstudio.formats import (
+    coe,
+    delimited,
+    fcf,
+    gnuradio,
+    hdf5,
+    json_file,
+    literals,
+    mat,
+    mif,
+    numpy_files,
+    octave_text,
+    readmemh,
+    xlsx,
+)
 from ofbstudio.formats.archive import open_zip
 from ofbstudio.formats.coefficients import AmbiguousFileError, Choice, Coefficients, ReadOptions
 from ofbstudio.formats.decoding import decode, normalize
@@ -21,6 +36,17 @@ __all__ = [
 ]
 
 _BY_CONTENT = ReadOptions()
+_HEAD_CHARACTERS = 20_000
+# Text copied from a chat or a README comes between these.
+_CODE_FENCE = re.compile(r"^```\w* *$", re.MULTILINE)
+_SIGNED_FORMATS = (
+    (json_file.SIGNATURE, json_file.read),
+    (octave_text.SIGNATURE, octave_text.read),
+    (coe.SIGNATURE, coe.read),
+    (mif.SIGNATURE, mif.read),
+    (fcf.SIGNATURE, fcf.read),
+    (gnuradio.SIGNATURE, gnuradio.read),
+)
 
 
 def read_coefficients(path: Path, options: ReadOptions = _BY_CONTENT) -> Coefficients:
@@ -30,15 +56,21 @@ def read_coefficients(path: Path, options: ReadOptions = _BY_CONTENT) -> Coeffic
     `InputError` for every other refusal.
     """
     path = Path(path)
-    data = _load(path)
+    data, suffix = _load(path), path.suffix.lower()
     if data.startswith(numpy_files.NPY_MAGIC):
         return numpy_files.read_npy(data, options)
     if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         with open_zip(data) as members:
+            if xlsx.recognizes(members):
+                return xlsx.read(data, members, options)
             return numpy_files.read_npz(members, options)
+    if hdf5.recognizes(data):
+        return hdf5.read(data, options)
+    if mat.is_version_5(data) or mat.is_version_4(data, suffix):
+        return mat.read(data, options)
     text = decode(data)
     del data
-    return _parse(normalize(text), options, path.suffix.lower())
+    return _parse(normalize(text), options, suffix)
 
 
 def parse_text(text: str, options: ReadOptions = _BY_CONTENT) -> Coefficients:
@@ -71,5 +103,15 @@ def _load(path: Path) -> bytes:
 def _parse(text: str, options: ReadOptions, suffix: str) -> Coefficients:
     if not text or text.isspace():
         raise InputError("Line 1, column 1: there are no numbers to read; the file is empty.")
+    if "```" in text:
+        text = _CODE_FENCE.sub("", text)
     facts = read_stamp(text)
+    head = text[:_HEAD_CHARACTERS]
+    for signature, read in _SIGNED_FORMATS:
+        if signature.search(head):
+            return read(text, options, facts)
+    if literals.recognizes(text):
+        return literals.read(text, options, facts)
+    if readmemh.recognizes(text, suffix, options, facts):
+        return readmemh.read(text, options, facts, suffix)
     return delimited.read(text, options, facts)

@@ -2,10 +2,26 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from ofbstudio.core.errors import InputError
-from ofbstudio.formats import delimited, numpy_files
+from ofbstudio.formats import (
+    c_header,
+    c_program,
+    cmsis,
+    coe,
+    delimited,
+    gnuradio,
+    json_file,
+    mat,
+    matlab_program,
+    mif,
+    numpy_files,
+    python_program,
+    readmemh,
+    stft,
+)
 from ofbstudio.formats.document import Document
 
 
@@ -22,7 +38,7 @@ class Format:
     is_binary: bool = False
     # Runnable source code that holds the taps of both sides.
     is_program: bool = False
-    # Cannot be made from bare coefficients.
+    # Cannot be made from bare coefficients, so `convert` does not offer it.
     needs_pair: bool = False
     # Holds the full matrices of a modulated design beside its prototypes.
     expands: bool = False
@@ -31,6 +47,8 @@ class Format:
     # What a binary file holds, for its preview.
     contents: Callable[[Document], Mapping[str, object]] = Document.entries
 
+
+_program = partial(Format, holds_both_sides=True, is_program=True, needs_pair=True)
 
 _FORMATS = (
     Format(
@@ -52,6 +70,45 @@ _FORMATS = (
         contents=lambda document: document.arrays,
     ),
     Format("csv", "CSV", (".csv", ".txt"), delimited.write),
+    Format("json", "JSON", (".json",), json_file.write, holds_both_sides=True),
+    Format(
+        "mat",
+        "MATLAB data",
+        (".mat",),
+        mat.write,
+        holds_both_sides=True,
+        is_binary=True,
+        expands=True,
+    ),
+    Format("header", "C header", (".h",), c_header.write),
+    Format(
+        "cmsis",
+        "CMSIS-DSP header",
+        (".h",),
+        cmsis.write,
+        remark="The taps are time-reversed, as CMSIS-DSP wants. Without a word length they are "
+        "float32_t, which the compiler rounds to about 7 digits.",
+    ),
+    Format("coe", "AMD (Xilinx) coefficients", (".coe",), coe.write, integer_only=True),
+    Format("mif", "Intel (Altera) memory", (".mif",), mif.write, integer_only=True),
+    Format("hex", "Verilog $readmemh", readmemh.SUFFIXES, readmemh.write, integer_only=True),
+    Format("gnuradio", "GNU Radio taps", (".taps",), gnuradio.write),
+    Format(
+        "stft",
+        "SciPy ShortTimeFFT windows",
+        (".npz",),
+        stft.write,
+        holds_both_sides=True,
+        is_binary=True,
+        needs_pair=True,
+        remark=f"With f = numpy.load(FILE), use {stft.USAGE}.",
+        contents=stft.contents,
+    ),
+    _program("python", "Reference implementation in Python", (".py",), python_program.write),
+    _program(
+        "matlab", "Reference implementation for MATLAB and Octave", (".m",), matlab_program.write
+    ),
+    _program("c", "Reference implementation in C", (".c",), c_program.write),
 )
 FORMATS: dict[str, Format] = {entry.name: entry for entry in _FORMATS}
 

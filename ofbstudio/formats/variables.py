@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, TypeAlias
 
@@ -24,6 +24,14 @@ _SIDE_SUFFIXES = ("_integers", "_taps", "_prototype", "")
 _MAX_CHOICES = 100
 
 
+@dataclass(frozen=True)
+class Unreadable:
+    """Stands in a tree for a faulty array, which is refused only if it is the one wanted."""
+
+    refusal: InputError
+    size = 2
+
+
 def read_tree(tree: Mapping[str, Any], options: ReadOptions) -> Coefficients:
     """Read from nested mappings and lists whose leaves are arrays, numbers and text."""
     facts: dict[str, Any] = {}
@@ -41,11 +49,14 @@ def read_tree(tree: Mapping[str, Any], options: ReadOptions) -> Coefficients:
 
 
 def _is_numeric(value: object) -> bool:
-    return isinstance(value, np.ndarray) and value.dtype.kind in "iufc"
+    is_array = isinstance(value, np.ndarray) and value.dtype.kind in "iufc"
+    return is_array or isinstance(value, Unreadable)
 
 
 def _is_vector(value: Any) -> bool:
-    return _is_numeric(value) and value.size == max(value.shape, default=1)
+    if isinstance(value, Unreadable):
+        return True
+    return _is_numeric(value) and value.size in (0, max(value.shape, default=1))
 
 
 def _leaves(name: str, value: Any) -> Iterator[tuple[str, list[Any]]]:
@@ -68,6 +79,9 @@ def _size(rows: list[Any]) -> int:
 
 
 def _table(rows: list[Any]) -> Table:
+    for row in rows:
+        if isinstance(row, Unreadable):
+            raise row.refusal
     if len(rows) == 1:
         return numeric_table(rows[0])
     table = stack_rows(np.concatenate([row.ravel() for row in rows]), [row.size for row in rows])

@@ -1,0 +1,216 @@
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from hypothesis.extra import numpy as arrays
+
+from ofbstudio.core.banks import FreeBank
+from ofbstudio.core.errors import InputError
+from ofbstudio.core.fixed_point import Quantization, quantize
+from ofbstudio.formats.exporting import ExportOptions, render, render_coefficients
+from ofbstudio.formats.reading import Coefficients, ReadOptions, read_coefficients
+from ofbstudio.formats.table import FORMATS, format_for
+from tests.formats.samples import PAIRS, export, sine_pair
+from tests.reference import convolution_error_db
+
+CONVERTIBLE = [name for name, entry in FORMATS.items() if not entry.needs_pair]
+
+
+def fits(format_name, pair_name):
+    if format_name == "stft":
+        return pair_name == "dft"
+    return format_name != "gnuradio" or PAIRS[pair_name].is_modulated
+
+
+@pytest.mark.parametrize("bits", [None, 18])
+@pytest.mark.parametrize(
+    ("format_name", "pair_name"), [(f, p) for f in FORMATS for p in PAIRS if fits(f, p)]
+)
+def test_each_side_of_an_export_reads_back(format_name, pair_name, bits, tmp_path):
+    pair, entry = PAIRS[pair_name], FORMATS[format_name]
+    quantization = Quantization(bits) if bits else None
+    for side in ("analysis", "synthesis"):
+        path, _ = export(pair, format_name, tmp_path, side=side, quantization=quantization)
+        variable = "synthesis" if entry.holds_both_sides and side == "synthesis" else None
+        read = read_coefficients(path, ReadOptions(variable=variable))
+        bank = getattr(pair, side)
+        taps, scale = bank.taps if pair.is_modulated else bank.matrix(), None
+        if bits or entry.integer_only:
+            taps, scale = quantize(taps, Quantization(bits or 16))
+        np.testing.assert_array_equal(read.values, taps, strict=True)
+        if format_name != "npy":
+            stated = (read.channels, read.decimation, read.delay, read.scale)
+            assert stated == (pair.channels, pair.decimation, pair.delay, scale)
+            assert read.modulation == (bank.modulation if pair.is_modulated else None)
+
+
+@pytest.mark.parametrize("format_name", ["csv", "header", "cmsis", "coe", "mif", "hex", "npz"])
+@pytest.mark.parametrize("pair_name", ["dft", "long complex mclt"])
+def test_polyphase_branches_read_back_as_their_prototype(format_name, pair_name, tmp_path):
+    pair, quantization = PAIRS[pair_name], Quantization(16)
+    path, _ = export(
+        pair, format_name, tmp_path, form="polyphase", side="analysis", quantization=quantization
+    )
+    expected = quantize(pair.analysis.taps, quantization)[0]
+    np.testing.assert_array_equal(read_coefficients(path).values, expected)
+
+
+def test_branch_i_holds_every_mth_tap(tmp_path):
+    pair = PAIRS["long odd-dft"]
+    branches = np.loadtxt(export(pair, "csv", tmp_path, form="polyphase")[0], delimiter=",")
+    padded = np.append(pair.synthesis.taps, 0)
+    np.testing.assert_array_equal(branches, [padded[i::6] for i in range(6)])
+
+
+@pytest.mark.parametrize("format_name", CONVERTIBLE)
+@settings(derandomize=True, deadline=None, database=None, max_examples=25)
+@given(data=st.data())
+def test_converting_is_the_identity(format_name, data, tmp_path_factory):
+    entry = FORMATS[format_name]
+    whole, real = st.integers(-(2**31), 2**31 - 1), st.floats(allow_nan=False, allow_infinity=False)
+    part = whole if entry.integer_only else real
+    kinds = [(np.int64, whole), (np.complex128, st.builds(complex, part, part))]
+    dtype, elements = data.draw(st.sampled_from(kinds + [(np.float64, real)] * (part is real)))
+    shapes = st.tuples(st.integers(1, 9))
+    if format_name != "gnuradio":
+        shapes |= st.tuples(st.integers(2, 5), st.integers(1, 5))
+    values = data.draw(arrays.arrays(dtype, shapes, elements=elements))
+    # No suffix: the content alone must tell the format.
+    path = tmp_path_factory.getbasetemp() / "converted"
+    path.write_bytes(render_coefficients(Coefficients(values), format_name, path)[path])
+    np.testing.assert_array_equal(read_coefficients(path).values, values, strict=True)
+
+
+def test_converting_fractions_to_integers_needs_a_word_length(tmp_path):
+    path, taps = tmp_path / "taps.coe", Coefficients(np.array([0.25, -0.5]))
+    with pytest.raises(InputError, match="--bits"):
+        render_coefficients(taps, "coe", path)
+    path.write_bytes(render_coefficients(taps, "coe", path, Quantization(8))[path])
+    read = read_coefficients(path)
+    assert (read.values.tolist(), read.scale, read.bits) == ([64, -128], 256, 8)
+
+
+def test_converting_leaves_integers_unscaled_and_refuses_overflow():
+    path, taps = Path("taps.hex"), Coefficients(np.array([3, -200]))
+    assert render_coefficients(taps, "hex", path, Quantization(12))[path].endswith(b"003\nf38\n")
+    with pytest.raises(InputError, match="overflow 8 bits"):
+        render_coefficients(taps, "hex", path, Quantization(8))
+
+
+def test_npz_has_the_documented_keys(tmp_path):
+    pair = sine_pair("mclt")
+    with np.load(export(pair, "npz", tmp_path)[0]) as file:
+        assert (file["channels"], file["decimation"], file["delay"]) == (8, 4, 7)
+        np.testing.assert_array_equal(file["analysis_prototype"], pair.analysis.taps)
+        np.testing.assert_array_equal(file["synthesis_prototype"], pair.synthesis.taps)
+        assert convolution_error_db(file["analysis"], file["synthesis"], 4, 7) < -250
+
+
+def test_npz_leaves_out_very_large_matrices(tmp_path):
+    with np.load(export(sine_pair("dft", 2048, 2048), "npz", tmp_path)[0]) as file:
+        assert "analysis" not in file and "synthesis" not in file
+        assert file["synthesis_prototype"].shape == (2048,)
+
+
+@pytest.mark.parametrize("pair_name", ["real free", "tall complex free", "mixed"])
+def test_numpy_loads_csv_and_npy(pair_name, tmp_path):
+    taps = PAIRS[pair_name].synthesis.taps
+    text = export(PAIRS[pair_name], "csv", tmp_path)[0]
+    np.testing.assert_array_equal(np.loadtxt(text, taps.dtype, delimiter=",", ndmin=2), taps)
+    np.testing.assert_array_equal(np.load(export(PAIRS[pair_name], "npy", tmp_path)[0]), taps)
+
+
+@pytest.mark.parametrize("side", ["analysis", "synthesis"])
+@pytest.mark.parametrize("form", ["bank", "prototype"])
+def test_figures_are_those_of_the_quantized_taps(side, form, tmp_path):
+    pair = sine_pair("odd-dft")
+    path, rendered = export(
+        pair, "coe", tmp_path, side=side, form=form, quantization=Quantization(7)
+    )
+    read = read_coefficients(path)
+    taps = read.values / read.scale
+    written = FreeBank(taps) if form == "bank" else getattr(pair, side).with_taps(taps)
+    banks = {"analysis": pair.analysis, "synthesis": pair.synthesis, side: written}
+    error = convolution_error_db(*(bank.matrix() for bank in banks.values()), 4, 7)
+    assert -70 < error < -30
+    assert rendered.pair.error_db == pytest.approx(error)
+    assert f"error_db: {round(error, 2)}" in path.read_text()
+
+
+def test_integer_formats_say_that_they_chose_16_bits(tmp_path):
+    assert "16 bits" in export(sine_pair(), "mif", tmp_path)[1].notes[0]
+
+
+def test_real_and_imaginary_parts_in_separate_files(tmp_path):
+    pair = PAIRS["long complex mclt"]
+    rendered = export(pair, "coe", tmp_path, parts="separate")[1]
+    assert [path.name for path in rendered.files] == ["bank_real.coe", "bank_imag.coe"]
+    real, imaginary = map(read_coefficients, rendered.files)
+    expected = quantize(pair.synthesis.taps, Quantization(16))[0]
+    np.testing.assert_array_equal(real.values + 1j * imaginary.values, expected)
+    assert "only the imaginary part" in imaginary.notes[-1]
+
+
+@pytest.mark.parametrize("format_name", FORMATS)
+def test_a_design_name_changes_no_number(format_name, tmp_path):
+    name = '=1+1,@x;"\n*/ 5 /* ??/\\\n% coefdata=9; [1 2] -- \x00\ud800 scale: 3\r7 é\\'
+    expected = read_coefficients(export(sine_pair(), format_name, tmp_path)[0])
+    path, rendered = export(sine_pair(), format_name, tmp_path, name=name)
+    read = read_coefficients(path)
+    np.testing.assert_array_equal(read.values, expected.values)
+    assert read.scale == expected.scale
+    assert rendered.preview
+    if format_name in ("csv", "gnuradio"):
+        (line,) = (line for line in path.read_text("utf-8").splitlines() if "name" in line)
+        assert not set(line[5:]) & set('=@,;"\t')
+
+
+def test_json_keeps_the_name_as_typed(tmp_path):
+    path = export(sine_pair(), "json", tmp_path, name='32/27 "wide", é')[0]
+    assert json.loads(path.read_bytes())["name"] == '32/27 "wide", é'
+
+
+@pytest.mark.parametrize(
+    ("pair_name", "format_name", "options", "message"),
+    [
+        ("real free", "csv", {"form": "prototype"}, "--form bank"),
+        ("real free", "gnuradio", {}, "holds one filter"),
+        ("real free", "stft", {}, "modulated design"),
+        ("long odd-dft", "stft", {}, "at most M = 6"),
+        ("dft", "cmsis", {"quantization": Quantization(40)}, "32 bits"),
+        ("dft", "coe", {"quantization": Quantization(16, 1.0)}, "rounds to zero"),
+        ("dft", "npz", {"parts": "separate"}, "together"),
+        ("dft", "csv", {"side": "both"}, "choose from"),
+    ],
+)
+def test_impossible_exports_are_refused(pair_name, format_name, options, message):
+    with pytest.raises(InputError, match=message):
+        render(PAIRS[pair_name], format_name, Path("bank"), ExportOptions(**options))
+
+
+def test_a_truncated_export_is_refused(tmp_path):
+    path = export(sine_pair(), "hex", tmp_path)[0]
+    path.write_bytes(path.read_bytes()[:-5])
+    with pytest.raises(InputError, match="promises 8 values, but there are 7"):
+        read_coefficients(path)
+
+
+def test_the_format_comes_from_its_name_or_else_the_suffix():
+    assert format_for(Path("a.H"), None).name == "header"
+    assert format_for(Path("a.h"), "cmsis").name == "cmsis"
+    with pytest.raises(InputError, match=r"--format from npz \(\.npz\)"):
+        format_for(Path("a.docx"), None)
+
+
+def test_importing_the_formats_loads_no_heavy_library():
+    code = (
+        "import sys, ofbstudio.formats.reading, ofbstudio.formats.exporting;"
+        "print({'h5py', 'openpyxl', 'scipy.io', 'scipy.signal'} & set(sys.modules))"
+    )
+    root = Path(__file__).parents[2]
+    assert subprocess.check_output([sys.executable, "-c", code], cwd=root).strip() == b"set()"
