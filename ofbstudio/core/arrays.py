@@ -57,6 +57,12 @@ def blocks_of(taps: Array, size: int) -> Array:
     return padded.reshape(*taps.shape[:-1], count, size)
 
 
+def folded_ring(size: int) -> Array:
+    """A place in a line for each member of a ring, with neighbours at most two places apart."""
+    member = np.arange(size)
+    return np.where(2 * member < size, 2 * member, 2 * (size - member) - 1)
+
+
 def fft_size(at_least: int) -> int:
     """A quick FFT length. scipy.fft has this too, but importing it would slow the start."""
     return min(odd << (-(-at_least // odd) - 1).bit_length() for odd in (1, 3, 5, 9, 15))

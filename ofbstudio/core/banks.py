@@ -101,3 +101,11 @@ class ModulatedBank:
 
 
 Bank: TypeAlias = FreeBank | ModulatedBank
+
+
+def modulate(prototype: Array, channels: int, modulation: str) -> ModulatedBank:
+    """The analysis bank of a prototype under ``dft``, ``odd-dft`` or ``mclt`` modulation."""
+    if modulation == "mclt":
+        offset, origin = (1 - channels) / 2, (len(prototype) - 1) / 2
+        return ModulatedBank(prototype, channels, modulation, offset, origin, -1, channels**-0.5)
+    return ModulatedBank(prototype, channels, modulation, {"dft": 0.0, "odd-dft": 0.5}[modulation])

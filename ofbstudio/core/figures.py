@@ -1,13 +1,17 @@
 """The figures by which a synthesis bank is judged."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ofbstudio.core.arrays import Array, decibel_curve, decibels, fft_size, squared
 from ofbstudio.core.banks import Bank, FreeBank, ModulatedBank
-from ofbstudio.core.kernels import fold, frequency_kernel, stopband_kernel, time_kernel
+from ofbstudio.core.kernels import Kernel, fold, frequency_kernel, stopband_kernel, time_kernel
 from ofbstudio.core.pair import BankPair
+
+# A stopband share is a difference from 1, so rounding hides whatever is below -150 dB.
+_LEAST_SHARE = 1e-15
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +70,7 @@ def _circular_means(filters: Array, two_lobes: bool) -> Array:
     filters = filters / np.where(peaks > 0, peaks, 1)
     cosine = np.vecdot(filters[:, :-1], filters[:, 1:])
     if not two_lobes:
-        return np.angle(cosine) / (2 * np.pi)
+        return np.asarray(np.angle(cosine) / (2 * np.pi))
     # Over positive frequencies only, the mean of the sine is a sum over the even lags.
     length = filters.shape[1]
     size = fft_size(2 * length)
@@ -79,7 +83,7 @@ def _circular_means(filters: Array, two_lobes: bool) -> Array:
 
 def stopband_shares(filters: Array, bands: Bands) -> Array:
     kernel = stopband_kernel(filters.shape[1], bands.centres, bands.edge, bands.two_lobes)
-    return kernel.ratios(filters)
+    return np.maximum(kernel.ratios(filters), _LEAST_SHARE)
 
 
 def stopband_db(pair: BankPair, edge: float | None = None) -> float:
@@ -94,15 +98,23 @@ class Meter:
     def __init__(self, length: int, bands: Bands, time_centres: Array | None = None) -> None:
         self.bands = bands
         middle = np.array([(length - 1) / 2])
-        self._time = time_kernel(length, middle if time_centres is None else time_centres, 2)
-        self._frequency = frequency_kernel(length, bands.centres, 2, bands.two_lobes)
-        self._stopband = stopband_kernel(length, bands.centres, bands.edge, bands.two_lobes)
+        self.time_centres = middle if time_centres is None else time_centres
+        self._length = length
+
+    @cached_property
+    def _kernels(self) -> tuple[Kernel, Kernel, Kernel]:
+        length, bands = self._length, self.bands
+        return (
+            time_kernel(length, self.time_centres, 2),
+            frequency_kernel(length, bands.centres, 2, bands.two_lobes),
+            stopband_kernel(length, bands.centres, bands.edge, bands.two_lobes),
+        )
 
     def measure(self, pair: BankPair) -> Figures:
         filters = shapes(pair.synthesis)
         copies = pair.channels if isinstance(pair.synthesis, ModulatedBank) else 1
-        time, frequency = self._time.ratios(filters), self._frequency.ratios(filters)
-        stopband = self._stopband.ratios(filters)
+        time, frequency, stopband = (kernel.ratios(filters) for kernel in self._kernels)
+        stopband = np.maximum(stopband, _LEAST_SHARE)
         return Figures(
             error_db=pair.error_db,
             noise_gain_db=pair.noise_gain_db,

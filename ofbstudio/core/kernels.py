@@ -110,7 +110,7 @@ def fold(frequencies: Array) -> Array:
 
 
 def _carriers(centres: Array, length: int) -> Array:
-    return np.exp(2j * np.pi * (np.outer(centres, np.arange(length)) % 1))
+    return np.asarray(np.exp(2j * np.pi * (np.outer(centres, np.arange(length)) % 1)))
 
 
 def _shifted(lags: Array, centres: Array) -> Kernel:

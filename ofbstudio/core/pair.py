@@ -73,7 +73,7 @@ class BankPair:
         # The carriers cancel at every lag but the delay plus a multiple of M.
         lags = np.arange(self.delay % channels, max(len(w) + len(v), self.delay + 1), channels)
         response = np.zeros((self.decimation, len(lags)), dtype=np.result_type(w, v))
-        for column, lag in enumerate(lags):
+        for column, lag in enumerate(lags.tolist()):
             first, last = max(0, lag - len(w) + 1), min(len(v), lag + 1)
             if first < last:
                 products = v[first:last] * w[lag - last + 1 : lag - first + 1][::-1]
@@ -82,5 +82,5 @@ class BankPair:
         response[:, self.delay // channels] -= 1
         if analysis.offset % 1:
             turns = analysis.sign * analysis.offset * (lags - self.delay) / channels
-            return response * np.exp(2j * np.pi * (turns % 1))
+            return np.asarray(response * np.exp(2j * np.pi * (turns % 1)))
         return response

@@ -1,0 +1,79 @@
+"""A request as the command line, or the Python, that makes the same design."""
+
+import math
+import os
+import shlex
+from dataclasses import asdict, dataclass, field, fields
+
+import numpy as np
+
+from ofbstudio.core.errors import InputError
+from ofbstudio.core.examples import EXAMPLES
+from ofbstudio.core.request import LABEL_FIELDS, Request
+from ofbstudio.formats.coefficients import ReadOptions
+
+_SHORT_FLAGS = {"channels": "-M", "decimation": "-N"}
+_UNSET = {"max_error": "exact", "modulation": "none"}
+
+
+@dataclass(frozen=True, eq=False)
+class Origin:
+    """A source, and the request that it gives before any option is added."""
+
+    source: str
+    request: Request
+    options: ReadOptions = field(default_factory=ReadOptions)
+
+
+def command_line(request: Request, origins: list[Origin]) -> str:
+    source, options = _recipe(request, origins)
+    if "kernels" in options:
+        raise InputError("Kernels can only be given from Python. Save the project, and use that.")
+    words = ["ofbstudio", "design", source]
+    for name, value in options.items():
+        flag = _SHORT_FLAGS.get(name, "--" + name.replace("_", "-"))
+        if isinstance(value, bool):
+            words.append(flag if value else f"--no-{name}")
+        elif isinstance(value, list):
+            words += [flag, ",".join(map(repr, value))]
+        else:
+            words += [flag, _UNSET.get(name, "auto") if value is None else str(value)]
+    words += ["-o", "synthesis.npz"]
+    if os.name == "nt":
+        return " ".join(word if shlex.quote(word) == word else f'"{word}"' for word in words)
+    return shlex.join(words)
+
+
+def python_code(request: Request, origins: list[Origin]) -> str:
+    source, options = _recipe(request, origins)
+    arguments = [repr(source)] + [
+        f"{name}=" + ('float("inf")' if value == math.inf else repr(value))
+        for name, value in options.items()
+    ]
+    lines = "".join(f"    {argument},\n" for argument in arguments)
+    return f'import ofbstudio\n\nresult = ofbstudio.design(\n{lines})\nofbstudio.export(result, "synthesis.npz")\n'
+
+
+def _recipe(request: Request, origins: list[Origin]) -> tuple[str, dict[str, object]]:
+    """The first origin that has the request's coefficients, and the options that it lacks."""
+    if request.coefficients is None and request.family:
+        named = [
+            Origin(name, e.request)
+            for name, e in EXAMPLES.items()
+            if e.request.same_design(request)
+        ]
+        origins = [*named, Origin(request.family, Request(family=request.family))]
+    for origin in origins:
+        changed = origin.request.differences(request) - set(LABEL_FIELDS[:1])
+        if "coefficients" in changed:
+            continue
+        options = {
+            name: value for name, value in asdict(origin.options).items() if value is not None
+        }
+        for name in (f.name for f in fields(Request) if f.name in changed):
+            value = getattr(request, name)
+            options["modulation" if name == "family" else name] = (
+                value.tolist() if isinstance(value, np.ndarray) else value
+            )
+        return origin.source, options
+    raise InputError("These coefficients are in no file yet. Save the project, and copy again.")
