@@ -118,7 +118,7 @@ def _restore(table: Table, facts: Facts, options: ReadOptions) -> Table:
                 "If the file was edited on purpose, delete its header."
             )
         if parts == 2:
-            values = values.ravel().astype(np.float64).view(np.complex128)
+            values = _paired(values)
         values = values.reshape(rows, columns)
     elif table.blank is not None:
         raise InputError("The rows of this exported file differ in length, so it is damaged.")
@@ -133,6 +133,12 @@ def _restore(table: Table, facts: Facts, options: ReadOptions) -> Table:
         values = values[..., :length]
     restored = Table(values, notes, bits=table.bits)
     return restored if options.layout in (None, "rows") else _orient(restored, options.layout)
+
+
+def _paired(values: Array) -> Array:
+    if values.dtype.kind == "c" or values.size % 2:
+        raise InputError("Real and imaginary parts must come as pairs of real numbers.")
+    return values.ravel().astype(np.float64).view(np.complex128)
 
 
 def _evident_layout(table: Table) -> str:
@@ -178,10 +184,10 @@ def _orient(table: Table, layout: str | None) -> Table:
             return replace(table, values=values[~table.blank])
         notes += (f"Padded {short} shorter filter{'s' * (short > 1)} with zeros.",)
     if layout == "complex":
-        if values.dtype.kind == "c" or values.size % 2 or min(np.atleast_2d(values).shape) > 2:
-            raise InputError("--layout complex needs pairs of real numbers.", option="layout")
+        if min(np.atleast_2d(values).shape) > 2:
+            raise InputError("--layout complex needs two columns, not more.", option="layout")
         pairs = values.T if values.ndim == 2 and len(values) == 2 != values.shape[1] else values
-        values = pairs.ravel().astype(np.float64).view(np.complex128)
+        values = _paired(pairs)
     elif layout == "vector" or 1 in values.shape:
         values = values.ravel()
     elif layout == "columns":

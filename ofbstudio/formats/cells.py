@@ -26,6 +26,7 @@ _MISSING = re.compile(rf"[+-]?(?:nan|inf|infinity|n/?a|null|none|true|false)|{SH
 _DATE_OR_TIME = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{2,4}(?:[ T][\d:.]+Z?)?|\d\d?:\d\d(?::\d\d)?")
 _SUMMARY = re.compile(r"(?:grand |sub)?total:?|sum(?:me)?:?|mean:?|average:?", re.IGNORECASE)
 _MAX_HEADER_LINES = 200
+_SAMPLE_CELLS = 20_000
 
 
 def _is_wording(cell: str) -> bool:
@@ -38,6 +39,12 @@ def _is_wording(cell: str) -> bool:
     letters, digits = sum(map(str.isalpha, text)), sum(map(str.isdigit, text))
     looks_numeric = re.match(r"[-+(=$]*[.,]?\d|[-+]?\w[.,]\d", text)
     return not looks_numeric or letters > max(digits, 3)
+
+
+def _is_label(cell: str, is_alone: bool) -> bool:
+    """Whether a row's first cell names it, with no tap at its end as in "low = 0.5"."""
+    tap = r"[\s=:][-+]?[\d.]+$" if is_alone else r"[=:]\s*[-+]?[\d.]+$|\s[-+]?\d*\.\d+$"
+    return _is_wording(cell) and cell.strip() not in ("i", "j") and not re.search(tap, cell.strip())
 
 
 def _filled(cells: Sequence[str]) -> list[str]:
@@ -88,7 +95,8 @@ def read_cells(batches: Iterator[Batch], delimiter: str, options: ReadOptions) -
     for lines, rows in batches:
         room = _MAX_HEADER_LINES - len(start)
         start += zip(lines[:room], rows[:room], strict=True)
-        if len(start) == _MAX_HEADER_LINES:
+        is_wide = len(start) > 3 and sum(len(cells) for _, cells in start[3:]) > _SAMPLE_CELLS
+        if is_wide or len(start) == _MAX_HEADER_LINES:
             rest = [(lines[room:], rows[room:])]
             break
     if not start:
@@ -97,11 +105,9 @@ def read_cells(batches: Iterator[Batch], delimiter: str, options: ReadOptions) -
     if not body:
         raise InputError(f"Line {header[-1][0]}, column 1: there are no numbers below the header.")
     first: Batch = ([line for line, _ in body], [cells for _, cells in body])
-    has_labels = all(
-        _is_wording(cells[0]) and cells[0].strip() not in ("i", "j") for _, cells in body
-    )
+    has_labels = all(_is_label(cells[0], is_alone=len(body) == 1) for _, cells in body)
     sample = chain.from_iterable(chain(first[1], *(rows for _, rows in rest)))
-    decimal = find_decimal(islice(sample, 20_000), delimiter, options)
+    decimal = find_decimal(islice(sample, _SAMPLE_CELLS), delimiter, options)
     table = _numbers(chain([first], rest, batches), decimal, has_labels)
     notes = []
     if header:

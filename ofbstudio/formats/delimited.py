@@ -23,14 +23,18 @@ _COMMENT = re.compile(
     rf'(?:^"?|(?<=\s))(?:(?!{SHEET_ERROR})#|//).*|^ *"?%.*|(?<=\s)%(?= *[^\W\d]).*', re.MULTILINE
 )
 _WORD = re.compile(r"[^\W\d_]{2}|[:=]")
+# "h = " before the only line, or before a list that goes on, is not a title.
+_ASSIGNMENT = re.compile(r"[ \t]*\w+ *[=:](?= *[-+.\d](?:.*, *\n|.*\s*\Z))")
 _DECLARED_DELIMITER = re.compile(r'\A"?sep=(.)"?[,;\t]*$', re.MULTILINE)
 
 
 def read(text: str, options: ReadOptions, facts: Facts) -> Coefficients:
     if facts:
         options = replace(options, index=options.index or "none")
+    if assignment := _ASSIGNMENT.match(text):
+        text = text[assignment.end() :]
     sample = _sample(text)
-    ends_rows = options.delimiter is None and separates_rows(sample)
+    ends_rows = separates_rows(sample, options)
     if ends_rows:
         sample = [row for line in sample for row in line.split(";") if row.strip()]
     if facts and not re.search(r'[;\t"]', "".join(sample)):
@@ -38,7 +42,8 @@ def read(text: str, options: ReadOptions, facts: Facts) -> Coefficients:
     if declared := _DECLARED_DELIMITER.match(text):
         delimiter, text = declared[1], text[declared.end() :]
     else:
-        delimiter = "," if ends_rows and "," in sample[0] else find_delimiter(sample, options)
+        has_commas = ends_rows and any("," in row for row in sample)
+        delimiter = "," if has_commas else find_delimiter(sample, options)
     table = read_cells(_batches(text, delimiter, ends_rows), delimiter, options)
     # The inside of a C array has a comma after every line but the last.
     ends = [line.rstrip().endswith(",") for line in sample]

@@ -45,10 +45,21 @@ def _is_list(cell: str) -> bool:
     return len(pieces) > 1 and not is_number(cell) and all(map(is_number, pieces[:20]))
 
 
-def separates_rows(lines: Sequence[str]) -> bool:
+def separates_rows(lines: Sequence[str], options: ReadOptions) -> bool:
     """Whether semicolons end rows, as in MATLAB's ``1 2; 3 4``, rather than cells."""
     cells = [cell for line in lines if ";" in line for cell in _QUOTED.sub("0", line).split(";")]
     filled = [cell for cell in cells[:200] if cell.strip()]
+    if options.delimiter:
+        return bool(filled) and options.delimiter in ("space", "comma")
+    if filled and all(re.fullmatch(r"[+-]?\d{1,3}(?: \d{3})+", cell.strip()) for cell in filled):
+        raise AmbiguousFileError(
+            f"The space in {quoted(filled[0])} could separate two values or mark thousands.",
+            option="delimiter",
+            choices=[
+                Choice("space", "Spaces separate values", _shown(filled, " ", "  ")),
+                Choice("semicolon", "Spaces mark thousands", _shown(filled, " ", "")),
+            ],
+        )
     return sum(map(_is_list, filled)) > len(filled) / 4
 
 

@@ -38,9 +38,19 @@ _ELISION = re.compile(
 _C_SUFFIX = re.compile(r"(?<=[\d.])(?:[fF]|[uU]?[lL]{1,2}|[uU])\b")
 _WRAPPED_REAL = re.compile(r"\(([-+\d.eE]++)\)")
 _ARITHMETIC = re.compile(r"(?:\.?'|\.T\b)?[ \t)]*(\.?[*/^]|[-+])")
+_CONSTRUCTOR = re.compile(r"(?:as)?array|matrix|tensor|single|double|(?:int|float|complex)\d+")
+_TUPLE = re.compile(r"(\s*+(?:\w++\s*+=\s*+)?)\(((?:[^()]++|\([^()]*+\))*+)\)\s*")
 _C_WIDTH = re.compile(
     r"\b(?:int|q|s|Word)(8|16|32|64|7|15|31)(?:_[tT])?\b|(?<!unsigned )\b(short)\b"
 )
+
+
+def bracketed(text: str) -> str:
+    """A text that is one Python tuple, as the list of the same values; any other as it is."""
+    match = _TUPLE.fullmatch(text)
+    if not match or ", " not in match[2]:
+        return text
+    return f"{match[1]}[{match[2]}]"
 
 
 def recognizes(text: str) -> bool:
@@ -59,7 +69,7 @@ def _is_numeric(text: str, start: int) -> bool:
 
 
 def read(text: str, options: ReadOptions, facts: Facts) -> Coefficients:
-    bare = join_complex(blank_out(_COMMENT, text))
+    bare = join_complex(blank_out(_COMMENT, text), is_source=True)
     variables: dict[str, Callable[[], Table]] = {}
     for start, end, lead in _literals(bare):
         declared = _NAME.search(lead)
@@ -96,7 +106,10 @@ def _literals(text: str) -> Iterator[tuple[int, int, str]]:
 
 
 def _table(text: str, start: int, end: int, lead: str, options: ReadOptions) -> Table:
-    if _ARITHMETIC.match(text, end) or re.search(r"[-*/+]\s*(?:[\w.]+\(\s*)?\Z", lead):
+    call = re.search(r"(\w+)\(\s*\Z", lead)
+    is_argument = call and text[start] == "[" and not _CONSTRUCTOR.fullmatch(call[1])
+    is_operand = _ARITHMETIC.match(text, end) or re.search(r"[-*/+]\s*(?:[\w.]+\(\s*)?\Z", lead)
+    if is_argument or is_operand:
         raise InputError(
             f"{place(text, start)}: the array is part of a formula, which is not evaluated. "
             "Give the resulting values."
@@ -130,6 +143,10 @@ def _table(text: str, start: int, end: int, lead: str, options: ReadOptions) -> 
     widths = np.diff(ends, prepend=0)
     table = stack_rows(flat.values, widths[widths > 0])
     table = replace(table, notes=flat.notes, bits=flat.bits, wrapped=wrapped)
+    declared = _NAME.search(lead)
+    if declared and re.compile(rf"\b{re.escape(declared[1])}\s*[*/]?=(?!=)").search(text, end):
+        note = f"The file assigns to {declared[1]} again further on; that was not evaluated."
+        table = replace(table, notes=(*table.notes, note))
     return _shaped(table, lead, text[end : end + 4].lstrip(")"))
 
 

@@ -29,6 +29,10 @@ def trim_margins(table: Table, names: Sequence[str], options: ReadOptions) -> Ta
     is_lone = table.values.shape[1] == 1 and names and names[0] and not options.index
     if is_lone and _INDEX_NAME.fullmatch(names[0]) and _counts(table.values[:, 0]):
         raise InputError(f"The table has an index column, {names[0]!r}, but no taps beside it.")
+    if options.index == "row" or (options.index is None and _starts_with_its_size(table)):
+        if options.index is None:
+            raise _ask("The first line could be the table's size", "row", table)
+        return _without_index(table, "row")
     if min(table.values.shape) < 2 and not (names and table.values.shape[1] > 1):
         return table
     names = list(names)
@@ -74,6 +78,30 @@ def _counts(values: Array) -> bool:
     return len(values) > 1 and start % 1 == 0 and np.array_equal(values, float(start) + steps)
 
 
+def _starts_with_its_size(table: Table) -> bool:
+    """Some programs write the number of taps, or of rows and columns, above them."""
+    if len(table.values) < 2:
+        return False
+    first, rest = table.values[0], table.values[1:]
+    if table.blank is not None:
+        first = first[~table.blank[0]]
+    if len(first) == rest.shape[1]:
+        # Only its magnitude sets a count apart from the taps in its column.
+        return len(first) == 1 and first[0] == len(rest) > max(2, 2 * np.abs(rest).max())
+    return first[:3].tolist() in ([rest.size], list(rest.shape), list(rest.shape[::-1]))
+
+
+def _ask(doubt: str, kind: str, table: Table) -> AmbiguousFileError:
+    return AmbiguousFileError(
+        f"{doubt}, or could be taps.",
+        option="index",
+        choices=[
+            Choice(kind, f"Skip the first {kind}", preview(_without_index(table, kind).values)),
+            Choice("none", f"The first {kind} holds taps", preview(table.values)),
+        ],
+    )
+
+
 def _evident_index(table: Table, names: Sequence[str]) -> str:
     """A long count is an index, and a short one is a question unless its heading settles it."""
     values = table.values
@@ -99,11 +127,4 @@ def _evident_index(table: Table, names: Sequence[str]) -> str:
     is_ordinary = not has_fractions and len(count) < 8 and (len(count) < 3 or kind == "row")
     if not starts_as_index or (is_ordinary and (count[0] == 1 or len(count) < 3)):
         return "none"
-    raise AmbiguousFileError(
-        f"The first {kind} counts up from {count[0].real:g}, and could be an index or taps.",
-        option="index",
-        choices=[
-            Choice(kind, f"The first {kind} is an index", preview(rest)),
-            Choice("none", f"The first {kind} holds taps", preview(values)),
-        ],
-    )
+    raise _ask(f"The first {kind} could be an index from {count[0].real:g}", kind, table)

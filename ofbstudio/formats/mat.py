@@ -47,8 +47,7 @@ def read(data: bytes, options: ReadOptions) -> Coefficients:
 
 def _tree(value: Any) -> Any:
     if hasattr(value, "toarray"):
-        value.check_format(full_check=True)
-        return value.toarray()
+        return _dense(value)
     if not isinstance(value, np.ndarray):
         return None
     if value.dtype.names:
@@ -56,6 +55,21 @@ def _tree(value: Any) -> Any:
         fields = {name: [_tree(record[name]) for record in records] for name in value.dtype.names}
         return {name: items[0] if len(items) == 1 else items for name, items in fields.items()}
     return list(map(_tree, value.ravel(order="F"))) if value.dtype.hasobject else value
+
+
+def _dense(sparse: Any) -> Any:
+    """Filled in by numpy, which checks each index; SciPy's toarray trusts them."""
+    require_values(math.prod(sparse.shape))
+    if sparse.format == "coo":
+        rows, columns = sparse.row, sparse.col
+    else:
+        counts = np.diff(sparse.indptr)
+        if counts.min(initial=0) < 0 or counts.sum() != len(sparse.data):
+            raise ValueError("a sparse matrix's index is wrong")
+        rows, columns = sparse.indices, np.repeat(np.arange(len(counts)), counts)
+    dense = np.zeros(sparse.shape, dtype=sparse.dtype)
+    dense[rows, columns] = sparse.data
+    return dense
 
 
 def _checked(data: bytes) -> bytes:

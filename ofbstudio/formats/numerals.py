@@ -22,14 +22,14 @@ _NUMBER = re.compile(rf"[+-]?{_REAL}|(?:[+-]?{_REAL}[+-]|[+-])?(?:{_REAL})?j", r
 _LEADING_UNIT = re.compile(rf"j\*?({_REAL})$")
 _SPACED_SIGN = re.compile(r" *([+-]) *")
 _SPACED_COMPLEX = re.compile(
-    r"(?<=[\d.])( {1,8}[+-] {1,8}|[+-] {1,8})(-?[\d.,]++(?:[eE][+-]?\d+)?\*?[ijIJ])(?!\w)"
+    r"(?<=[\d.])( {1,8}[+-] {0,8}|[+-] {1,8})(-?[\d.,]++(?:[eE][+-]?\d+)?\*?[ijIJ])(?!\w)"
 )
 _NOT_WHOLE = re.compile(r"[^\d\s+-]")
 _EXACT_INTEGERS = 2**53
 
 
 def parse_number(token: str) -> complex | None:
-    """A real or complex number as MATLAB, numpy, Fortran or a spreadsheet spells it."""
+    """A real or complex number as MATLAB, numpy, C, Fortran or a spreadsheet spells it."""
     text = token.strip().lower().removeprefix("'")
     if text.startswith("(") and text.endswith(")"):
         text = text[1:-1].strip()
@@ -39,17 +39,27 @@ def parse_number(token: str) -> complex | None:
     if " " in text and len(text) < 200:
         text = _SPACED_SIGN.sub(r"\1", text)
     text = text.replace("d", "e").replace("i", "j").replace("+-", "-").replace("*j", "j")
+    if "." in text:
+        text = text.removesuffix("f")
     text = _LEADING_UNIT.sub(r"\1j", text)
     return complex(text) if _NUMBER.fullmatch(text) else None
 
 
-def join_complex(text: str) -> str:
-    """Close up ``1 + 2i``, for text that is to be split at spaces. Its length stays the same."""
-    if "+ " not in text and "- " not in text:
-        return text
-    return _SPACED_COMPLEX.sub(
-        lambda match: (match[1].strip() + match[2]).ljust(len(match[0])), text
-    )
+def join_complex(text: str, is_source: bool = False) -> str:
+    """Close up ``1 + 2i``, for text that is to be split at spaces. Its length stays the same.
+
+    ``1 +2i`` is one number where MATLAB displays it, and two in MATLAB source.
+    """
+
+    def closed(match: re.Match[str]) -> str:
+        if is_source and not match[1].endswith(" "):
+            return match[0]
+        return (match[1].strip() + match[2]).ljust(len(match[0]))
+
+    has_spaced_sign = any(sign in text for sign in ("+ ", "- ", " +", " -"))
+    if has_spaced_sign and any(unit in text for unit in "ijIJ"):
+        return _SPACED_COMPLEX.sub(closed, text)
+    return text
 
 
 def quoted(token: str) -> str:

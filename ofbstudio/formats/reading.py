@@ -105,6 +105,7 @@ def _parse(text: str, options: ReadOptions, suffix: str) -> Coefficients:
         raise InputError("Line 1, column 1: there are no numbers to read; the file is empty.")
     if "```" in text:
         text = _CODE_FENCE.sub("", text)
+    text = literals.bracketed(text)
     facts = read_stamp(text)
     head = text[:_HEAD_CHARACTERS]
     for signature, read in _SIGNED_FORMATS:

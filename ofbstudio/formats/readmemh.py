@@ -68,7 +68,7 @@ def read(text: str, options: ReadOptions, facts: Facts, suffix: str) -> Coeffici
 
 def _possible_radixes(tokens: list[str], suffix: str) -> list[str]:
     digits = set("".join(tokens)) - {"_"}
-    if not tokens or not digits <= set("0123456789"):
+    if not tokens or not digits <= set("0123456789eE"):
         return ["hex"]
     radixes = ["binary"] if digits <= {"0", "1"} and len(tokens[0]) > 3 else []
     if len(tokens[0]) <= 16 or not radixes:

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import scipy.io
+import scipy.sparse
 
 from ofbstudio.core.errors import InputError
 from ofbstudio.formats.reading import AmbiguousFileError, ReadOptions, read_coefficients
@@ -74,7 +75,10 @@ def test_mutated_text(tmp_path):
 @pytest.mark.parametrize("save", [scipy.io.savemat, save_mat_73])
 def test_mutated_matlab_files(save, tmp_path):
     cell = np.array([np.ones(3), np.ones(2)], dtype=object)
-    save(tmp_path / "a.mat", {"s": {"h": noise((2, 3), True), "label": "text"}, "c": cell})
+    variables = {"s": {"h": noise((2, 3), True), "label": "text"}, "c": cell}
+    if save is scipy.io.savemat:
+        variables["sparse"] = scipy.sparse.csc_array(np.eye(3))
+    save(tmp_path / "a.mat", variables)
     assert_survives(tmp_path / "a.mat", 150)
 
 

@@ -53,6 +53,13 @@ SPELLINGS = [
     (BANK, "double h[2][3] = {0.5, -0.25, 1.5, 2, 0.125, -3};"),
     (BANK, '{"fs": 48000, "bank": {"taps": [[0.5, -0.25, 1.5], [2, 0.125, -3]]}}'),
     (VECTOR, "0,5\n-0,25\n1,5"),
+    (VECTOR, "h = 0.5, -0.25, 1.5"),
+    (VECTOR, "h = 0.5,\n-0.25,\n1.5"),
+    (VECTOR, "taps = (0.5, -0.25, 1.5)"),
+    (VECTOR, "0.5f, -0.25f, 1.5f"),
+    (COMPLEX, "((0.1+2.1j), (1-2j), -1j)"),
+    (COMPLEX, "0.1 +2.1i   1.0 -2.0i   0.0 - 1.0i"),
+    ([1, 2j], "[1 +2i]"),
     (VECTOR, "```csv\n0.5,-0.25,1.5\n```"),
     (VECTOR, "Koeffizienten für h\nn;Wert\n1;0,5\n2;-0,25\n3;1,5"),
     (VECTOR, "0,0.5\n1,-0.25\n2,1.5"),
@@ -123,6 +130,11 @@ QUESTIONS = [
     ("0.5;7\n0.25;8\n0.125;", "layout", {"columns": [[0.5, 0.25, 0.125], [7, 8, 0]]}),
     ("1,234;2,500", "decimal", {"point": [1234, 2500], "comma": [1.234, 2.5]}),
     ("1.234;2.500", "decimal", {"point": [1.234, 2.5], "comma": [1234, 2500]}),
+    ("100 200;300 400", "delimiter", {"space": [[100, 200], [300, 400]]}),
+    ("1 200;3 400", "delimiter", {"semicolon": [1200, 3400]}),
+    ("2 3\n0.5 -0.25 1.5\n2 0.125 -3", "index", {"row": BANK}),
+    ("3\n0.5\n-0.25\n0.1", "index", {"row": [0.5, -0.25, 0.1], "none": [3, 0.5, -0.25, 0.1]}),
+    ("1e3\n0e0", "radix", {"decimal": [1000, 0]}),
     ("1,234", "decimal", {"comma": [1.234]}),
     ("987\n1,234\n-12", "decimal", {"point": [987, 1234, -12], "comma": [987, 1.234, -12]}),
     ("0,5,7,5\n1,6,8,2\n2,7,1,4", "index", {"column": [[5, 7, 5], [6, 8, 2], [7, 1, 4]]}),
@@ -185,6 +197,8 @@ REFUSALS = [
     ("h = [1 2\n 3 NaN];", "Line 2, column 4"),
     ("h = [1 2 1]/4;", "formula"),
     ("h = 0.5 * [1 2 1];", "formula"),
+    ("h = fliplr([1 2 3]);", "formula"),
+    ("low = 0.5, 1, 2\nhigh = 0.25, 3, 4", "Line 1, column 1"),
     ("h = [1 - 2];", "Line 1, column 8"),
     ("h = [1, 2", "never closed"),
     ("[1, 2, 3]\n[4, 5, 6]", "Line 2, column 1"),
@@ -224,6 +238,10 @@ def test_notes_tell_what_was_skipped_or_padded():
         "Skipped the index column.",
         "Padded 1 shorter filter with zeros.",
     )
+
+
+def test_code_that_changes_the_array_is_noted():
+    assert "not evaluated" in parse_text("h = [1 2 1];\nh = h / sum(h);").notes[0]
 
 
 def test_a_long_file_keeps_every_value_and_its_line_numbers():
