@@ -21,7 +21,7 @@ EXAMPLES = {
     ),
     "mclt-frequency": Example(
         "The same bank, made selective in frequency.",
-        _MCLT.changed(name="MCLT, compact in frequency", length=40, delay=31),
+        _MCLT.changed(name="MCLT, compact in frequency", length=40, delay=31, solver="gradient"),
     ),
     "speech-stft": Example(
         "A 25 ms Hann window every 10 ms at 16 kHz, with a 512-point FFT.",
@@ -121,4 +121,4 @@ EXAMPLES = {
     ),
 }
 
-OPENING_EXAMPLE = "mclt-time"
+OPENING_EXAMPLE = "mclt-frequency"

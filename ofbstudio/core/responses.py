@@ -6,6 +6,7 @@ import numpy as np
 
 from ofbstudio.core.arrays import Array, decibel_curve, fft_size, squared
 from ofbstudio.core.banks import Bank, FreeBank
+from ofbstudio.core.frame import FrameSpectrum
 from ofbstudio.core.pair import BankPair
 
 PLOT_POINTS = 1600
@@ -149,3 +150,11 @@ def error_curves(pair: BankPair) -> Curves:
     powers = np.fft.fftshift([squared(mean), total / len(residual)], axes=1)
     curves = thinned(np.fft.fftshift(np.fft.fftfreq(size, spacing)), powers)
     return Curves(curves.x, np.maximum(decibel_curve(curves.y), -340.0))
+
+
+def bound_curves(spectrum: FrameSpectrum) -> Curves:
+    """The least and the greatest squared singular value over one period, in dB."""
+    bounds = np.array([spectrum.values.min(axis=1), spectrum.values.max(axis=1)])
+    grid = np.linspace(0, spectrum.span, max(min(2 * len(spectrum.values), PLOT_POINTS), 2))
+    rows = [np.interp(grid, spectrum.frequencies, row, period=spectrum.span) for row in bounds]
+    return Curves(grid, decibel_curve(np.array(rows)))

@@ -51,7 +51,8 @@ def python_code(request: Request, origins: list[Origin]) -> str:
         for name, value in options.items()
     ]
     lines = "".join(f"    {argument},\n" for argument in arguments)
-    return f'import ofbstudio\n\nresult = ofbstudio.design(\n{lines})\nofbstudio.export(result, "synthesis.npz")\n'
+    export = 'ofbstudio.export(result, "synthesis.npz")'
+    return f"import ofbstudio\n\nresult = ofbstudio.design(\n{lines})\n{export}\n"
 
 
 def _recipe(request: Request, origins: list[Origin]) -> tuple[str, dict[str, object]]:

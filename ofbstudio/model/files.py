@@ -1,0 +1,215 @@
+"""Opening, saving and exporting, in order and off the GUI thread."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from PySide6.QtCore import QObject, QSettings, QTimer, Signal
+
+from ofbstudio.core.errors import InputError, OfbError
+from ofbstudio.core.request import Request
+from ofbstudio.formats.atomic import write_files
+from ofbstudio.formats.coefficients import AmbiguousFileError, ReadOptions
+from ofbstudio.formats.project import Project, is_project, load_project, save_project
+from ofbstudio.formats.reading import parse_text
+from ofbstudio.formats.recipes import Origin
+from ofbstudio.formats.sources import open_source, request_for
+from ofbstudio.model.document import Document
+from ofbstudio.model.recovery import Recovery
+from ofbstudio.model.run import Run
+from ofbstudio.model.worker import UnexpectedError, Worker
+
+_RECENT_FILES = 8
+_RECOVERY_MILLISECONDS = 500
+
+
+@dataclass(frozen=True, eq=False)
+class Opened:
+    project: Project
+    path: Path | None = None  # of a project, which Save then writes to
+    origin: Origin | None = None
+    notes: tuple[str, ...] = ()
+    modified: bool = False
+
+
+class Files(QObject):
+    opened = Signal()
+    told = Signal(str)
+    failed = Signal(str, str)  # what was tried, and why it failed
+    ambiguous = Signal(object, object)  # the error, and a function that takes the user's choice
+    orphan_found = Signal(object)
+
+    def __init__(
+        self, parent: QObject, document: Document, run: Run, settings: QSettings, recovery: Path
+    ) -> None:
+        super().__init__(parent)
+        self.worker = Worker(self)
+        self._document, self._run, self._settings = document, run, settings
+        self._recovery = Recovery(recovery)
+        self._copy_timer = QTimer(self, singleShot=True, interval=_RECOVERY_MILLISECONDS)
+        self._copy_timer.timeout.connect(self._update_copy)
+        document.status_changed.connect(self._schedule_copy)
+        run.optimized.connect(self._schedule_copy)
+
+    @property
+    def recent(self) -> list[str]:
+        stored = self._settings.value("recent")
+        return (
+            [str(item) for item in stored]
+            if isinstance(stored, list)
+            else [str(stored)]
+            if stored
+            else []
+        )
+
+    def show(self, opened: Opened) -> None:
+        origins = [opened.origin] if opened.origin else []
+        self._document.reset(opened.project.request, opened.path, origins, opened.modified)
+        self._run.open(opened.project)
+        self.opened.emit()
+        self.told.emit(" ".join(opened.notes))
+
+    def open(self, source: str | Path, options: ReadOptions | None = None) -> None:
+        chosen = options or ReadOptions()
+
+        def read() -> Opened:
+            project, notes = open_source(source, chosen)
+            path = Path(source).absolute()
+            origin = Origin(str(path), project.request, chosen) if path.is_file() else None
+            if origin and is_project(path):
+                return Opened(project, path, origin)
+            return _ready(project.request, origin, notes)
+
+        self._read(
+            read, f"open {Path(source).name}", chosen, lambda answered: self.open(source, answered)
+        )
+
+    def paste(self, text: str, options: ReadOptions | None = None) -> None:
+        chosen = options or ReadOptions()
+
+        def read() -> Opened:
+            coefficients = parse_text(text, chosen)
+            opened = _ready(request_for(coefficients, "Pasted bank"), None, coefficients.notes)
+            return replace(opened, modified=True)
+
+        self._read(
+            read, "read the pasted text", chosen, lambda answered: self.paste(text, answered)
+        )
+
+    def _read(
+        self,
+        read: Callable[[], Opened],
+        action: str,
+        options: ReadOptions,
+        again: Callable[[ReadOptions], None],
+    ) -> None:
+        def done(opened: Opened) -> None:
+            if opened.origin:
+                self._remember(opened.origin.source)
+            self.show(opened)
+
+        def failed(error: OfbError) -> None:
+            if isinstance(error, AmbiguousFileError):
+                self.ambiguous.emit(
+                    error, lambda value: again(replace(options, **{error.option: value}))
+                )
+            else:
+                self._fail(action, error)
+
+        self.worker.enqueue(lambda job: read(), done, failed)
+
+    def save(self, path: Path, then: Callable[[], object] | None = None) -> None:
+        project = self._run.project()
+
+        def done(_: None) -> None:
+            self._document.mark_saved(project.request, path)
+            self._remember(str(path))
+            self.told.emit(f"Saved {path}.")
+            if then:
+                then()
+
+        self.worker.enqueue(
+            lambda job: save_project(path, project),
+            done,
+            lambda error: self._fail(f"save {path.name}", error),
+        )
+
+    def write(
+        self,
+        files: dict[Path, bytes],
+        done: Callable[[], None],
+        failed: Callable[[OfbError], None] | None = None,
+    ) -> None:
+        def written(_: None) -> None:
+            self.told.emit(f"Wrote {', '.join(map(str, files))}.")
+            done()
+
+        report = failed or (lambda error: self._fail("write the file", error))
+        self.worker.enqueue(lambda job: write_files(files), written, report)
+
+    def look_for_orphan(self) -> None:
+        def found(copy: Path | None) -> None:
+            if copy is not None:
+                self.orphan_found.emit(copy)
+
+        self.worker.enqueue(lambda job: self._recovery.newest_orphan(), found, _ignore)
+
+    def restore(self, copy: Path) -> None:
+        def read() -> Opened:
+            project = load_project(copy)
+            self._recovery.keep(project)
+            self._recovery.drop(copy)
+            return Opened(project, notes=("Restored the unsaved work.",), modified=True)
+
+        self._read(read, "restore the unsaved work", ReadOptions(), _ignore)
+
+    def discard(self, copy: Path) -> None:
+        self.worker.enqueue(lambda job: self._recovery.drop(copy), _ignore, _ignore)
+
+    def close(self, keep_unsaved: bool) -> None:
+        self._copy_timer.stop()
+        self._update_copy(keep_unsaved)
+        self.worker.enqueue(lambda job: self._recovery.release(), _ignore, _ignore)
+
+    def _schedule_copy(self) -> None:
+        if not self._copy_timer.isActive():
+            self._copy_timer.start()
+
+    def _update_copy(self, wanted: bool = True) -> None:
+        if wanted and self._document.is_modified:
+            project = self._run.project()
+            self.worker.enqueue(lambda job: self._recovery.keep(project), _ignore, _ignore)
+        else:
+            self.worker.enqueue(lambda job: self._recovery.drop(), _ignore, _ignore)
+
+    def _remember(self, path: str) -> None:
+        paths = [path, *(other for other in self.recent if other != path)]
+        self._settings.setValue("recent", paths[:_RECENT_FILES])
+
+    def _fail(self, action: str, error: OfbError) -> None:
+        if not isinstance(error, UnexpectedError):
+            self.failed.emit(f"Could not {action}.", str(error))
+
+
+def _ignore(_: object) -> None:
+    pass
+
+
+def _ready(request: Request, origin: Origin | None, notes: tuple[str, ...]) -> Opened:
+    """Refuse coefficients that could never be a bank; fill in what lets the others be shown."""
+    values = request.coefficients
+    if values is not None and not values.any():
+        raise InputError("Every analysis tap is zero, so there is nothing to invert.")
+    if values is not None and values.ndim == 1 and request.family is None:
+        request = request.changed(family="dft")
+        notes += (
+            f"This is one prototype of {len(values)} taps: give its channels and decimation.",
+        )
+    elif request.decimation is None:
+        channels = request.channels or (16 if values is None else len(values))
+        request = request.changed(
+            decimation=max(channels // 2, 1), channels=channels if request.family else None
+        )
+        notes += (f"The decimation is a guess, {request.decimation}: set yours.",)
+    request.validate()
+    return Opened(Project(request), origin=origin, notes=notes)

@@ -1,0 +1,55 @@
+"""The iterates of one run, in bounded memory."""
+
+import threading
+
+from ofbstudio.core.design import iterate
+from ofbstudio.core.progress import Progress
+from ofbstudio.core.request import Request
+from ofbstudio.core.result import Design
+
+BUDGET_BYTES = 64 * 2**20
+_OVERHEAD_BYTES = 4096
+
+
+class History:
+    """Keeps every cost, and as many evenly spaced iterates as fit.
+
+    Runs repeat, so any other iterate can be had by running the request again.
+    """
+
+    def __init__(self, request: Request, costs: tuple[float, ...] = ()) -> None:
+        self._request = request
+        self._costs = list(costs)
+        self._kept: dict[int, Design] = {}
+        self._stride = 1
+        self._lock = threading.Lock()
+
+    def add(self, design: Design) -> None:
+        with self._lock:
+            self._costs.append(design.cost)
+            if design.iteration % self._stride == 0:
+                self._kept[design.iteration] = design
+            if (
+                len(self._kept) * (design.pair.synthesis.taps.nbytes + _OVERHEAD_BYTES)
+                > BUDGET_BYTES
+            ):
+                self._stride *= 2
+                self._kept = {i: kept for i, kept in self._kept.items() if i % self._stride == 0}
+
+    def costs(self, last_iteration: int) -> list[float]:
+        with self._lock:
+            return self._costs[: last_iteration + 1]
+
+    def __len__(self) -> int:
+        """How many iterates are held."""
+        return len(self._kept)
+
+    def recall(self, iteration: int, progress: Progress) -> Design:
+        with self._lock:
+            design = self._kept.get(iteration)
+        if design is None:
+            for design in iterate(self._request, progress):
+                if design.iteration == iteration:
+                    break
+        assert design is not None
+        return design

@@ -1,0 +1,273 @@
+"""The result of the current request, and the controls of the run that makes it."""
+
+import math
+from collections import deque
+from dataclasses import replace
+from enum import Enum, auto
+from typing import Any
+
+from PySide6.QtCore import QObject, Signal
+
+from ofbstudio.core.advice import Advice, advise
+from ofbstudio.core.errors import OfbError
+from ofbstudio.core.request import Request
+from ofbstudio.core.result import Design
+from ofbstudio.formats.project import Project
+from ofbstudio.model.descent import Descent
+from ofbstudio.model.frames import Frame, Pin, ViewOptions, build_frame
+from ofbstudio.model.history import History
+from ofbstudio.model.worker import Job, Worker
+
+MAX_PINS = 4
+_REMEMBERED_RESULTS = 8
+
+
+class State(Enum):
+    PREPARING = auto()  # finding the least-noise bank
+    PAUSED = auto()  # at iteration 0, this is waiting for Run
+    RUNNING = auto()
+    FINISHED = auto()
+    STOPPED = auto()
+    REFUSED = auto()
+
+
+class Run(QObject):
+    """``frame`` is what the views show. After an edit it stays, as stale, until its successor."""
+
+    frame_changed = Signal()
+    frame_delivered = Signal()  # after the views have it; the run goes on when this returns
+    state_changed = Signal()
+    options_changed = Signal()
+    optimized = Signal()
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.worker = Worker(self)
+        self._painter = Worker(self)
+        self.state = State.PREPARING
+        self.frame: Frame | None = None
+        self.costs: list[float] = []
+        self.problem: OfbError | None = None
+        self.advice: list[Advice] = []
+        self.options = ViewOptions()
+        self.draw_every = True
+        self.live = False
+        self._request = Request()
+        self._descent: Descent | None = None
+        self._history = History(self._request)
+        self._latest: Design | None = None
+        self._wanted_iteration: int | None = None  # None follows the latest
+        self._is_fresh = False
+        self._remembered: deque[Project] = deque(maxlen=_REMEMBERED_RESULTS)
+        self._pins_made = 0
+
+    @property
+    def is_stale(self) -> bool:
+        return self.frame is not None and not self._is_fresh
+
+    @property
+    def design(self) -> Design | None:
+        """The iterate on show, if it answers the current request."""
+        return self.frame.design if self.frame is not None and self._is_fresh else None
+
+    @property
+    def is_active(self) -> bool:
+        return self._descent is not None
+
+    @property
+    def is_advancing(self) -> bool:
+        return self._descent is not None and math.isinf(self._descent.allowed)
+
+    @property
+    def is_waiting(self) -> bool:
+        """Whether the run has shown all that it was allowed to."""
+        if self._descent is None or self._latest is None or self._descent.stopping:
+            return False
+        return self._latest.iteration >= self._descent.allowed
+
+    def project(self, *, as_shown: bool = False) -> Project:
+        design = self.design if as_shown else self._latest
+        if design is None:
+            return Project(self._request)
+        costs = tuple(self._history.costs(design.iteration))
+        is_optimized = design.iteration > 0 or self.state is State.FINISHED
+        return Project(design.request, design, costs, is_optimized).with_request(self._request)
+
+    def open(self, project: Project) -> None:
+        """Show another document: nothing of the last one stays but its pins."""
+        self._remembered.clear()
+        self.frame, self.costs = None, []
+        self.set_options(channels=(), frequency_span=None)
+        self._begin(project)
+
+    def follow(self, request: Request) -> None:
+        """Supersede the run with one for an edited request."""
+        if request.same_design(self._request):
+            self._request = request
+            self.frame_changed.emit()
+            return
+        if self.state in (State.FINISHED, State.STOPPED) and self.project().optimized:
+            self._remembered.appendleft(self.project())
+        known = (
+            p.with_request(request) for p in self._remembered if p.request.same_design(request)
+        )
+        self._begin(next(known, Project(request)))
+
+    def start(self) -> None:
+        self._allow(math.inf)
+
+    def step(self) -> None:
+        if self._descent is None or self._descent.stopping or self._latest is None:
+            self._allow(1)
+        else:
+            asked = 0 if self.is_advancing else self._descent.allowed
+            self._allow(max(asked, self._latest.iteration) + 1)
+
+    def pause(self) -> None:
+        if self._descent is not None:
+            self._descent.steer(allowed=0)
+            self._set_state(State.PREPARING if self._latest is None else State.PAUSED)
+
+    def stop(self) -> None:
+        if self._descent is not None and self._latest is not None:
+            self._descent.steer(stopping=True, allowed=0)
+        elif self._descent is not None:
+            # With nothing to keep, there is no need to wait for a long inversion to notice.
+            self._abandon()
+            self._set_state(State.STOPPED)
+
+    def set_draw_every(self, draw_every: bool) -> None:
+        self.draw_every = draw_every
+        if self._descent is not None:
+            self._descent.steer(draw_every=draw_every)
+
+    def set_live(self, live: bool) -> None:
+        self.live = live
+        if live and self.is_active:
+            self.start()
+
+    def set_options(self, **changes: Any) -> None:
+        options = replace(self.options, **changes)
+        if options == self.options:
+            return
+        self.options = options
+        if self._descent is not None:
+            self._descent.steer(options=options)
+        self.options_changed.emit()
+        self._redraw()
+
+    def show_iteration(self, iteration: int) -> None:
+        if self._latest is None:
+            return
+        if self.is_advancing:
+            self.pause()
+        self._wanted_iteration = None if iteration >= self._latest.iteration else iteration
+        self._redraw()
+
+    def pin(self) -> None:
+        if self.design is not None and self.frame is not None:
+            label, self._pins_made = f"Pin {self._pins_made + 1}", self._pins_made + 1
+            pin = Pin(label, self.design, self.frame.figures)
+            self.set_options(pins=(*self.options.pins, pin)[-MAX_PINS:])
+
+    def clear_pins(self) -> None:
+        self.set_options(pins=())
+
+    def close(self) -> None:
+        self._abandon()
+
+    def _abandon(self) -> None:
+        self.worker.cancel()
+        self._painter.cancel()
+        if self._descent is not None:
+            self._descent.steer(stopping=True)
+        self._descent = None
+
+    def _begin(self, project: Project, allowed: float | None = None) -> None:
+        self._abandon()
+        self._request, self._latest, self._wanted_iteration = project.request, None, None
+        self.problem, self.advice, self._is_fresh = None, [], False
+        if project.design is not None and project.optimized:
+            self._history, self._latest = History(project.request, project.costs), project.design
+            self._redraw()
+            self._conclude(State.FINISHED)
+        else:
+            self._descent = Descent(project.request, self.options, self._receive)
+            self._history = self._descent.history
+            if allowed is None:
+                allowed = math.inf if self.live else 0
+            self._descent.steer(draw_every=self.draw_every, allowed=allowed)
+            self.worker.submit(self._descent, self._end, self._refuse)
+            self._set_state(State.PREPARING)
+        if self.frame is None:
+            self.frame_changed.emit()
+
+    def _allow(self, iteration: float) -> None:
+        if self._descent is None or self._descent.stopping:
+            self._begin(Project(self._request), iteration)
+            return
+        self._painter.cancel()
+        self._wanted_iteration = None
+        self._descent.steer(allowed=iteration)
+        running = State.RUNNING if math.isinf(iteration) else State.PAUSED
+        self._set_state(State.PREPARING if self._latest is None else running)
+
+    def _receive(self, frame: Frame) -> None:
+        descent, self._latest = self._descent, frame.design
+        try:
+            if self._wanted_iteration is None:
+                self._painter.cancel()
+                self._show(frame)
+            if self.state is State.PREPARING:
+                self._set_state(State.RUNNING if self.is_advancing else State.PAUSED)
+            self.frame_delivered.emit()
+        finally:
+            if descent is not None:
+                descent.steer(drawn=True)
+
+    def _show(self, frame: Frame) -> None:
+        was_fresh, self._is_fresh = self._is_fresh, self._latest is not None
+        self.frame = frame
+        if self._latest is not None:
+            self.costs = self._history.costs(self._latest.iteration)
+        self.frame_changed.emit()
+        if self._is_fresh != was_fresh:
+            self.state_changed.emit()
+        if frame.backdrop.options is not self.options:
+            self._redraw()
+
+    def _redraw(self) -> None:
+        design = self._latest or (self.frame.design if self.frame else None)
+        iteration, history, options = self._wanted_iteration, self._history, self.options
+        if design is None:
+            return
+        backdrop = self.frame.backdrop if self.frame and self._is_fresh else None
+
+        def draw(job: Job) -> Frame:
+            chosen = design if iteration is None else history.recall(iteration, job.progress)
+            return build_frame(chosen, options, backdrop)
+
+        self._painter.submit(draw, self._show, self._refuse)
+
+    def _end(self, finished: bool) -> None:
+        self._descent = None
+        self._conclude(State.FINISHED if finished else State.STOPPED)
+        self.optimized.emit()
+
+    def _conclude(self, state: State) -> None:
+        self._set_state(state)
+        if state is State.FINISHED and (design := self._latest) is not None:
+            self.worker.submit(lambda job: advise(design), self._advise, self._refuse)
+
+    def _advise(self, advice: list[Advice]) -> None:
+        self.advice = advice
+        self.state_changed.emit()
+
+    def _refuse(self, problem: OfbError) -> None:
+        self._abandon()
+        self.problem = problem
+        self._set_state(State.REFUSED)
+
+    def _set_state(self, state: State) -> None:
+        self.state = state
+        self.state_changed.emit()

@@ -1,0 +1,1 @@
+"""The window: views show the model and send it edits, and compute nothing."""

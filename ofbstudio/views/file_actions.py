@@ -1,0 +1,152 @@
+"""What the File menu does: the dialogs around the model's opening, saving and exporting."""
+
+import re
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QMimeData, QObject
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import QWidget
+
+from ofbstudio.core.errors import InputError
+from ofbstudio.core.request import Request
+from ofbstudio.formats.coefficients import AmbiguousFileError
+from ofbstudio.formats.project import SUFFIX
+from ofbstudio.formats.recipes import Origin
+from ofbstudio.formats.table import READABLE_SUFFIXES
+from ofbstudio.model.studio import Studio
+from ofbstudio.views.dialogs import Answers, ReadingDialog, Role, ask, ask_file, present, tell
+from ofbstudio.views.export_dialog import ExportDialog
+from ofbstudio.views.plot import Plot
+
+_NEW = Request(family="dft", channels=512, decimation=128)
+_PATTERNS = " ".join(f"*{suffix}" for suffix in (SUFFIX, *READABLE_SUFFIXES))
+# Every file comes first: reading goes by content, and some tools' files have no suffix.
+_OPEN_FILTERS = f"All files (*);;Projects and coefficients ({_PATTERNS});;Projects (*{SUFFIX})"
+
+
+class FileActions(QObject):
+    def __init__(self, window: QWidget, studio: Studio) -> None:
+        super().__init__(window)
+        self._window, self._studio, self._files = window, studio, studio.files
+        self._files.failed.connect(self._tell)
+        self._files.ambiguous.connect(self._ask_reading)
+        self._files.orphan_found.connect(self._offer_orphan)
+
+    def after_saving(self, action: Callable[[], object]) -> None:
+        """Do what would discard the open design, once its changes are saved or given up."""
+        document = self._studio.document
+        if not document.is_modified:
+            action()
+            return
+        answers: Answers = {
+            "&Save": (Role.AcceptRole, partial(self.save, action)),
+            "&Discard": (Role.DestructiveRole, action),
+            "Cancel": (Role.RejectRole, None),
+        }
+        ask(
+            self._window,
+            f"Save the changes to “{document.title}”?",
+            "Otherwise they are lost.",
+            answers,
+        )
+
+    def new(self) -> None:
+        self.show(_NEW)
+
+    def show(self, request: Request) -> None:
+        self.after_saving(lambda: self._studio.show(request))
+
+    def choose_and_open(self) -> None:
+        ask_file(
+            self._window,
+            "Open a project or coefficients",
+            _OPEN_FILTERS,
+            self.open,
+            folder=self._folder(),
+        )
+
+    def open(self, path: Path) -> None:
+        self.after_saving(lambda: self._files.open(path))
+
+    def paste(self) -> None:
+        self.receive(QGuiApplication.clipboard().mimeData())
+
+    def receive(self, data: QMimeData | None) -> None:
+        """A file or text that was pasted or dropped."""
+        paths = [url.toLocalFile() for url in data.urls() if url.isLocalFile()] if data else []
+        if paths:
+            self.open(Path(paths[0]))
+        elif data and (text := data.text()):
+            self.after_saving(lambda: self._files.paste(text))
+        else:
+            self._tell("There is nothing to paste.", "Copy the coefficients as text first.")
+
+    def save(self, then: Callable[[], object] | None = None) -> None:
+        if path := self._studio.document.path:
+            self._files.save(path, then)
+        else:
+            self.save_as(then)
+
+    def save_as(self, then: Callable[[], object] | None = None) -> None:
+        suggested = self._studio.document.path or self._suggested("").with_suffix(SUFFIX)
+        save = partial(self._files.save, then=then)
+        ask_file(self._window, "Save the project", f"Projects (*{SUFFIX})", save, save_as=suggested)
+
+    def export(self) -> None:
+        if self._studio.run.design is not None:
+            self._studio.run.pause()
+            present(ExportDialog(self._window, self._studio, self._suggested("_synthesis")))
+
+    def save_plot(self, plot: Plot) -> None:
+        def write(path: Path) -> None:
+            self._files.write({path: plot.picture_bytes(path.suffix.lower())}, lambda: None)
+
+        suggested = self._suggested("_" + plot.accessibleName().split()[0].lower()).with_suffix(
+            ".png"
+        )
+        ask_file(
+            self._window,
+            "Save the plot",
+            "PNG image (*.png);;SVG drawing (*.svg)",
+            write,
+            save_as=suggested,
+        )
+
+    def copy_recipe(self, write: Callable[[Request, list[Origin]], str]) -> None:
+        try:
+            text = write(self._studio.request, self._studio.document.origins)
+        except InputError as error:
+            self._tell("Could not copy the design.", str(error))
+        else:
+            QGuiApplication.clipboard().setText(text)
+            self._files.told.emit("Copied to the clipboard.")
+
+    def _folder(self) -> Path:
+        recent = self._files.recent
+        return Path(recent[0]).parent if recent else Path.cwd()
+
+    def _suggested(self, ending: str) -> Path:
+        document = self._studio.document
+        name = document.path.stem if document.path else document.title
+        return self._folder() / (re.sub(r"\W+", "_", name).strip("_")[:80] + ending or "design")
+
+    def _tell(self, title: str, text: str) -> None:
+        tell(self._window, title, text)
+
+    def _ask_reading(self, error: AmbiguousFileError, chosen: Callable[[object], None]) -> None:
+        present(ReadingDialog(self._window, error, chosen))
+
+    def _offer_orphan(self, copy: Path) -> None:
+        answers: Answers = {
+            "&Restore": (Role.AcceptRole, partial(self._files.restore, copy)),
+            "&Discard": (Role.DestructiveRole, partial(self._files.discard, copy)),
+            "Not now": (Role.RejectRole, None),
+        }
+        ask(
+            self._window,
+            "OFB Studio did not close properly.",
+            "Restore the work that was not saved?",
+            answers,
+        )

@@ -1,0 +1,116 @@
+"""The signal test: what a real signal looks like after both banks, with harm done in between."""
+
+from pathlib import Path
+
+from PySide6.QtWidgets import QLineEdit, QPushButton
+
+from ofbstudio.core.responses import Curves
+from ofbstudio.core.roundtrip import Processing
+from ofbstudio.core.signal_test import SIGNALS, SignalReport
+from ofbstudio.core.wording import parse_channels
+from ofbstudio.model.studio import Studio
+from ofbstudio.views.controls import ChoiceBox, NumberBox, with_tip
+from ofbstudio.views.dialogs import ask_file
+from ofbstudio.views.notice import plain_label
+from ofbstudio.views.panel import StudyPanel
+from ofbstudio.views.plot import Plot, Stroke, extent
+
+_VIEWS = {"difference": "Difference", "waves": "Input and output", "subbands": "Subbands"}
+_SOUND_FILTER = "Sound files (*.wav *.flac *.aif *.aiff *.ogg);;All files (*)"
+_BUILT_IN = {name: label for name, (label, _) in SIGNALS.items()}
+_CHOOSE = "choose"
+_BEHIND, _IN_FRONT = Stroke(colour=1, width=1), Stroke(width=1)
+
+
+class SignalPanel(StudyPanel):
+    def __init__(self, studio: Studio) -> None:
+        super().__init__(studio, studio.signal_test, Plot("Signal test"))
+        self.source = ChoiceBox({**_BUILT_IN, _CHOOSE: "WAV file…"})
+        self.noise = NumberBox(whole=False, step=10, unit="dB", words={"off": None})
+        self.noise.lowest = -120
+        self.noise.setToolTip(
+            "White noise in the subbands, relative to those of full-scale white input."
+        )
+        self.bits = NumberBox(words={"off": None})
+        self.bits.lowest = 1
+        self.bits.setToolTip("Quantize the subbands to this word length.")
+        self.muted = with_tip(QLineEdit(placeholderText="0, 4-7"), "The channels to set to zero.")
+        self.view = ChoiceBox(_VIEWS).fit_contents()
+        self.save = with_tip(
+            QPushButton("Save output…"), "Write your file as it comes out of the banks."
+        )
+        self.status = plain_label()
+        self.add_row(self.source, "Noise", self.noise, "Bits", self.bits, "Mute", self.muted)
+        self.column.addWidget(self.plot, 1)
+        self.column.addWidget(self.status)
+        self.title_controls = [self.save, self.view]
+        self._source: str | Path = self.source.value
+        self.source.edited.connect(self._choose_source)
+        for edited in (self.noise.edited, self.bits.edited, self.muted.editingFinished):
+            edited.connect(self.refresh)
+        self.view.edited.connect(self.plot.reset_view)
+        self.view.edited.connect(self.refresh)
+        self.save.clicked.connect(self._save)
+        studio.sound_export.changed.connect(self._report_saving)
+
+    def question(self) -> tuple[str | Path, Processing]:
+        processing = Processing(
+            self.noise.required(), self.bits.required(), parse_channels(self.muted.text())
+        )
+        return self._source, processing
+
+    def ask(self) -> None:
+        self.studio.test_signal(*self.question())
+
+    def show_answer(self, report: SignalReport | None) -> None:
+        self.save.setVisible(isinstance(self._source, Path))
+        self.save.setEnabled(report is not None)
+        self.plot.clear_curves()
+        if report is None:
+            return
+        self.status.setText(
+            f"Signal-to-error ratio: {report.start_ratio_db:.1f} dB at the start (least noise), "
+            f"{report.ratio_db:.1f} dB now."
+        )
+        view, waves = self.view.value, report.waves
+        self.plot.label_axes("Time", "samples", "Channel" if view == "subbands" else "Amplitude")
+        if view == "subbands":
+            self.plot.draw_picture(report.subbands)
+            return
+        first, names = (0, ("input", "output")) if view == "waves" else (2, ("start", "now"))
+        self.plot.draw("behind", Curves(waves.x, waves.y[first : first + 1]), _BEHIND)
+        self.plot.draw("in front", Curves(waves.x, waves.y[first + 1 : first + 2]), _IN_FRONT, 1)
+        self.plot.set_legend([(names[0], _BEHIND), (names[1], _IN_FRONT)])
+        self.plot.fit((0, waves.x[-1]), extent(Curves(waves.x, waves.y[first : first + 2])))
+
+    def _choose_source(self, source: str | Path) -> None:
+        if source == _CHOOSE:
+            self.source.show_value(self._source)
+            ask_file(self, "Open a sound file", _SOUND_FILTER, self._use_file)
+        else:
+            self._source = source
+            self.plot.reset_view()
+            self.refresh()
+
+    def _use_file(self, path: Path) -> None:
+        self.source.set_choices({**_BUILT_IN, path: path.name, _CHOOSE: "WAV file…"})
+        self.source.show_value(path)
+        self._choose_source(path)
+
+    def _save(self) -> None:
+        source, processing = self.question()
+        path = Path(source)
+        ask_file(
+            self,
+            "Save the output",
+            _SOUND_FILTER,
+            lambda target: self.studio.write_sound(path, target, processing),
+            save_as=path.with_stem(f"{path.stem}_out"),
+        )
+
+    def _report_saving(self) -> None:
+        study = self.studio.sound_export
+        if study.problem:
+            self.studio.files.failed.emit("Could not write the sound file.", str(study.problem))
+        elif study.result:
+            self.studio.files.told.emit(f"Wrote {study.result['samples']} samples.")
