@@ -52,13 +52,13 @@ def separates_rows(lines: Sequence[str], options: ReadOptions) -> bool:
     if options.delimiter:
         return bool(filled) and options.delimiter in ("space", "comma")
     if filled and all(re.fullmatch(r"[+-]?\d{1,3}(?: \d{3})+", cell.strip()) for cell in filled):
-        raise AmbiguousFileError(
+        raise _ask(
             f"The space in {quoted(filled[0])} could separate two values or mark thousands.",
-            option="delimiter",
-            choices=[
-                Choice("space", "Spaces separate values", _shown(filled, " ", "  ")),
-                Choice("semicolon", "Spaces mark thousands", _shown(filled, " ", "")),
-            ],
+            "delimiter",
+            filled,
+            " ",
+            space=("Spaces separate values", "  "),
+            semicolon=("Spaces mark thousands", ""),
         )
     return sum(map(_is_list, filled)) > len(filled) / 4
 
@@ -104,13 +104,13 @@ def _commas_separate(lines: Sequence[str], options: ReadOptions) -> bool:
         if not could_group and any(token.count(",") > 1 for token in singles):
             return False
         if all(token.count(",") == 1 for token in singles):
-            raise AmbiguousFileError(
+            raise _ask(
                 f"{quoted(singles[0])} could be one number with a decimal comma.",
-                option="decimal",
-                choices=[
-                    Choice("comma", "Decimal commas", _shown(singles, ",", ".")),
-                    Choice("point", "Whole numbers", _shown(singles, ",", ", ")),
-                ],
+                "decimal",
+                singles,
+                ",",
+                comma=("Decimal commas", "."),
+                point=("Whole numbers", ", "),
             )
     if not could_group or (len(lines) == 1 and singles[0].count(",") > 1):
         return True
@@ -118,18 +118,26 @@ def _commas_separate(lines: Sequence[str], options: ReadOptions) -> bool:
         singles[0].count(",") > 1 or any("." in token for token in tokens)
     ):
         return True
-    raise AmbiguousFileError(
+    raise _ask(
         f"The comma in {quoted(singles[0])} could separate two values or mark thousands.",
-        option="delimiter",
-        choices=[
-            Choice("comma", "Commas separate values", _shown(singles, ",", "  ")),
-            Choice("space", "Commas mark thousands", _shown(singles, ",", "")),
-        ],
+        "delimiter",
+        singles,
+        ",",
+        comma=("Commas separate values", "  "),
+        space=("Commas mark thousands", ""),
     )
 
 
-def _shown(cells: Sequence[str], old: str, new: str) -> str:
-    return "\n".join(cell.strip().replace(old, new) for cell in cells[:5])
+def _ask(
+    cause: str, option: str, cells: Sequence[str], mark: str, **readings: tuple[str, str]
+) -> AmbiguousFileError:
+    """Each reading is a label, and what the doubtful mark turns into in its preview."""
+    shown = "\n".join(cell.strip() for cell in cells[:5])
+    choices = [
+        Choice(value, label, shown.replace(mark, meaning))
+        for value, (label, meaning) in readings.items()
+    ]
+    return AmbiguousFileError(cause, option=option, choices=choices)
 
 
 def find_decimal(cells: Iterable[str], delimiter: str, options: ReadOptions) -> str:

@@ -76,7 +76,11 @@ class _Walk:
         return bytes(name.encode() if isinstance(name, str) else name).startswith(_NUMERIC_CLASSES)
 
     def _array(self, item: Any) -> Any:
-        if item.dtype.names == ("real", "imag") and not item.dtype.hasobject:
+        if item.dtype.names == ("real", "imag"):
+            # A damaged type can give parts that overlap, and h5py then writes past its buffer.
+            part = item.dtype["real"]
+            if part.kind not in "iuf" or item.dtype != np.dtype([("real", part), ("imag", part)]):
+                raise ValueError("the parts of a complex array do not match")
             parts = self._load(item)
             values = parts["real"].astype(np.complex128)
             values.imag = parts["imag"]

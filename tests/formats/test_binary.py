@@ -134,6 +134,15 @@ def test_a_wrong_type_code_never_reaches_scipy(tmp_path):
         read_coefficients(path)
 
 
+def test_a_damaged_complex_type_is_not_read(tmp_path):
+    path = tmp_path / "a.mat"
+    save_mat_73(path, {"h": BANK})
+    # The mantissa's size and the exponent's bias: a wrong bias makes h5py take a wider float.
+    path.write_bytes(path.read_bytes().replace(b"\x34\xff\x03", b"\x34\xff\x05", 1))
+    with pytest.raises(InputError, match="do not match"):
+        read_coefficients(path)
+
+
 def test_plain_hdf5_is_not_transposed_and_other_files_are_not_followed(tmp_path):
     (tmp_path / "other").write_bytes(bytes(32))
     with h5py.File(tmp_path / "a.h5", "w") as file:
