@@ -9,6 +9,7 @@ from pathlib import Path
 from types import TracebackType
 from typing import TYPE_CHECKING
 
+from ofbstudio.assets import folder
 from ofbstudio.core.errors import InputError
 from ofbstudio.version import VERSION
 
@@ -17,17 +18,20 @@ if TYPE_CHECKING:
 
     from ofbstudio.views.main_window import MainWindow
 
-QT_PACKAGES = (
-    "libegl1 libgl1 libglib2.0-0 libfontconfig1 libdbus-1-3 libx11-xcb1 libxkbcommon-x11-0 "
-    "libxcb-cursor0 libxcb-icccm4 libxcb-image0 libxcb-keysyms1 libxcb-randr0 "
-    "libxcb-render-util0 libxcb-shape0 libxcb-xkb1 fonts-dejavu-core"
-)
 _SCREEN_VARIABLES = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
 _WITHOUT_SCREEN = "`ofbstudio design` and the other commands need no screen."
 
 
 def run(source: str | None) -> int:
+    if sys.platform == "linux" and not any(os.environ.get(name) for name in _SCREEN_VARIABLES):
+        raise InputError(
+            "There is no display to open the window on: start it from a desktop, or connect with "
+            f"`ssh -X`. {_WITHOUT_SCREEN}"
+        )
+    # A KeyboardInterrupt inside Qt's start-up would be swallowed or abort, and nothing is lost yet.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
     application = _start_qt()
+    _exit_on_signals(application)
     window = open_window(source)
 
     def report(
@@ -38,8 +42,6 @@ def run(source: str | None) -> int:
     sys.excepthook = report
     # The GUI thread takes the interpreter lock at every call from Qt; it must not wait long.
     sys.setswitchinterval(0.0005)
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda number, frame: application.exit(128 + number))
     status = application.exec()
     window.shut_down(keep_unsaved=True)
     window.studio.join()
@@ -62,24 +64,35 @@ def open_window(source: str | None) -> "MainWindow":
     return window
 
 
+def _exit_on_signals(application: "QApplication") -> None:
+    """Python runs the handler when it next has control, which the window's timers see to."""
+    from PySide6.QtCore import QTimer
+
+    def leave(number: int, frame: object) -> None:
+        signal.signal(number, signal.SIG_DFL)  # a second one does not wait for the threads
+        # Queued, because exit() does nothing until the event loop has started.
+        QTimer.singleShot(0, application, lambda: application.exit(128 + number))
+
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, leave)
+
+
 def _start_qt() -> "QApplication":
-    if sys.platform == "linux" and not any(os.environ.get(name) for name in _SCREEN_VARIABLES):
-        raise InputError(
-            "There is no display to open the window on: start it from a desktop, or connect with "
-            f"`ssh -X`. {_WITHOUT_SCREEN}"
-        )
     try:
         from PySide6.QtCore import QtMsgType, qInstallMessageHandler
         from PySide6.QtWidgets import QApplication
     except ImportError as error:
-        raise InputError(_missing_library(error)) from error
+        raise InputError(
+            _missing_libraries() or f"Qt could not be loaded ({error}). Reinstall OFB Studio."
+        ) from error
     os.environ["PYQTGRAPH_QT_LIB"] = "PySide6"
     warnings: list[str] = []
 
     def before_abort(kind: QtMsgType, context: object, text: str) -> None:
         warnings.append(text)
         if kind == QtMsgType.QtFatalMsg:
-            print(f"ofbstudio: {_why_no_platform()}", file=sys.stderr, flush=True)
+            reason = _missing_libraries() or _dead_display()
+            print(f"ofbstudio: {reason}", file=sys.stderr, flush=True)
             os._exit(2)
 
     qInstallMessageHandler(before_abort)
@@ -93,24 +106,30 @@ def _start_qt() -> "QApplication":
     return application
 
 
-def _why_no_platform() -> str:
-    from PySide6.QtCore import QLibraryInfo
-
-    plugin = Path(
-        QLibraryInfo.path(QLibraryInfo.LibraryPath.PluginsPath), "platforms", "libqxcb.so"
-    )
-    if plugin.exists():
-        try:
-            ctypes.CDLL(str(plugin))
-        except OSError as error:
-            return _missing_library(error)
+def _dead_display() -> str:
     chosen = (f"{name}={os.environ[name]}" for name in _SCREEN_VARIABLES if os.environ.get(name))
     display = ", ".join(chosen)
     return f"Qt cannot open the display ({display}): check that it is running. {_WITHOUT_SCREEN}"
 
 
-def _missing_library(error: Exception) -> str:
+def _missing_libraries() -> str:
+    """What to install, or nothing if every library loads. Qt itself names only the first."""
+    if sys.platform != "linux":
+        return ""
+    lines = (folder("resources") / "qt-libraries.txt").read_text(encoding="utf-8").splitlines()
+    packages = dict(line.split() for line in lines if not line.startswith("#"))
+    missing = [library for library in packages if not _loads(library)]
+    if not missing:
+        return ""
     return (
-        f"Qt lacks a library ({error}). On Debian or Ubuntu, run: "
-        f"sudo apt-get install {QT_PACKAGES}"
+        f"Qt cannot load the system's {', '.join(missing)}. On Debian or Ubuntu, run: "
+        f"sudo apt-get install {' '.join(packages[library] for library in missing)}"
     )
+
+
+def _loads(library: str) -> bool:
+    try:
+        ctypes.CDLL(library)
+    except OSError:
+        return False
+    return True
