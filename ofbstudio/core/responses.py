@@ -12,6 +12,8 @@ from ofbstudio.core.pair import BankPair
 PLOT_POINTS = 1600
 IMAGE_SIZE = 384
 FLOOR_DB = -160.0
+_ROUNDING_DB = -340.0
+_LEVEL_POINTS = 128
 
 TIME_PARTS = {
     "auto": "Taps",
@@ -38,6 +40,7 @@ class Picture:
     left: float
     right: float
     rows: float
+    depth_db: int = 90  # how far under the peak is worth telling apart
 
 
 def thinned(x: Array, y: Array, points: int = PLOT_POINTS) -> Curves:
@@ -116,7 +119,7 @@ def _sampled_channels(bank: Bank) -> Array:
 def impulse_picture(bank: Bank) -> Picture:
     filters = bank.rows(_sampled_channels(bank)) if isinstance(bank, FreeBank) else bank.taps[None]
     return Picture(
-        _levels(peaks(squared(filters), IMAGE_SIZE, 1)), -0.5, bank.length - 0.5, bank.channels
+        _levels(peaks(squared(filters), IMAGE_SIZE, 1)), -0.5, bank.length - 0.5, bank.channels, 40
     )
 
 
@@ -149,7 +152,7 @@ def error_curves(pair: BankPair) -> Curves:
         total += squared(np.fft.fft(rows, size) - mean).sum(axis=0)
     powers = np.fft.fftshift([squared(mean), total / len(residual)], axes=1)
     curves = thinned(np.fft.fftshift(np.fft.fftfreq(size, spacing)), powers)
-    return Curves(curves.x, np.maximum(decibel_curve(curves.y), -340.0))
+    return Curves(curves.x, np.maximum(decibel_curve(curves.y), _ROUNDING_DB))
 
 
 def bound_curves(spectrum: FrameSpectrum) -> Curves:
@@ -158,3 +161,10 @@ def bound_curves(spectrum: FrameSpectrum) -> Curves:
     grid = np.linspace(0, spectrum.span, max(min(2 * len(spectrum.values), PLOT_POINTS), 2))
     rows = [np.interp(grid, spectrum.frequencies, row, period=spectrum.span) for row in bounds]
     return Curves(grid, decibel_curve(np.array(rows)))
+
+
+def level_curves(envelopes: Curves) -> Curves:
+    """The peak level of each stretch of a signal's envelope, in dB."""
+    peak = peaks(np.abs(envelopes.y), _LEVEL_POINTS, axis=1)
+    x = np.linspace(envelopes.x[0], envelopes.x[-1], peak.shape[1])
+    return Curves(x, np.maximum(decibel_curve(peak**2), _ROUNDING_DB))

@@ -40,7 +40,7 @@ FIGURES = {
         "Peak stopband", "dB", "The highest level beyond the edge, relative to the filter's peak."
     ),
     "time_spread": FigureName(
-        "Time spread", "samples²", "The second moment in time, summed over the filters.", ".5g"
+        "Time spread", "samples²", "The second moment in time, summed over the filters.", ".6g"
     ),
     "frequency_spread": FigureName(
         "Frequency spread",

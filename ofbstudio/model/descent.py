@@ -1,6 +1,5 @@
 """One run of the design generator on a worker's thread, paced by the GUI thread."""
 
-import math
 import threading
 import time
 from collections.abc import Callable
@@ -15,7 +14,7 @@ from ofbstudio.model.history import History
 from ofbstudio.model.worker import Job
 
 # When running flat out, this much time goes to the descent between two frames.
-_FRAME_GAP_SECONDS = 0.03
+_FRAME_GAP_SECONDS = 0.06
 
 
 class _Stopped(Exception):
@@ -39,7 +38,7 @@ class Descent:
         self._backdrop: Backdrop | None = None
         self._latest: Design | None = None
         self._published: Design | None = None
-        self._published_at = -math.inf
+        self._published_at = time.monotonic()
 
     def steer(self, **settings: object) -> None:
         vars(self).update(settings)
@@ -64,6 +63,7 @@ class Descent:
 
     def _advance(self, design: Design, job: Job) -> None:
         is_due = self.drawn and time.monotonic() - self._published_at > _FRAME_GAP_SECONDS
+        is_due |= design.iteration == self.allowed
         # The next frame is computed while the last is being drawn.
         frame = self._frame(design) if self.draw_every or is_due else None
         while design.iteration > self.allowed or (self.draw_every and not self.drawn):

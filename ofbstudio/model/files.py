@@ -34,6 +34,7 @@ class Opened:
 
 class Files(QObject):
     opened = Signal()
+    noted = Signal(str)  # what the user should know about how the source was read
     told = Signal(str)
     failed = Signal(str, str)  # what was tried, and why it failed
     ambiguous = Signal(object, object)  # the error, and a function that takes the user's choice
@@ -67,7 +68,7 @@ class Files(QObject):
         self._document.reset(opened.project.request, opened.path, origins, opened.modified)
         self._run.open(opened.project)
         self.opened.emit()
-        self.told.emit(" ".join(opened.notes))
+        self.noted.emit(" ".join(opened.notes))
 
     def open(self, source: str | Path, options: ReadOptions | None = None) -> None:
         chosen = options or ReadOptions()
@@ -210,6 +211,6 @@ def _ready(request: Request, origin: Origin | None, notes: tuple[str, ...]) -> O
         request = request.changed(
             decimation=max(channels // 2, 1), channels=channels if request.family else None
         )
-        notes += (f"The decimation is a guess, {request.decimation}: set yours.",)
+        notes += (f"The decimation of {request.decimation} is a guess: set yours.",)
     request.validate()
     return Opened(Project(request), origin=origin, notes=notes)

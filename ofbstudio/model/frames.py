@@ -20,7 +20,7 @@ from ofbstudio.core.responses import (
 from ofbstudio.core.result import Design, verified
 
 MAX_CURVES = 32
-_DEFAULT_CURVES = 3
+_DEFAULT_CURVES = 2
 _OVERLAID_CURVES = 4
 
 
@@ -33,7 +33,7 @@ class Pin:
 
 @dataclass(frozen=True)
 class ViewOptions:
-    """With no ``channels``, a modulated design shows its prototype; a free one, a few filters."""
+    """With no ``channels``, a modulated design shows its prototype; a free one, two filters."""
 
     channels: tuple[int, ...] = ()
     as_image: bool = False

@@ -45,6 +45,10 @@ class AnalysisPanel(Form):
         self.verdict = Notice()
         self.verdict.accepted.connect(self.apply)
         self.add_wide(self.verdict)
+        self.notes = Notice()
+        self.add_wide(self.notes)
+        studio.files.noted.connect(self.notes.say)
+        studio.document.edited.connect(self.notes.hide)
         self.fold()
         self.cutoff = self.add(
             "cutoff",

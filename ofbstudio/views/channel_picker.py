@@ -30,7 +30,7 @@ class ChannelPicker(QComboBox):
     def _offer(self) -> None:
         design = self._run.frame.design if self._run.frame else None
         self._channels = design.channels if design else 0
-        offered = ["The prototype" if design and design.pair.is_modulated else "A few channels"]
+        offered = ["The prototype" if design and design.pair.is_modulated else "Two channels"]
         offered += [_ALL if self._channels <= MAX_CURVES else "0-3", _IMAGE]
         if offered != self._offered:
             self._offered = offered

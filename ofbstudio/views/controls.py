@@ -4,11 +4,13 @@ import math
 from collections.abc import Mapping
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QEvent, QObject, QSize, Qt, Signal
+from PySide6.QtCore import QEvent, QObject, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QAbstractSpinBox, QComboBox, QSlider, QToolButton, QWidget
 
 from ofbstudio.core.errors import InputError
+
+_DRAG_MILLISECONDS = 90
 
 Widget = TypeVar("Widget", bound=QWidget)
 
@@ -66,14 +68,16 @@ class NumberBox(QAbstractSpinBox):
         self._resolved: float | None = None
         self.value = value
         _WheelGuard(self)
+        self._is_typing = False
+        self.lineEdit().textEdited.connect(self._note_typing)
         self.editingFinished.connect(self.commit)
         self.show_value(value)
 
     def show_value(self, value: object, resolved: float | None = None) -> None:
         """``resolved`` is the number that a word stands for at present. Typing is left alone."""
-        is_typing = self.lineEdit().isModified() and value == self.value
+        self._is_typing &= value == self.value
         self.value, self._resolved = value, resolved
-        if not is_typing:
+        if not self._is_typing:
             self._rewrite()
 
     def number(self) -> Any:
@@ -91,13 +95,12 @@ class NumberBox(QAbstractSpinBox):
         return self.value
 
     def commit(self) -> None:
-        if self.lineEdit().isModified():
-            self.lineEdit().setModified(False)
+        if self._is_typing:
             self.choose(self._parse(self.text()))
 
     def choose(self, value: object) -> None:
-        before = self.value
-        if value != before:
+        self._is_typing = False
+        if value != self.value:
             self.value = value
             self.edited.emit(value)
         self._rewrite()
@@ -119,7 +122,7 @@ class NumberBox(QAbstractSpinBox):
 
     def sizeHint(self) -> QSize:
         return QSize(
-            self.fontMetrics().horizontalAdvance("auto (12345)") + 26, super().sizeHint().height()
+            self.fontMetrics().horizontalAdvance("12345 samples") + 28, super().sizeHint().height()
         )
 
     def minimumSizeHint(self) -> QSize:
@@ -127,13 +130,16 @@ class NumberBox(QAbstractSpinBox):
 
     def event(self, event: QEvent) -> bool:
         # Undo belongs to the design, unless there is typing to take back.
-        if event.type() == QEvent.Type.ShortcutOverride and not self.lineEdit().isModified():
+        if event.type() == QEvent.Type.ShortcutOverride and not self._is_typing:
             keys = QKeySequence.StandardKey
             if isinstance(event, QKeyEvent) and (
                 event.matches(keys.Undo) or event.matches(keys.Redo)
             ):
                 return False
         return super().event(event)
+
+    def _note_typing(self) -> None:
+        self._is_typing = True
 
     def _rewrite(self) -> None:
         word = next((word for word, meaning in self.words.items() if meaning == self.value), None)
@@ -205,7 +211,11 @@ class Slider(QSlider):
     def __init__(self) -> None:
         super().__init__(Qt.Orientation.Horizontal)
         _WheelGuard(self)
-        self.valueChanged.connect(self.edited)
+        self._announced = self.value()
+        self._pace = QTimer(self, singleShot=True, interval=_DRAG_MILLISECONDS)
+        self._pace.timeout.connect(self._announce)
+        self.valueChanged.connect(self._announce)
+        self.sliderReleased.connect(self._announce)
 
     def show_value(self, value: int, low: int, high: int) -> None:
         """The range stays put under a drag, or the handle would run from the pointer."""
@@ -214,3 +224,11 @@ class Slider(QSlider):
             self.setRange(min(low, value), max(high, value))
             self.setValue(value)
             self.blockSignals(False)
+            self._announced = value
+
+    def _announce(self) -> None:
+        """A drag is passed on at a pace at which each value has time to show its result."""
+        if self.value() != self._announced and not (self.isSliderDown() and self._pace.isActive()):
+            self._announced = self.value()
+            self._pace.start()
+            self.edited.emit(self._announced)

@@ -129,7 +129,7 @@ def arrange(window: QMainWindow, docks: dict[str, Dock]) -> None:
             docks[name].show()
     docks["cost"].raise_()
     docks["results"].raise_()
-    side = min(window.fontMetrics().horizontalAdvance("0") * 44, window.width() // 3)
+    side = min(window.fontMetrics().horizontalAdvance("0") * 45, window.width() // 3)
     rest, height = window.width() - side, window.height()
     for names, sizes, direction in (
         (("analysis", "impulse", "frequency"), (side, rest // 2, rest // 2), across),

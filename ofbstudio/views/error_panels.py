@@ -3,8 +3,9 @@
 from ofbstudio.core.responses import bound_curves
 from ofbstudio.core.verdict import Verdict, spectrum_of
 from ofbstudio.model.studio import Studio
+from ofbstudio.views.legend import BOLD, Stroke
 from ofbstudio.views.panel import Panel, staleness
-from ofbstudio.views.plot import BOLD, Plot, Stroke, extent
+from ofbstudio.views.plot import Plot, extent
 
 _SECOND = Stroke(colour=1)
 
@@ -27,11 +28,11 @@ class AliasingPanel(Panel):
             self.plot.clear_curves()
             return
         self.plot.draw("errors", frame.errors)
-        legend = [("distortion", BOLD), ("aliasing", _SECOND)]
+        legend: list[tuple[str, Stroke | None]] = [("distortion", BOLD), ("aliasing", _SECOND)]
         if frame.design.is_exact:
-            legend.append(("Exact: this is rounding.", Stroke(width=0)))
+            legend.append(("Exact: this is rounding.", None))
         elif frame.design.pair.is_modulated:
-            legend.append(("The same in every channel.", Stroke(width=0)))
+            legend.append(("The same in every channel.", None))
         self.plot.set_legend(legend)
         top = 10 * (extent(frame.errors)[1] // 10 + 1)
         self.plot.fit((frame.errors.x[0], frame.errors.x[-1]), (top - 60, top))
@@ -64,7 +65,7 @@ class FrameBoundsPanel(Panel):
             [
                 (f"least: {lower:.4g}", BOLD),
                 (f"greatest: {upper:.4g}", _SECOND),
-                ("One period.", Stroke(width=0)),
+                ("One period.", None),
             ]
         )
         low, high = extent(curves)

@@ -12,13 +12,13 @@ from ofbstudio.views.table import Table
 
 _MEASURES = (
     ("Time", "The time spread, in samples².", "time_spreads", ".4g"),
-    ("Freq.", "The frequency spread, in (cycles per sample)².", "frequency_spreads", ".3g"),
-    ("Stop dB", "The stopband energy, in dB.", "stopbands_db", ".1f"),
+    ("Freq.", "The frequency spread, in (cycles per sample)².", "frequency_spreads", ".2e"),
+    ("Stop", "The stopband energy, in dB.", "stopbands_db", ".1f"),
 )
 _SETTINGS = ("weights", "centres")
 _COLUMNS = [
-    ("Weight\n✎", "ω: this filter's share in the cost. Double-click to edit."),
-    ("Centre\n✎", "In samples for the time cost, else in cycles per sample. Double-click to edit."),
+    ("Weight", "ω: this filter's share in the cost. Double-click to edit."),
+    ("Centre", "In samples for the time cost, else in cycles per sample. Double-click to edit."),
     *((f"{name}\n{when}", tip) for name, tip, _, _ in _MEASURES for when in ("start", "now")),
 ]
 
@@ -26,10 +26,7 @@ _COLUMNS = [
 class FiltersPanel(Panel):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
-        self.table = Table("Figures of each filter")
-        self.table.horizontalHeader().setMinimumSectionSize(
-            self.fontMetrics().horizontalAdvance("0.000123") + 4
-        )
+        self.table = Table("Figures of each filter", narrowest="3.20e-4")
         self.hint = plain_label()
         self.column.addWidget(self.table, 1)
         self.column.addWidget(self.hint)
@@ -38,7 +35,7 @@ class FiltersPanel(Panel):
         frame = self.run.frame
         self.hint.setText(
             staleness(self.run)
-            or "Double-click a weight or a centre to edit it; empty it to reset them all."
+            or "Double-click a weight or centre to edit it; an empty one resets the column."
         )
         if frame is None:
             self.table.fill([], _COLUMNS, lambda row, column: "")
@@ -50,10 +47,11 @@ class FiltersPanel(Panel):
 
         def cell(row: int, column: int) -> str:
             if column < len(settings):
-                return f"{settings[column][row]:z.5g}"
+                return f"{settings[column][row]:z.4g}"
             measure, is_now = divmod(column - len(settings), 2)
             figures = frame.figures if is_now else frame.backdrop.start_figures
-            return format(getattr(figures, _MEASURES[measure][2])[row], _MEASURES[measure][3])
+            text = format(getattr(figures, _MEASURES[measure][2])[row], _MEASURES[measure][3])
+            return text.replace("e-0", "e-")
 
         used = COSTS[self.studio.request.cost].options
         editors = {

@@ -6,9 +6,10 @@ from ofbstudio.core.fixed_point import ROUNDINGS, SIDES, Rounding, Side, WordLen
 from ofbstudio.core.responses import Curves
 from ofbstudio.model.studio import Studio
 from ofbstudio.views.controls import ChoiceBox, NumberBox
+from ofbstudio.views.legend import BOLD, Stroke
 from ofbstudio.views.notice import plain_label
 from ofbstudio.views.panel import StudyPanel
-from ofbstudio.views.plot import BOLD, Plot, Stroke, extent
+from ofbstudio.views.plot import Plot, extent
 
 ROUNDING_LABELS = {name: f"Round: {name}" for name in ROUNDINGS}
 

@@ -80,4 +80,5 @@ def _describe(suggestion: dict[str, object]) -> str:
     name = _SUGGESTION_WORDS.get(name, name.replace("_", " "))
     if value is None or value is False:
         return f"Reset the {name}" if value is None else f"Turn {name} off"
-    return f"Set {name} to {value:g}" if isinstance(value, float) else f"Set {name} to {value}"
+    # The only suggestions that are not whole numbers or words are levels.
+    return f"Set {name} to {value:g} dB" if isinstance(value, float) else f"Set {name} to {value}"

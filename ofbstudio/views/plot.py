@@ -1,39 +1,44 @@
 """The plot that every panel uses: themed, with a legend, a cursor read-out, and saving."""
 
-import html
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QBuffer, QCoreApplication, QEvent, QPointF, QRectF, QSize, Qt, Signal
+from PySide6.QtCore import (
+    QBuffer,
+    QCoreApplication,
+    QEvent,
+    QPointF,
+    QRectF,
+    QSize,
+    Qt,
+    QTimer,
+    Signal,
+)
 from PySide6.QtGui import QColor, QImage, QImageWriter, QPaintDevice, QPainter
-from PySide6.QtWidgets import QGraphicsItem, QGraphicsTextItem, QLabel, QMenu
+from PySide6.QtWidgets import QLabel, QMenu
 
 from ofbstudio.core.arrays import Array
 from ofbstudio.core.responses import Curves, Picture
+from ofbstudio.views.legend import BOLD, Entries, Legend, Stroke
 from ofbstudio.views.theme import Theme, theme_of
 
 Range = tuple[float, float]
-_GLYPHS = {Qt.PenStyle.SolidLine: "━", Qt.PenStyle.DashLine: "╍", Qt.PenStyle.DotLine: "┅"}
-_PICTURE_RANGE_DB = 90
+_NOTICE_MILLISECONDS = 200
 
 
-@dataclass(frozen=True)
-class Stroke:
-    """How a set of curves is drawn. Its rows take the colours from ``colour`` on."""
+class _Axis(pg.AxisItem):  # type: ignore[misc]
+    def updateAutoSIPrefix(self) -> None:
+        """pyqtgraph would rescale the ticks here, even with prefixes turned off."""
+        self.picture = None
+        self.update()
 
-    colour: int = 0
-    width: float = 2
-    alpha: int = 255
-    style: Qt.PenStyle = Qt.PenStyle.SolidLine
-    one_colour: bool = False
-
-
-BOLD = Stroke()
-FAINT = Stroke(width=1, alpha=110)
+    def boundingRect(self) -> QRectF:
+        """With a grid, pyqtgraph drops the labels at the ends for want of this room."""
+        room = (16, 0) if self.orientation == "bottom" else (0, 8)
+        bounds: QRectF = super().boundingRect()
+        return bounds.adjusted(-room[0], -room[1], room[0], room[1])
 
 
 class Plot(pg.PlotWidget):  # type: ignore[misc]
@@ -42,31 +47,33 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
     clicked = Signal(float)
 
     def __init__(self, name: str) -> None:
-        super().__init__(enableMenu=False, background=None)
+        axes = {side: _Axis(side) for side in ("left", "bottom")}
+        super().__init__(enableMenu=False, background=None, axisItems=axes)
         self.setAccessibleName(name)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setMinimumSize(160, 90)
+        self.setAcceptDrops(False)  # a dropped file is for the window
         self.hideButtons()
         self.box = self.getViewBox()
         self.box.disableAutoRange()
         self.box.sigRangeChangedManually.connect(self._hold_view)
         self.layers: dict[str, list[Any]] = {}
         self._strokes: dict[str, Stroke] = {}
-        self._legend_entries: Sequence[tuple[str, Stroke]] = ()
+        self._labels: tuple[object, ...] = ()
         self._fitted: tuple[Range, Range] | None = None
         self._is_held = False
         self._units = ("", "")
         self._image: Any = None
-        self._legend = QGraphicsTextItem()
-        self._legend.setParentItem(self.plotItem)
-        self._legend.document().setDocumentMargin(2)
-        self._legend.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
+        self.legend = Legend(self)
+        self.scene().addItem(self.legend)
         self.readout = QLabel(self, margin=2)
-        self._notice = QLabel(self, margin=8, alignment=Qt.AlignmentFlag.AlignCenter)
-        for label in (self.readout, self._notice):
+        self.notice = QLabel(self, margin=8, alignment=Qt.AlignmentFlag.AlignCenter)
+        for label in (self.readout, self.notice):
             label.setAutoFillBackground(True)
             label.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
             label.hide()
+        self._notice_timer = QTimer(self, singleShot=True, interval=_NOTICE_MILLISECONDS)
+        self._notice_timer.timeout.connect(self.notice.show)
         self.scene().sigMouseMoved.connect(self._read_out)
         self.scene().sigMouseClicked.connect(self._click)
         self.sigDeviceRangeChanged.connect(self._lay_out)
@@ -77,12 +84,11 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
 
     def label_axes(self, x: str, x_unit: str, y: str, y_unit: str = "", x_scale: float = 1) -> None:
         """Only Hz takes an SI prefix: millicycles per sample help no one."""
-        if (x, x_unit, y, y_unit, x_scale) == getattr(self, "_labels", None):
+        if (x, x_unit, y, y_unit, x_scale) == self._labels:
             return
         self._labels, self._units = (x, x_unit, y, y_unit, x_scale), (x_unit, y_unit)
         for side, text, unit, scale in (("bottom", x, x_unit, x_scale), ("left", y, y_unit, 1)):
             axis = self.getAxis(side)
-            axis.enableAutoSIPrefix(False)
             if unit == "Hz":
                 factor, prefix = pg.siScale(scale / 20)
                 unit, scale = prefix + unit, scale * factor
@@ -105,7 +111,6 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         restyle = self._strokes.get(layer) != stroke or len(rows) > len(items)
         while len(items) < len(rows):
             items.append(pg.PlotCurveItem(antialias=True))
-            items[-1].setSegmentedLineMode("on")
             items[-1].setZValue(depth)
             self.box.addItem(items[-1], ignoreBounds=True)
         for index, item in enumerate(items):
@@ -124,7 +129,7 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         if self._image is not None:
             self._image.setVisible(picture is not None)
         if picture is not None:
-            self._image.setImage(picture.values, levels=(-_PICTURE_RANGE_DB, 0))
+            self._image.setImage(picture.values, levels=(-picture.depth_db, 0))
             self._image.setRect(
                 QRectF(picture.left, -0.5, picture.right - picture.left, picture.rows)
             )
@@ -132,8 +137,8 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
             self.set_legend(
                 [
                     (
-                        f"Yellow is the peak; dark blue is {_PICTURE_RANGE_DB} dB under it",
-                        Stroke(width=0),
+                        f"Yellow is the peak; dark blue is {picture.depth_db} dB under it",
+                        None,
                     )
                 ]
             )
@@ -159,17 +164,25 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
             self.box.setRange(xRange=self._fitted[0], yRange=self._fitted[1], padding=0)
             self.zoomed.emit(None)
 
-    def set_legend(self, entries: Sequence[tuple[str, Stroke]]) -> None:
-        if entries != self._legend_entries:
-            self._legend_entries = entries
-            self._write_legend()
+    def set_legend(self, entries: Entries) -> None:
+        if entries != self.legend.entries:
+            self.legend.entries = entries
+            self._lay_out()
 
     def set_notice(self, text: str) -> None:
-        """A word over the plot, when what it shows is missing or out of date."""
-        if text != self._notice.text():
-            self._notice.setText(text)
-            self._notice.setVisible(bool(text))
-            self._lay_out()
+        """A word over the plot, when what it shows is missing or out of date.
+
+        One about work under way waits a moment, or it would flash at every edit.
+        """
+        if text == self.notice.text():
+            return
+        self.notice.setText(text)
+        self._place_notice()
+        if text.endswith("…") and self.notice.isHidden():
+            self._notice_timer.start()
+        else:
+            self._notice_timer.stop()
+            self.notice.setVisible(bool(text))
 
     def flush(self) -> None:
         """Turn the changes into a request to paint now, not on a later turn of the event loop."""
@@ -178,7 +191,6 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
     def picture_bytes(self, suffix: str) -> bytes:
         buffer, area = QBuffer(), QRectF(self.viewport().rect())
         buffer.open(QBuffer.OpenModeFlag.WriteOnly)
-        self._legend.setCacheMode(QGraphicsItem.CacheMode.NoCache)
         if suffix == ".svg":
             from PySide6.QtSvg import QSvgGenerator
 
@@ -194,11 +206,10 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
             image.setDevicePixelRatio(2)
             self._paint_on(image, area)
             QImageWriter(buffer, b"png").write(image)
-        self._legend.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
         return bytes(buffer.data().data())
 
     def changeEvent(self, event: QEvent) -> None:
-        if event.type() == QEvent.Type.PaletteChange and "_notice" in vars(self):
+        if event.type() == QEvent.Type.PaletteChange and "_notice_timer" in vars(self):
             self._restyle()
         super().changeEvent(event)
 
@@ -220,40 +231,32 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
             axis.setTextPen(theme.text)
             axis.setStyle(maxTickLevel=1, maxTextLevel=1)
             axis.setGrid(45)
-        self.getAxis("left").setWidth(
-            self.fontMetrics().horizontalAdvance("-0.0005") + self.fontMetrics().height()
-        )
+        self.getAxis("left").setWidth(self._axis_width())
         for layer in self.layers:
             self._style_layer(layer, theme)
-        self._write_legend()
+        self._lay_out()
 
     def _style_layer(self, layer: str, theme: Theme) -> None:
         stroke = self._strokes[layer]
-        for index, item in enumerate(self.layers[layer]):
-            colour = theme.curve(stroke.colour + (0 if stroke.one_colour else index), stroke.alpha)
-            item.setPen(pg.mkPen(colour, width=stroke.width, style=stroke.style))
-            item.setSegmentedLineMode("on" if stroke.style == Qt.PenStyle.SolidLine else "off")
-
-    def _write_legend(self) -> None:
-        theme, parts = theme_of(self), []
-        for text, stroke in self._legend_entries:
-            colour = theme.curve(stroke.colour, stroke.alpha).name(QColor.NameFormat.HexArgb)
-            glyph = f'<span style="color:{colour}">{2 * _GLYPHS[stroke.style]}</span> ' * bool(
-                stroke.width
-            )
-            parts.append((glyph + html.escape(text)).replace("> ", ">&nbsp;"))
-        self._legend.setDefaultTextColor(QColor(theme.text))
-        self._legend.setHtml("&nbsp;&nbsp; ".join(parts))
-        self._lay_out()
+        # Qt strokes a wide path many times slower than its segments, which cannot hold a dash.
+        is_segmented = stroke.width > 1 and stroke.style == Qt.PenStyle.SolidLine
+        for row, item in enumerate(self.layers[layer]):
+            item.setPen(stroke.pen(theme, row))
+            item.setSegmentedLineMode("on" if is_segmented else "off")
 
     def _lay_out(self) -> None:
-        left = self.getAxis("left").width()
-        self._legend.setTextWidth(max(self.width() - left, 60))
-        self._legend.setPos(left, 1)
-        top = self._legend.boundingRect().height() + 2 if self._legend_entries else 8
-        self.plotItem.layout.setContentsMargins(2, top, 12, 2)
-        self._notice.adjustSize()
-        self._notice.move(self.rect().center() - self._notice.rect().center())
+        left = self._axis_width() + 4
+        self.legend.setPos(left, 3)
+        height = self.legend.arrange(self.width() - left)
+        self.plotItem.layout.setContentsMargins(2, height + 8, 12, 2)
+        self._place_notice()
+
+    def _axis_width(self) -> int:
+        return int(self.fontMetrics().horizontalAdvance("-0.00005") + self.fontMetrics().height())
+
+    def _place_notice(self) -> None:
+        self.notice.adjustSize()
+        self.notice.move(self.rect().center() - self.notice.rect().center())
 
     def _hold_view(self) -> None:
         self._is_held = True

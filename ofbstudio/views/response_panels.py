@@ -10,8 +10,9 @@ from ofbstudio.model.frames import Backdrop, Frame, Responses
 from ofbstudio.model.run import MAX_PINS
 from ofbstudio.model.studio import Studio
 from ofbstudio.views.controls import ChoiceBox
+from ofbstudio.views.legend import BOLD, FAINT, Stroke
 from ofbstudio.views.panel import Panel, staleness
-from ofbstudio.views.plot import BOLD, FAINT, Plot, Range, Stroke, extent
+from ofbstudio.views.plot import Plot, Range, extent
 
 _ANALYSIS = Stroke(colour=6, width=1, style=Qt.PenStyle.DashLine, one_colour=True)
 _NAMED_CHANNELS = 7
@@ -97,7 +98,9 @@ class _ResponsePanel(Panel):
         if backdrop.analysis:
             legend.append(("analysis, scaled", _ANALYSIS))
         for index in range(MAX_PINS):
-            stroke = Stroke(colour=3 + index, width=1.5, style=Qt.PenStyle.DotLine, one_colour=True)
+            stroke = Stroke(
+                colour=3 + index, width=1, style=Qt.PenStyle.DashDotLine, one_colour=True
+            )
             is_used = index < len(backdrop.pins)
             plot.draw(
                 f"pin {index}", self.curves(backdrop.pins[index]) if is_used else None, stroke, 1

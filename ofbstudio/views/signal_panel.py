@@ -4,18 +4,25 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QLineEdit, QPushButton
 
-from ofbstudio.core.responses import Curves
+from ofbstudio.core.responses import Curves, level_curves
 from ofbstudio.core.roundtrip import Processing
 from ofbstudio.core.signal_test import SIGNALS, SignalReport
 from ofbstudio.core.wording import parse_channels
 from ofbstudio.model.studio import Studio
 from ofbstudio.views.controls import ChoiceBox, NumberBox, with_tip
 from ofbstudio.views.dialogs import ask_file
+from ofbstudio.views.legend import BOLD, Stroke
 from ofbstudio.views.notice import plain_label
 from ofbstudio.views.panel import StudyPanel
-from ofbstudio.views.plot import Plot, Stroke, extent
+from ofbstudio.views.plot import Plot, extent
 
-_VIEWS = {"difference": "Difference", "waves": "Input and output", "subbands": "Subbands"}
+_Y_AXES = {"level": ("Difference", "dB"), "subbands": ("Channel", "")}
+_VIEWS = {
+    "level": "Difference in dB",
+    "difference": "Difference",
+    "waves": "Input and output",
+    "subbands": "Subbands",
+}
 _SOUND_FILTER = "Sound files (*.wav *.flac *.aif *.aiff *.ogg);;All files (*)"
 _BUILT_IN = {name: label for name, (label, _) in SIGNALS.items()}
 _CHOOSE = "choose"
@@ -68,20 +75,32 @@ class SignalPanel(StudyPanel):
         self.plot.clear_curves()
         if report is None:
             return
+        is_untouched = self.question()[1] == Processing()
         self.status.setText(
             f"Signal-to-error ratio: {report.start_ratio_db:.1f} dB at the start (least noise), "
             f"{report.ratio_db:.1f} dB now."
+            + " Mute bands or add noise to tell the two banks apart."
+            * is_untouched
         )
-        view, waves = self.view.value, report.waves
-        self.plot.label_axes("Time", "samples", "Channel" if view == "subbands" else "Amplitude")
+        view = self.view.value
+        self.plot.label_axes("Time", "samples", *_Y_AXES.get(view, ("Amplitude", "")))
         if view == "subbands":
             self.plot.draw_picture(report.subbands)
             return
-        first, names = (0, ("input", "output")) if view == "waves" else (2, ("start", "now"))
-        self.plot.draw("behind", Curves(waves.x, waves.y[first : first + 1]), _BEHIND)
-        self.plot.draw("in front", Curves(waves.x, waves.y[first + 1 : first + 2]), _IN_FRONT, 1)
-        self.plot.set_legend([(names[0], _BEHIND), (names[1], _IN_FRONT)])
-        self.plot.fit((0, waves.x[-1]), extent(Curves(waves.x, waves.y[first : first + 2])))
+        rows, names = (
+            (slice(0, 2), ("input", "output"))
+            if view == "waves"
+            else (slice(2, 4), ("start", "now"))
+        )
+        curves = Curves(report.waves.x, report.waves.y[rows])
+        strokes = _BEHIND, _IN_FRONT
+        if view == "level":
+            curves, strokes = level_curves(curves), (_BEHIND, BOLD)
+        for row, stroke in enumerate(strokes):
+            self.plot.draw(f"row {row}", Curves(curves.x, curves.y[row : row + 1]), stroke, row)
+        self.plot.set_legend(list(zip(names, strokes, strict=True)))
+        low, high = extent(curves)
+        self.plot.fit((0, curves.x[-1]), (max(low, high - 120), high))
 
     def _choose_source(self, source: str | Path) -> None:
         if source == _CHOOSE:

@@ -51,18 +51,20 @@ class _Cells(QAbstractTableModel):
 
 
 class Table(QTableView):
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, narrowest: str = "0.00012345") -> None:
         super().__init__()
         self._cells = _Cells(self)
         self.setModel(self._cells)
         self.setAccessibleName(name)
         self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setTextElideMode(Qt.TextElideMode.ElideNone)
+        self.setWordWrap(False)
         self.setTabKeyNavigation(False)
         self.setCornerButtonEnabled(False)
         self.setMinimumHeight(60)
         self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         self.horizontalHeader().setMinimumSectionSize(
-            self.fontMetrics().horizontalAdvance("0.00012345")
+            self.fontMetrics().horizontalAdvance(narrowest) + 8
         )
         self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         self.verticalHeader().setMinimumSectionSize(1)

@@ -12,6 +12,7 @@ THEME_NAMES = {"system": "&System", "light": "&Light", "dark": "&Dark"}
 @dataclass(frozen=True)
 class Theme:
     window: str
+    button: str
     base: str
     text: str
     muted: str
@@ -27,6 +28,7 @@ class Theme:
 
 _LIGHT = Theme(
     "#eff1f3",
+    "#eff1f3",
     "#ffffff",
     "#1c2127",
     "#66707a",
@@ -35,7 +37,8 @@ _LIGHT = Theme(
     {"good": "#dcf1e8", "note": "#e0edf8", "warning": "#fcefd0", "bad": "#fbe0d6"},
 )
 _DARK = Theme(
-    "#2a2e33",
+    "#3a4047",
+    "#434a52",
     "#191c20",
     "#e4e7ea",
     "#98a2ac",
@@ -52,7 +55,7 @@ def theme_of(widget: QWidget) -> Theme:
 def apply_theme(name: str) -> None:
     system_is_dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
     theme = _DARK if name == "dark" or (name == "system" and system_is_dark) else _LIGHT
-    palette, role = QPalette(QColor(theme.window), QColor(theme.window)), QPalette.ColorRole
+    palette, role = QPalette(QColor(theme.button), QColor(theme.window)), QPalette.ColorRole
     for roles, colour in (
         ((role.Base, role.ToolTipBase), theme.base),
         ((role.AlternateBase,), theme.window),
