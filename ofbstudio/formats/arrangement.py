@@ -18,7 +18,8 @@ class Table:
     """Numbers as they stand in a file.
 
     ``blank`` marks empty cells, which hold zero in ``values``, and ``lines`` and ``first_column``
-    say where the cells stand. ``wrapped`` is set where the rows may be one vector's lines.
+    say where the cells stand. ``wrapped`` is set where the rows may be one vector's lines,
+    and ``by_rows`` where the format's own custom is one filter a row.
     """
 
     values: Array
@@ -27,6 +28,7 @@ class Table:
     lines: Array | None = None
     first_column: int = 1
     wrapped: bool = False
+    by_rows: bool = False
     bits: int | None = None
 
 
@@ -75,7 +77,14 @@ def arrange(table: Table, options: ReadOptions, facts: Facts) -> Coefficients:
     if facts:
         table = _restore(table, facts, options)
     else:
-        table = _orient(table, options.layout or _evident_layout(table))
+        if options.layout or not table.by_rows:
+            table = _orient(table, options.layout or _evident_layout(table))
+        rows, columns = np.atleast_2d(table.values).shape
+        if options.layout is None and rows >= columns > 1:
+            note = (
+                f"Read {rows} filters of {columns} taps, one a row (--layout columns transposes)."
+            )
+            table = replace(table, notes=(*table.notes, note))
     values = table.values
     if values.ndim == 2 and len(values) == 1:
         values = values[0]
@@ -147,8 +156,7 @@ def _evident_layout(table: Table) -> str:
     rows, columns = table.values.shape
     last_is_short = table.blank is not None and rows > 2 and not table.blank[:-1].any()
     wrapped = table.wrapped or last_is_short
-    is_symmetric = rows == columns and np.array_equal(table.values, table.values.T)
-    if (rows < columns or is_symmetric) and not wrapped:
+    if rows <= columns and not wrapped:
         return "rows"
     labels = {
         "rows": f"{rows} filters of {columns} taps, one a row",

@@ -26,6 +26,7 @@ _COMMENT = re.compile(
 _OPENING = re.compile(r"(?:\A|[=(*])\s*+([\[{])")
 _NUMERIC_START = re.compile(r"[\s\[{(]*+(?:\.\.\.\s++)?[-+]?\.?\d")
 _NUMERIC_ITEM = re.compile(r"[\[{,;\s][-+(]*+\.?\d")
+_OCTAL = re.compile(r"(?<![\w.])(?<![eE][-+])0+[1-7][0-7]+(?![\w.])")
 _BRACKET = re.compile(r"[\[\]{}]")
 _NAME = re.compile(r"([A-Za-z_][\w.]*+)\s*+((?:\[[^\]\[]*\]\s*+)*+)(?:[A-Z_]++\s*+)?=[^=;]*\Z")
 _CONTINUATION = re.compile(r"\.\.\.[ \t]*(?:[A-Za-z][^\]\n]*)?\n")
@@ -139,6 +140,11 @@ def _table(text: str, start: int, end: int, lead: str, options: ReadOptions) -> 
         within = split_values(source, *(start + 1 + offset for offset in spans[row]))[1]
         return within(index - (ends[row - 1] if row else 0))
 
+    if text[start] == "{" and (octal := _OCTAL.search(body)):
+        raise InputError(
+            f"{place(text, start + 1 + octal.start())}: C reads {octal[0]} as octal. "
+            "Write it in decimal, without the leading zero."
+        )
     flat = _words(tokens, lead, options, locate) if is_hex else Table(parse_numbers(tokens, locate))
     widths = np.diff(ends, prepend=0)
     table = stack_rows(flat.values, widths[widths > 0])

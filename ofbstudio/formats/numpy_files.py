@@ -1,8 +1,8 @@
 """numpy's .npy and .npz."""
 
 import io
-import struct
 from collections.abc import Mapping
+from dataclasses import replace
 from zipfile import ZipFile, ZipInfo
 
 import numpy as np
@@ -13,29 +13,18 @@ from ofbstudio.formats import archive
 from ofbstudio.formats.arrangement import arrange, numeric_table
 from ofbstudio.formats.coefficients import Coefficients, ReadOptions
 from ofbstudio.formats.document import Document
-from ofbstudio.formats.stamp import GENERATOR
 from ofbstudio.formats.variables import read_tree
 
 NPY_MAGIC = b"\x93NUMPY"
 
-# A .npy file has no room for facts, but may pad its header freely. We pad that of a bank to this
-# length, which numpy never uses for a matrix, and so know our own to hold one filter a row.
-_BANK_HEADER_BYTES = 310
-_BANK_START = NPY_MAGIC + struct.pack("<BBH", 1, 0, _BANK_HEADER_BYTES)
-
 
 def read_npy(data: bytes, options: ReadOptions) -> Coefficients:
     table = numeric_table(archive.read_npy(io.BytesIO(data)))
-    return arrange(table, options, {"generator": GENERATOR} if data.startswith(_BANK_START) else {})
+    return arrange(replace(table, by_rows=True), options, {})
 
 
 def write_npy(document: Document) -> bytes:
     values = np.ascontiguousarray(document.values)
-    if values.ndim == 2 and len(values) >= values.shape[1]:
-        header = repr({"descr": values.dtype.str, "fortran_order": False, "shape": values.shape})
-        return (
-            _BANK_START + header.ljust(_BANK_HEADER_BYTES - 1).encode() + b"\n" + values.tobytes()
-        )
     stream = io.BytesIO()
     npy_format.write_array(stream, values, allow_pickle=False)
     return stream.getvalue()

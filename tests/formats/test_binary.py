@@ -42,9 +42,11 @@ def test_npy_of_any_numeric_type(array, dtype, tmp_path):
     np.testing.assert_array_equal(values, array.astype(dtype), strict=True)
 
 
-def test_a_tall_array_from_elsewhere_is_a_question(tmp_path):
+def test_a_tall_array_from_elsewhere_has_one_filter_a_row_and_says_so(tmp_path):
     np.save(tmp_path / "a.npy", BANK.T)
-    assert choices_for(tmp_path / "a.npy")[:2] == ["rows", "columns"]
+    read = read_coefficients(tmp_path / "a.npy")
+    np.testing.assert_array_equal(read.values, BANK.T)
+    assert "one a row" in read.notes[0]
     read = read_coefficients(tmp_path / "a.npy", ReadOptions(layout="columns"))
     np.testing.assert_array_equal(read.values, BANK)
 

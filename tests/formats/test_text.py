@@ -280,3 +280,15 @@ def test_published_banks_and_prototypes(field_data):
     for path in paths:
         values = read_coefficients(path, ReadOptions(layout="rows")).values
         np.testing.assert_array_equal(values, np.loadtxt(path, delimiter=","))
+
+
+def test_a_square_table_has_one_filter_a_row_and_says_so():
+    read = parse_text("1.5,2,3\n6,5,4\n9,7,8\n")
+    assert read.values[0].tolist() == [1.5, 2, 3]
+    assert "one a row" in read.notes[-1]
+
+
+def test_an_octal_literal_in_c_is_not_taken_for_decimal():
+    with pytest.raises(InputError, match="010 as octal"):
+        parse_text("int taps[] = {1, 010, 3};")
+    assert parse_text("double taps[] = {1e-010, 0.010, 007};").values.tolist() == [1e-10, 0.01, 7]
