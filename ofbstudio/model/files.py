@@ -201,8 +201,8 @@ def _ready(request: Request, origin: Origin | None, notes: tuple[str, ...]) -> O
     values = request.coefficients
     if values is not None and not values.any():
         raise InputError("Every analysis tap is zero, so there is nothing to invert.")
-    if values is not None and values.ndim == 1 and request.family is None:
-        request = request.changed(family="dft")
+    if values is not None and values.size == len(values) and request.family is None:
+        request = request.changed(family="dft", coefficients=values.ravel())
         notes += (
             f"This is one prototype of {len(values)} taps: give its channels and decimation.",
         )

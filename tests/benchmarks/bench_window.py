@@ -1,0 +1,162 @@
+"""The window's start, its frames and its live edits, beside bare pyqtgraph.
+
+Needs a screen of at least 1366x768: `xvfb-run -s "-screen 0 1366x768x24" python -m ...`.
+"""
+
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from itertools import pairwise
+from pathlib import Path
+
+BARE_START = """
+import os, pyqtgraph as pg
+from PySide6.QtCore import QTimer
+app = pg.mkQApp()
+window = pg.plot([1, 3, 2])
+window.resize(1366, 738)
+app.processEvents()
+window.repaint()
+os._exit(0)
+"""
+# Up means that the opening example has been inverted and drawn.
+OUR_START = """
+import os
+from PySide6.QtWidgets import QApplication
+from ofbstudio.app import open_window
+app = QApplication([])
+window = open_window(None)
+window.studio.run.frame_delivered.connect(lambda: os._exit(0))
+app.exec()
+"""
+
+
+def start_seconds():
+    times = {BARE_START: [], OUR_START: []}
+    for _ in range(7):
+        for code, seconds in times.items():
+            began = time.perf_counter()
+            subprocess.run([sys.executable, "-c", code], check=True)
+            seconds.append(time.perf_counter() - began)
+    return [statistics.median(seconds) for seconds in times.values()]
+
+
+def spin_until(condition):
+    from PySide6.QtCore import QCoreApplication, QEventLoop
+
+    while not condition():
+        QCoreApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
+
+
+def bare_frame_seconds():
+    """Three plots of one 500-point curve each, with two-pixel pens like ours."""
+    import numpy as np
+    import pyqtgraph as pg
+    from PySide6.QtCore import QCoreApplication
+
+    window = pg.GraphicsLayoutWidget(size=(1000, 640), show=True)
+    plots = [window.addPlot(row=k // 2, col=k % 2) for k in range(3)]
+    curves = [plot.plot(pen=pg.mkPen(width=2)) for plot in plots]
+    seconds = []
+    for frame in range(60):
+        began = time.perf_counter()
+        for curve in curves:
+            curve.setData(np.sin(np.arange(500) / 10 + frame))
+        QCoreApplication.processEvents()
+        QCoreApplication.processEvents()
+        seconds.append(time.perf_counter() - began)
+    window.close()
+    return statistics.median(seconds)
+
+
+def frame_seconds(studio, request):
+    """From one drawn iteration to the next, the descent's own work included."""
+    run, stamps, gaps = studio.run, [], []
+    studio.show(request)
+    spin_until(lambda: run.is_waiting)
+
+    def stamp():
+        stamps.append(time.perf_counter())
+
+    run.frame_delivered.connect(stamp)
+    for _ in range(3):
+        stamps.clear()
+        run.start()
+        spin_until(lambda: not run.is_active)
+        gaps += [after - before for before, after in pairwise(stamps[1:])]
+    run.frame_delivered.disconnect(stamp)
+    return statistics.median(gaps)
+
+
+def edit_seconds(studio, request, option, values):
+    """From an edit to the drawn final result."""
+    run, seconds = studio.run, []
+    run.set_draw_every(False)
+    run.set_live(True)
+    studio.show(request)
+    spin_until(lambda: not run.is_active)
+    for value in values:
+        began = time.perf_counter()
+        studio.document.edit(**{option: value})
+        spin_until(lambda: not run.is_active)
+        seconds.append(time.perf_counter() - began)
+        assert run.design is not None
+    return statistics.median(seconds)
+
+
+def row(work, ours, peer_name, peer):
+    print(
+        f"| {work} | {ours * 1e3:.0f} ms | {peer_name} | {peer * 1e3:.0f} ms | {ours / peer:.2f} |"
+    )
+
+
+def main():
+    scratch = tempfile.TemporaryDirectory()
+    os.environ["XDG_CONFIG_HOME"] = os.environ["XDG_DATA_HOME"] = scratch.name
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package is compiled too
+    print("| work | ours | peer | its time | ours / peer |\n| --- | --- | --- | --- | --- |")
+    bare, ours = start_seconds()
+    row("start, to the drawn example", ours, "a bare pyqtgraph window", bare)
+
+    import numpy as np
+    from PySide6.QtWidgets import QApplication
+
+    from ofbstudio.app import open_window
+    from ofbstudio.core.examples import EXAMPLES, OPENING_EXAMPLE
+    from ofbstudio.core.request import Request
+
+    application = QApplication([])
+    sys.setswitchinterval(0.0005)
+    frame = ("a bare frame of three plots", bare_frame_seconds())
+    window = open_window(None)
+    studio, opening = window.studio, EXAMPLES[OPENING_EXAMPLE].request
+    row("a frame of the opening example", frame_seconds(studio, opening), *frame)
+    for channels in (128, 1024, 4096):
+        request = Request(
+            family="dft",
+            window="kaiser-lowpass",
+            channels=channels,
+            decimation=channels // 2,
+            max_error=-60.0,
+        )
+        row(f"a frame at M {channels}, {4 * channels} taps", frame_seconds(studio, request), *frame)
+    edits = edit_seconds(studio, opening, "extra_noise", np.linspace(1, 6, 9))
+    row("a live edit of the opening example", edits, *frame)
+    if folder := os.environ.get("OFBSTUDIO_FIELD_DATA"):
+        prototype = np.loadtxt(Path(folder, "prototypes", "sbr_qmf_640.txt"))
+        sbr = Request(family="dft", channels=128, decimation=64, cost="stopband")
+        edits = edit_seconds(
+            studio, sbr.changed(coefficients=prototype), "max_error", np.linspace(-80, -40, 9)
+        )
+        row("a live edit of the SBR bank", edits, *frame)
+    window.shut_down()
+    studio.join()
+    application.quit()
+    scratch.cleanup()
+
+
+if __name__ == "__main__":
+    main()

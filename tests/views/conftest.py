@@ -1,0 +1,44 @@
+import gc
+
+import pytest
+from PySide6.QtCore import QCoreApplication, QEvent, QSettings, Qt, QThread
+
+from ofbstudio.model.studio import Studio
+from ofbstudio.views.main_window import MainWindow
+from tests.views.user import User
+
+
+@pytest.fixture
+def launch(qtbot, tmp_path, monkeypatch):
+    """Starts windows that share one folder of settings. A crash or a leftover thread fails."""
+    monkeypatch.chdir(tmp_path)
+    QCoreApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
+    users = []
+
+    def start(source=None):
+        settings = QSettings(str(tmp_path / "settings.ini"), QSettings.Format.IniFormat)
+        window = MainWindow(Studio(settings, tmp_path / "recovery"))
+        window.resize(1366, 738)
+        if not settings.contains("layout"):
+            window.reset_layout()
+        users.append(User(qtbot, window))
+        window.show()
+        window.begin(source)
+        users[-1].settle()
+        return users[-1]
+
+    yield start
+    for user in users:
+        user.window.shut_down()
+        user.studio.join()
+        assert not [thread for thread in user.window.findChildren(QThread) if thread.isRunning()]
+        user.window.close()
+        user.window.deleteLater()
+    QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    gc.enable()
+    assert [crash for user in users for crash in user.crashes] == []
+
+
+@pytest.fixture
+def user(launch):
+    return launch()

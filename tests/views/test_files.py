@@ -1,0 +1,230 @@
+"""Projects, imports and exports, through the window."""
+
+import json
+import shlex
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
+from PySide6.QtGui import QDragEnterEvent, QDropEvent
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+import ofbstudio
+from ofbstudio.cli import main
+from ofbstudio.formats.table import FORMATS
+from ofbstudio.views.dialogs import ReadingDialog
+from ofbstudio.views.export_dialog import ExportDialog
+from tests.views.user import LEFT
+
+BANK = np.random.default_rng(3).normal(size=(4, 6))
+
+
+def test_a_project_is_saved_and_opens_without_its_source(launch, tmp_path):
+    np.savetxt(tmp_path / "bank.csv", BANK, delimiter=",")
+    first = launch("bank.csv")
+    first.set(decimation=3)
+    design = first.optimize()
+    assert first.window.isWindowModified()
+    first.keys("Ctrl+S")
+    first.pick_file(tmp_path / "work")
+    assert not first.window.isWindowModified()
+    assert first.window.close()
+    (tmp_path / "bank.csv").unlink()
+
+    second = launch()
+    second.menu("File", "Open recent", str(tmp_path / "work.ofb"))
+    second.settle()
+    assert second.window.windowTitle().startswith("work.ofb")
+    assert np.array_equal(second.run.design.synthesis, design.synthesis)
+    assert len(second.run.costs) == design.iteration + 1
+    second.set(extra_noise=1)
+    second.keys("Ctrl+S")
+    second.settle()
+    assert ofbstudio.design(tmp_path / "work.ofb").extra_noise_db <= 1
+
+
+def test_changes_are_not_discarded_without_a_question(user, tmp_path):
+    user.set(length=48)
+    user.keys("Ctrl+N")
+    user.answer("Cancel")
+    assert not user.window.close()
+    user.answer("Cancel")
+    assert (user.request.length, user.window.isVisible()) == (48, True)
+    user.keys("Ctrl+N")
+    user.answer("Save")
+    user.pick_file(tmp_path / "kept.ofb")
+    assert user.request.family == "dft"
+    assert ofbstudio.design(tmp_path / "kept.ofb").length == 48
+    user.set(decimation=64)
+    user.keys("Ctrl+Q")
+    user.answer("Discard")
+    user.wait(lambda: not user.window.isVisible())
+
+
+def test_a_failed_save_says_so_and_keeps_the_work(user, tmp_path):
+    (tmp_path / "gone").mkdir()
+    user.keys("Ctrl+Shift+S")
+    user.pick_file(tmp_path / "gone" / "a.ofb")
+    (tmp_path / "gone" / "a.ofb").unlink()
+    (tmp_path / "gone").rmdir()
+    user.set(length=48)
+    user.keys("Ctrl+N")
+    user.answer("Save")
+    assert "folder does not exist" in user.answer("OK")
+    assert (user.request.length, user.window.isWindowModified()) == (48, True)
+
+
+def newer_project(path):
+    with zipfile.ZipFile(path, "w") as archive:
+        archive.writestr("project.json", json.dumps({"version": 7}))
+
+
+@pytest.mark.parametrize(
+    ("name", "write", "cause"),
+    [
+        ("a.ofb", lambda path: path.write_bytes(b"PK\x03\x04 cut short"), "damaged"),
+        ("b.ofb", newer_project, "version 7"),
+        ("c.csv", lambda path: path.write_text("1,2,3\n4,NaN,6\n"), "Line 2"),
+        ("d.csv", lambda path: path.write_text("0,0,0\n0,0,0\n"), "zero"),
+    ],
+)
+def test_a_bad_file_is_refused_and_the_open_design_stays(user, tmp_path, name, write, cause):
+    write(tmp_path / name)
+    design = user.run.design
+    user.open(tmp_path / name)
+    assert cause in user.answer("OK")
+    assert user.run.design is design
+
+
+KILLED = """
+import os, sys
+from pathlib import Path
+from PySide6.QtCore import QSettings, QTimer
+from PySide6.QtWidgets import QApplication
+from ofbstudio.model.studio import Studio
+from ofbstudio.views.main_window import MainWindow
+app, folder = QApplication([]), Path(sys.argv[1])
+settings = QSettings(str(folder / "killed.ini"), QSettings.Format.IniFormat)
+window = MainWindow(Studio(settings, folder / "recovery"))
+window.begin(None)
+window.studio.document.edit(length=56)
+timer = QTimer(interval=20)
+timer.timeout.connect(lambda: list(folder.glob("recovery/*.ofb")) and os._exit(9))
+timer.start()
+app.exec()
+"""
+
+
+def test_unsaved_work_is_offered_after_a_kill(launch, tmp_path):
+    root = Path(ofbstudio.__file__).parents[1]
+    assert (
+        subprocess.run([sys.executable, "-c", KILLED, tmp_path], cwd=root, timeout=120).returncode
+        == 9
+    )
+    user = launch()
+    assert "Restore the work" in user.answer("Restore")
+    user.settle()
+    assert (user.run.design.length, user.window.isWindowModified()) == (56, True)
+    assert not launch().dialogs(), "a running window's copy is not offered"
+    user.window.close()
+    user.answer("Discard")
+    user.wait(lambda: not list(tmp_path.glob("recovery/*")))
+
+
+@pytest.mark.filterwarnings("ignore:.*QDragEnterEvent:DeprecationWarning")
+def test_coefficients_are_pasted_and_dropped(user, qapp, tmp_path):
+    qapp.clipboard().setText("h = [1 2 1 0; 1 -2 1 0; 0 1 0 -1];")
+    user.menu("Edit", "Paste")
+    user.settle()
+    assert user.run.design.analysis.tolist() == [[1, 2, 1, 0], [1, -2, 1, 0], [0, 1, 0, -1]]
+    np.save(tmp_path / "dropped.npy", BANK)
+    data, keys = QMimeData(), Qt.KeyboardModifier.NoModifier
+    data.setUrls([QUrl.fromLocalFile(tmp_path / "dropped.npy")])
+    copy = Qt.DropAction.CopyAction
+    QApplication.sendEvent(user.window, QDragEnterEvent(QPoint(600, 200), copy, data, LEFT, keys))
+    QApplication.sendEvent(user.window, QDropEvent(QPointF(600, 200), copy, data, LEFT, keys))
+    user.answer("Discard")
+    user.settle()
+    assert np.array_equal(user.run.design.analysis, BANK)
+    assert not user.panel("impulse").plot.acceptDrops(), "a plot would swallow the drop"
+
+
+def test_an_ambiguous_file_is_asked_about_with_a_preview(user, tmp_path):
+    np.savetxt(tmp_path / "tall.csv", BANK.T, delimiter=",")
+    user.open(tmp_path / "tall.csv")
+    dialog = user.dialog(ReadingDialog)
+    (item,) = dialog.choices.findItems("column", Qt.MatchFlag.MatchContains)
+    QTest.mouseClick(
+        dialog.choices.viewport(), LEFT, pos=dialog.choices.visualItemRect(item).center()
+    )
+    assert f"{BANK[0, 0]:.4f}"[:-1] in dialog.preview.toPlainText()
+    QTest.keyClick(dialog, Qt.Key.Key_Return)
+    user.settle()
+    assert np.array_equal(user.run.design.analysis, BANK)
+
+
+def test_the_copied_command_line_and_python_make_the_same_design(user, qapp, tmp_path):
+    np.savetxt(tmp_path / "my bank.csv", BANK, delimiter=",")
+    user.open(tmp_path / "my bank.csv")
+    user.set(length=10, max_error=-50)
+    expected = user.optimize().synthesis
+    user.menu("Edit", "Copy as command line")
+    assert main(shlex.split(qapp.clipboard().text())[1:]) == 0
+    assert np.array_equal(ofbstudio.read("synthesis.npz", variable="synthesis"), expected)
+    user.menu("Edit", "Copy as Python")
+    names = {}
+    exec(qapp.clipboard().text(), names)
+    assert np.array_equal(names["result"].synthesis, expected)
+
+
+def test_every_format_has_a_preview_and_is_written(user, tmp_path):
+    user.example("Speech")
+    for name, entry in FORMATS.items():
+        user.keys("Ctrl+E")
+        dialog = user.dialog(ExportDialog)
+        user.choose(dialog.format, entry.label)
+        assert dialog.path.text().endswith(entry.suffixes[0])
+        assert len(dialog.preview.toPlainText()) > 40
+        user.export(tmp_path / f"{name}{entry.suffixes[0]}")
+        assert (tmp_path / f"{name}{entry.suffixes[0]}").stat().st_size > 400
+
+
+def test_a_quantized_export_reports_its_own_figures_and_refuses_overflow(user, tmp_path):
+    user.example("Speech")
+    design = user.optimize()
+    user.tool("export")
+    dialog = user.dialog(ExportDialog)
+    user.choose(dialog.format, "AMD")
+    user.type(dialog.scale, "1e12", enter=False)
+    user.focus(dialog.bits)
+    user.settle()
+    assert "overflow" in dialog.notice.text
+    assert not dialog.export.isEnabled()
+    user.type(dialog.scale, "auto", enter=False)
+    user.type(dialog.bits, 10, enter=False)
+    user.focus(dialog.path)
+    user.settle()
+    expected = ofbstudio.export(design, tmp_path / "expected.coe", bits=10)
+    assert f"quantized taps give an error of {expected.error_db:.1f} dB" in dialog.notice.text
+    user.export(tmp_path / "taps.coe")
+    assert np.array_equal(ofbstudio.read("taps.coe"), ofbstudio.read("expected.coe"))
+
+
+def test_export_asks_before_replacing_and_stays_open_when_it_fails(user, tmp_path):
+    (tmp_path / "old.csv").write_text("precious")
+    user.tool("export")
+    dialog = user.dialog(ExportDialog)
+    user.type(dialog.path, tmp_path / "nowhere" / "a.csv")
+    user.wait(lambda: "folder does not exist" in dialog.notice.text)
+    user.type(dialog.path, tmp_path / "old.csv")
+    user.answer("Cancel")
+    assert (tmp_path / "old.csv").read_text() == "precious"
+    user.click(dialog.export)
+    user.answer("Replace")
+    user.wait(lambda: not user.dialogs())
+    assert np.array_equal(ofbstudio.read("old.csv"), user.run.design.synthesis)

@@ -1,0 +1,238 @@
+"""Opening a bank, watching it optimize, and exporting it."""
+
+import threading
+from collections import defaultdict
+
+import numpy as np
+import pytest
+from PySide6.QtCore import QEvent, QObject
+
+import ofbstudio
+from ofbstudio.core.examples import EXAMPLES
+from ofbstudio.model import descent, history
+from ofbstudio.model.run import State
+from tests.reference import convolution_error_db
+from tests.views.user import drawn
+
+
+def exported_error_db(path):
+    with np.load(path) as file:
+        sizes = int(file["decimation"]), int(file["delay"])
+        return convolution_error_db(file["analysis"], file["synthesis"], *sizes)
+
+
+class Paints(QObject):
+    """Records which iteration was on show each time a plot was painted."""
+
+    def __init__(self, user):
+        super().__init__(user.window)
+        self.run, self.seen = user.run, defaultdict(set)
+        for name in ("impulse", "frequency", "cost"):
+            user.panel(name).plot.viewport().installEventFilter(self)
+
+    def eventFilter(self, viewport, event):
+        if event.type() == QEvent.Type.Paint and self.run.design:
+            self.seen[viewport.parent().accessibleName()].add(self.run.design.iteration)
+        return False
+
+
+def pause_at(user, iteration, button="pause"):
+    def press():
+        if user.run.design.iteration == iteration:
+            user.run.frame_delivered.disconnect(press)
+            user.tool(button)
+
+    user.run.frame_delivered.connect(press)
+    user.optimize()
+
+
+def test_a_published_lot_is_opened_optimized_and_exported(user, field_data, tmp_path):
+    source = field_data / "banks" / "lot_16x32.csv"
+    user.open(source)
+    user.set(decimation=4)
+    user.set(decimation=8)
+    user.choose("cost", "Time")
+    assert "exact FIR inverse exists" in user.panel("analysis").verdict.text
+    before = drawn(user.panel("impulse").plot)[0][1].copy()
+    design = user.optimize()
+    assert design.cost == pytest.approx(171.95, rel=2e-3)
+    assert np.abs(drawn(user.panel("impulse").plot)[0][1] - before).max() > 0.01
+    user.export(tmp_path / "out.npz")
+    assert exported_error_db(tmp_path / "out.npz") < -220
+    with np.load(tmp_path / "out.npz") as file:
+        assert np.array_equal(file["analysis"], np.loadtxt(source, delimiter=","))
+        assert np.array_equal(file["synthesis"], design.synthesis)
+
+
+def test_it_opens_on_an_example_that_improves(user):
+    assert "OFB Studio" in user.window.windowTitle()
+    assert user.status.startswith("Ready to run · Exact reconstruction · 40 taps · delay 31")
+    design = user.optimize()
+    assert design.cost < 0.6 * design.start_cost
+    table = user.panel("results").table
+    assert [float(table.text(5, column)) for column in (0, 1)] == pytest.approx(
+        [0.030262, 0.016292], rel=2e-3
+    )
+    assert not user.window.isWindowModified()
+
+
+def test_a_file_can_be_the_argument(launch, tmp_path):
+    np.save(tmp_path / "bank.npy", np.random.default_rng(0).normal(size=(5, 7)))
+    assert launch(str(tmp_path / "bank.npy")).run.design.channels == 5
+
+
+def test_every_iteration_is_painted_once_in_all_three_plots(user):
+    paints, frames = Paints(user), []
+    user.run.frame_delivered.connect(lambda: frames.append(user.run.design.iteration))
+    last = user.optimize().iteration
+    assert last > 20
+    assert frames == list(range(1, last + 1))
+    assert len(paints.seen) == 3
+    assert all(seen >= set(frames) for seen in paints.seen.values())
+
+
+def test_flat_out_skips_frames_but_no_point_of_the_cost(user, monkeypatch):
+    monkeypatch.setattr(descent, "_FRAME_GAP_SECONDS", 1e9)
+    expected = [design.cost for design in ofbstudio.iterate("mclt-frequency")]
+    frames = []
+    user.run.frame_delivered.connect(lambda: frames.append(user.run.design.iteration))
+    user.switch("draw_every")
+    user.optimize()
+    assert len(frames) <= 2  # the one that was ready when Run was pressed, and the last
+    assert frames[-1] == len(expected) - 1
+    assert drawn(user.panel("cost").plot, "cost")[0][1] == pytest.approx(expected)
+
+
+def test_pause_holds_and_step_takes_one_iteration(user):
+    pause_at(user, 5)
+    assert (user.run.state, user.run.design.iteration) == (State.PAUSED, 5)
+    user.tool("step")
+    user.settle()
+    assert user.run.design.iteration == 6
+    user.keys("F10")
+    user.keys("F10")
+    user.settle()
+    assert user.run.design.iteration == 8
+    user.keys("F5")
+    user.settle()
+    assert user.run.design.cost == ofbstudio.design("mclt-frequency").cost
+
+
+def test_stop_keeps_the_best_bank_so_far(user, tmp_path):
+    pause_at(user, 4, "stop")
+    assert (user.run.state, user.run.design.iteration) == (State.STOPPED, 4)
+    assert user.run.design.cost == min(user.run.costs) < user.run.costs[0]
+    user.export(tmp_path / "early.npz")
+    assert exported_error_db(tmp_path / "early.npz") < -220
+    assert user.optimize().iteration > 4
+
+
+def test_an_edit_supersedes_the_run(user):
+    shown = []
+
+    def edit_once():
+        shown.append((user.run.design.length, user.request.length))
+        if len(shown) == 3:
+            user.type("length", 48)
+            assert user.run.design is None
+            assert not user.window.menus.actions["export"].isEnabled()
+
+    user.run.frame_delivered.connect(edit_once)
+    user.optimize()
+    assert shown == [(40, 40)] * 3 + [(48, 48)]
+
+
+def test_a_number_just_typed_counts_when_run_is_clicked(user):
+    user.type("length", 56, enter=False)
+    assert user.optimize().length == 56
+
+
+def test_closing_during_a_run_ends_cleanly(user):
+    user.tool("run")
+    user.wait(lambda: user.run.design.iteration > 0)
+    assert user.window.close()
+    assert user.run.worker.wait(30_000)
+
+
+def test_the_gui_thread_computes_nothing(user, monkeypatch):
+    threads = set()
+
+    def spy_on(real):
+        def spy(*arguments, **options):
+            threads.add(threading.get_ident())
+            return real(*arguments, **options)
+
+        return spy
+
+    for module, name in ((np.linalg, "svd"), (np.linalg, "qr"), (np.fft, "fft"), (np.fft, "rfft")):
+        monkeypatch.setattr(module, name, spy_on(getattr(module, name)))
+    user.example("Speech")
+    user.optimize()
+    user.keys("Ctrl+D")
+    for name in user.window.docks:
+        user.panel(name)
+    user.export("out.csv")
+    assert threads
+    assert threading.get_ident() not in threads
+
+
+@pytest.mark.parametrize(
+    ("control", "text", "panel", "cause", "mended"),
+    [
+        ("decimation", 20, "analysis", "above the 14 channels", {"decimation": 14}),
+        ("length", 8, "synthesis", "8 taps are too few", {"length": 16}),
+        ("delay", 2, "synthesis", "nearest delay that works is 7", {"delay": 7}),
+    ],
+)
+def test_a_refusal_is_explained_beside_its_control(user, control, text, panel, cause, mended):
+    user.set(**{control: text})
+    notice = user.panel(panel).problem
+    assert cause in notice.text
+    assert "Out of date" in user.panel("impulse").plot.notice.text()
+    assert not user.window.menus.actions["export"].isEnabled()
+    user.click(notice.button)
+    user.settle()
+    assert {name: getattr(user.request, name) for name in mended} == mended
+    assert cause not in notice.text
+
+
+@pytest.mark.parametrize("text", ["many", "2000000000", "-3", "1.5"])
+def test_nonsense_leaves_the_design_as_it_was(user, text):
+    design = user.run.design
+    user.set(length=text)
+    assert "synthesis length" in user.panel("synthesis").problem.text
+    assert user.run.design is design
+    assert user.control("length").text() == "40 taps"
+
+
+def test_every_example_opens_and_runs(user):
+    user.switch("draw_every")
+    for example in EXAMPLES.values():
+        user.example(example.request.name)
+        design = user.optimize()
+        assert design.request is example.request
+        assert design.error_db <= (example.request.max_error or -200)
+        assert "exact FIR inverse exists" in user.panel("analysis").verdict.text
+
+
+def test_the_history_slider_shows_and_exports_an_earlier_iterate(user, tmp_path, monkeypatch):
+    monkeypatch.setattr(history, "BUDGET_BYTES", 60_000)
+    iterates = list(ofbstudio.iterate("mclt-frequency"))
+    user.optimize()
+    assert len(user.run._history) <= 5
+    user.drag(user.panel("cost").slider, -150)
+    shown = user.run.design.iteration
+    assert 0 < shown < len(iterates) - 1
+    assert len(user.run.costs) == len(iterates)
+    user.export(tmp_path / "earlier.npy")
+    assert np.array_equal(np.load(tmp_path / "earlier.npy"), iterates[shown].synthesis)
+
+
+def test_a_fault_in_the_worker_is_reported_and_the_design_survives(user, monkeypatch, qapp):
+    with monkeypatch.context() as patch:
+        patch.setattr(descent, "build_frame", lambda *arguments: 1 / 0)
+        user.set(length=48)
+    assert "Something went wrong" in user.answer("Copy details")
+    assert "ZeroDivisionError" in qapp.clipboard().text()
+    user.crashes.clear()
+    assert user.optimize().length == 48

@@ -1,0 +1,99 @@
+"""The trade-off, the signal test and the fixed-point docks."""
+
+import re
+
+import numpy as np
+import pytest
+import soundfile
+from PySide6.QtTest import QTest
+
+import ofbstudio
+from tests.views.user import LEFT, drawn
+
+
+def ratios(panel):
+    return [float(number) for number in re.findall(r"(-?[\d.]+) dB", panel.status.text())]
+
+
+def test_a_sweep_is_plotted_and_a_click_adopts_a_point(user):
+    user.example("MCLT, compact in time")
+    panel = user.panel("tradeoff")
+    user.choose(panel.setting, "Extra noise")
+    user.type(panel.high, 3)
+    user.choose(panel.figure, "Time spread")
+    user.click(panel.button)
+    user.settle()
+    x, spreads = drawn(panel.plot, "sweep")[0]
+    assert np.interp([0, 1, 3], x, spreads) == pytest.approx([354.0, 110.79, 107.10], rel=2e-3)
+    QTest.mouseClick(panel.plot.viewport(), LEFT, pos=user.point_in(panel.plot, 1))
+    user.settle()
+    assert user.request.extra_noise == 1
+    assert user.run.design.cost == pytest.approx(110.79, rel=2e-3)
+
+
+def test_a_sweep_counts_what_cannot_be_met_and_can_be_cancelled(user):
+    panel = user.panel("tradeoff")
+    user.type(panel.low, 8)
+    user.click(panel.button)
+    assert "Designing 1 of 13" in panel.status.text()
+    user.click(panel.button)
+    user.settle()
+    assert user.studio.tradeoff.result == []
+    user.click(panel.button)
+    user.settle()
+    assert "No design exists at 2 of them" in panel.status.text()
+
+
+def test_subband_noise_shows_the_extra_noise_of_the_optimized_bank(user):
+    user.example("Paper: GenLOT")
+    user.optimize()
+    panel = user.panel("signal")
+    for signal in ("Impulse", "Chirp", "Noise"):
+        user.choose(panel.source, signal)
+        assert min(ratios(panel)) > 250
+    user.type(panel.noise, -40)
+    user.settle()
+    start, now = ratios(panel)
+    assert start - now == pytest.approx(3, abs=0.3)
+    user.choose(panel.view, "Input and output")
+    assert drawn(panel.plot, "row 1")[0][1] == pytest.approx(
+        drawn(panel.plot, "row 0")[0][1], abs=0.1
+    )
+
+
+def test_muted_bands_go_dark_and_bad_ones_are_named(user):
+    panel = user.panel("signal")
+    user.type(panel.muted, "2-3")
+    user.choose(panel.view, "Subbands")
+    loudest = user.studio.signal_test.result.subbands.values.max(axis=1)
+    assert np.flatnonzero(loudest < -100).tolist() == [2, 3]
+    for text, complaint in (("99", "no channel 99"), ("low", "'low' is not a channel")):
+        user.type(panel.muted, text)
+        user.settle()
+        assert complaint in panel.status.text()
+
+
+def test_a_users_sound_comes_back_sample_for_sample(user, tmp_path):
+    samples = np.random.default_rng(0).integers(-32768, 32768, (5000, 2), dtype=np.int16)
+    soundfile.write(tmp_path / "in.wav", samples, 44100)
+    user.example("Speech")
+    panel = user.panel("signal")
+    user.choose(panel.source, "WAV file")
+    user.pick_file(tmp_path / "in.wav")
+    assert min(ratios(panel)) > 250
+    user.click(panel.save)
+    user.pick_file(tmp_path / "out.wav")
+    assert np.array_equal(soundfile.read(tmp_path / "out.wav", dtype="int16")[0], samples)
+
+
+def test_the_fewest_bits_meet_the_target_and_one_fewer_does_not(user, tmp_path):
+    design = user.optimize()
+    panel = user.panel("fixed")
+    user.type(panel.max_error, -80)
+    bits = int(panel.status.text().split()[0])
+    errors = [
+        ofbstudio.export(design, tmp_path / "q.csv", bits=b).error_db for b in (bits, bits - 1)
+    ]
+    assert errors[0] <= -80 < errors[1]
+    user.type(panel.max_stopband, -100)
+    assert panel.status.text().startswith("No word length")
