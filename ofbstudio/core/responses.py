@@ -80,7 +80,8 @@ def frequency_curves(
 ) -> Curves:
     """The response from ``span[0]`` to ``span[1]``; the level is relative to each filter's peak."""
     length = filters.shape[1]
-    size = fft_size(max(min(int(points / 3 / (span[1] - span[0])), 16 * length), 4 * length, 256))
+    finest = max(8 * length, min(32 * length, 2**15))  # long filters must stay quick to draw
+    size = fft_size(max(min(int(points / 3 / (span[1] - span[0])), finest), 4 * length, 256))
     bins = np.arange(np.floor(span[0] * size), np.ceil(span[1] * size) + 1).astype(int)
     power = squared(spectrum := _spectrum(filters, size))
     peak = np.maximum(power.max(axis=1, keepdims=True), 1e-300)

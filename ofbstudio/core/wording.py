@@ -21,7 +21,7 @@ class FigureName:
         return f"{self.label} ({self.unit})"
 
     def spell(self, value: float) -> str:
-        return format(value, "z" + self.digits)
+        return format(value, ".0f" if 1e4 <= value < 1e10 else "z" + self.digits)
 
 
 FIGURES = {
@@ -40,7 +40,7 @@ FIGURES = {
         "Peak stopband", "dB", "The highest level beyond the edge, relative to the filter's peak."
     ),
     "time_spread": FigureName(
-        "Time spread", "samples²", "The second moment in time, summed over the filters.", ".6g"
+        "Time spread", "samples²", "The second moment in time, summed over the filters.", ".5g"
     ),
     "frequency_spread": FigureName(
         "Frequency spread",

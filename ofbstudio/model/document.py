@@ -8,7 +8,6 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from ofbstudio.core.costs import COSTS
 from ofbstudio.core.errors import OfbError
-from ofbstudio.core.families import FAMILIES
 from ofbstudio.core.request import Request
 from ofbstudio.formats.recipes import Origin
 
@@ -90,7 +89,7 @@ class Document(QObject):
     def edit(self, **changes: Any) -> None:
         text = "change of " + next(iter(changes)).replace("_", " ")
         try:
-            request = self.request.changed(**(self._consequences(changes) | changes))
+            request = self.request.changed(**(_consequences(self.request, changes) | changes))
             request.validate()
         except OfbError as error:
             self.rejected.emit(error)
@@ -101,34 +100,31 @@ class Document(QObject):
         if request.differences(self.request):
             self.undo_stack.push(_Edit(self, text, request, self._gesture))
 
-    def _consequences(self, changes: dict[str, Any]) -> dict[str, Any]:
-        """Settings that lose their meaning with this edit go back to their defaults."""
-        request, follows = self.request, dict[str, Any]()
-        if changes.get("family", request.family) != request.family:
-            family = FAMILIES.get(changes["family"] or "")
-            follows = {"structure": None, "hermitian": False, "length": "auto", "delay": None}
-            if family is None:
-                follows["channels"] = None
-            elif request.coefficients is None or request.coefficients.ndim > 1 or not family.window:
-                channels = request.channels or (
-                    16 if request.coefficients is None else len(request.coefficients)
-                )
-                follows |= {"coefficients": None, "window": None, "analysis_length": None}
-                follows["channels"] = channels if request.family or channels > 1 else 16
-        if changes.get("window") is not None:
-            follows["coefficients"] = None
-        if changes.get("channels", request.channels) != request.channels:
-            follows |= {"weights": None, "centres": None}
-            if request.decimation is None and isinstance(changes["channels"], int):
-                follows["decimation"] = max(changes["channels"] // 2, 1)
-        if (
-            COSTS[changes.get("cost", request.cost)].centres_in_time
-            != COSTS[request.cost].centres_in_time
-        ):
-            follows["centres"] = None
-        return follows
-
     def _swap(self, request: Request) -> None:
         self.request = request
         self.edited.emit()
         self.status_changed.emit()
+
+
+def _consequences(request: Request, changes: dict[str, Any]) -> dict[str, Any]:
+    """Settings that lose their meaning with an edit go back to their defaults."""
+    follows: dict[str, Any] = {}
+    if changes.get("family", request.family) != request.family:
+        follows |= {"structure": None, "hermitian": False, "length": "auto", "delay": None}
+        is_prototype = request.coefficients is not None and request.coefficients.ndim == 1
+        if changes["family"] is None:
+            follows["channels"] = None
+        elif not is_prototype:
+            follows |= {"coefficients": None, "window": None, "analysis_length": None}
+            if request.coefficients is not None:
+                follows["channels"] = len(request.coefficients)
+    if changes.get("window") is not None:
+        follows["coefficients"] = None
+    if changes.get("channels", request.channels) != request.channels:
+        follows |= {"weights": None, "centres": None}
+        if request.decimation is None and isinstance(changes["channels"], int):
+            follows["decimation"] = max(changes["channels"] // 2, 1)
+    costs = COSTS[request.cost], COSTS[changes.get("cost", request.cost)]
+    if costs[0].centres_in_time != costs[1].centres_in_time:
+        follows["centres"] = None
+    return follows

@@ -8,7 +8,6 @@ from PySide6.QtCore import QObject, Signal
 
 from ofbstudio.core.errors import OfbError
 from ofbstudio.core.progress import Progress
-from ofbstudio.core.threads import one_blas_thread
 from ofbstudio.model.worker import Job, Worker
 
 
@@ -28,11 +27,7 @@ class Study(QObject):
         return self.worker.is_busy
 
     def ask(self, question: Callable[[Progress], object]) -> None:
-        def task(job: Job) -> object:
-            with one_blas_thread():
-                return question(job.progress)
-
-        self.worker.submit(task, self._answer, self.refuse)
+        self.worker.submit(lambda job: question(job.progress), self._answer, self.refuse)
         self._answer(None)
 
     def collect(self, question: Callable[[Progress], Iterable[object]]) -> None:

@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 from PySide6.QtCore import QObject, Qt, QThread, Signal
 
 from ofbstudio.core.errors import InputError, OfbError
+from ofbstudio.core.threads import one_blas_thread
 
 T = TypeVar("T")
 _REPORT_SECONDS = 0.1
@@ -119,7 +120,9 @@ class Worker(QThread):
             job = self._waiting.popleft()
         outcome: Callable[[], None]
         try:
-            outcome = partial(job.done, job.task(job))
+            # A second BLAS thread would fight the GUI thread for a core.
+            with one_blas_thread():
+                outcome = partial(job.done, job.task(job))
         except _Cancelled:
             return True
         except OfbError as error:

@@ -44,7 +44,7 @@ _DOCKS = {
     "impulse": _Entry("Impulse responses", ImpulsePanel),
     "frequency": _Entry("Frequency responses", FrequencyPanel),
     "cost": _Entry("Cost", CostPanel),
-    "aliasing": _Entry("Distortion and aliasing", AliasingPanel, "cost"),
+    "aliasing": _Entry("Distortion, aliasing", AliasingPanel, "cost"),
     "bounds": _Entry("Frame bounds", FrameBoundsPanel, "cost"),
     "results": _Entry("Results", ResultsPanel),
     "filters": _Entry("Filters", FiltersPanel, "results"),
@@ -131,9 +131,10 @@ def arrange(window: QMainWindow, docks: dict[str, Dock]) -> None:
     docks["results"].raise_()
     side = min(window.fontMetrics().horizontalAdvance("0") * 45, window.width() // 3)
     rest, height = window.width() - side, window.height()
+    tabbed = max(rest // 2, min(side, rest * 3 // 5) * 6 // 5)  # room for its five tabs
     for names, sizes, direction in (
         (("analysis", "impulse", "frequency"), (side, rest // 2, rest // 2), across),
-        (("cost", "results"), (rest // 2, rest // 2), across),
+        (("cost", "results"), (rest - tabbed, tabbed), across),
         (("analysis", "synthesis"), (height // 2, height // 2), down),
         (("impulse", "cost"), (height // 2, height // 2), down),
     ):

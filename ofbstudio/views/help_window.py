@@ -30,6 +30,9 @@ class HelpWindow(QWidget):
         back.setEnabled(False)
         self.browser.backwardAvailable.connect(back.setEnabled)
         bar.addAction("Contents", lambda: self.show_page("index"))
+        bar.addAction("Close", self.close).setShortcuts(
+            [QKeySequence("Esc"), QKeySequence("Ctrl+W")]
+        )
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(bar)

@@ -8,7 +8,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen
 from PySide6.QtWidgets import QGraphicsItem, QWidget
 
-from ofbstudio.views.theme import Theme, theme_of
+from ofbstudio.views.theme import theme_of
 
 
 @dataclass(frozen=True)
@@ -21,9 +21,11 @@ class Stroke:
     style: Qt.PenStyle = Qt.PenStyle.SolidLine
     one_colour: bool = False
 
-    def pen(self, theme: Theme, row: int = 0) -> QPen:
-        colour = theme.curve(self.colour + (0 if self.one_colour else row), self.alpha)
-        pen: QPen = pg.mkPen(colour, width=self.width, style=self.style)
+    def pen(self, plot: QWidget, row: int = 0) -> QPen:
+        """Its width is in the screen's own pixels. Dashes stay thin, because wide ones are slow."""
+        colour = theme_of(plot).curve(self.colour + (0 if self.one_colour else row), self.alpha)
+        scale = plot.devicePixelRatioF() if self.style == Qt.PenStyle.SolidLine else 1
+        pen: QPen = pg.mkPen(colour, width=self.width * scale, style=self.style)
         return pen
 
 
@@ -69,7 +71,7 @@ class Legend(QGraphicsItem):
         painter.setFont(self._plot.font())
         for (text, stroke), place in zip(self.entries, self._places, strict=True):
             if stroke:
-                painter.setPen(stroke.pen(theme))
+                painter.setPen(stroke.pen(self._plot))
                 painter.drawLine(QLineF(0, line / 2, 1.2 * line, line / 2).translated(place))
             painter.setPen(QColor(theme.text if stroke else theme.muted))
             painter.drawText(place + QPointF(1.5 * line if stroke else 0, metrics.ascent()), text)

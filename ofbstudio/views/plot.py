@@ -22,7 +22,7 @@ from PySide6.QtWidgets import QLabel, QMenu
 from ofbstudio.core.arrays import Array
 from ofbstudio.core.responses import Curves, Picture
 from ofbstudio.views.legend import BOLD, Entries, Legend, Stroke
-from ofbstudio.views.theme import Theme, theme_of
+from ofbstudio.views.theme import theme_of
 
 Range = tuple[float, float]
 _NOTICE_MILLISECONDS = 200
@@ -119,7 +119,7 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
                 item.setData(curves.x, rows[index], connect="finite", antialias=len(rows) <= 8)
         self._strokes[layer] = stroke
         if restyle:
-            self._style_layer(layer, theme_of(self))
+            self._style_layer(layer)
 
     def draw_picture(self, picture: Picture | None) -> None:
         if picture is not None and self._image is None:
@@ -233,16 +233,15 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
             axis.setGrid(45)
         self.getAxis("left").setWidth(self._axis_width())
         for layer in self.layers:
-            self._style_layer(layer, theme)
+            self._style_layer(layer)
         self._lay_out()
 
-    def _style_layer(self, layer: str, theme: Theme) -> None:
-        stroke = self._strokes[layer]
-        # Qt strokes a wide path many times slower than its segments, which cannot hold a dash.
-        is_segmented = stroke.width > 1 and stroke.style == Qt.PenStyle.SolidLine
+    def _style_layer(self, layer: str) -> None:
         for row, item in enumerate(self.layers[layer]):
-            item.setPen(stroke.pen(theme, row))
-            item.setSegmentedLineMode("on" if is_segmented else "off")
+            pen = self._strokes[layer].pen(self, row)
+            item.setPen(pen)
+            # Qt strokes a wide path many times slower than its segments.
+            item.setSegmentedLineMode("on" if pen.widthF() > 1 else "off")
 
     def _lay_out(self) -> None:
         left = self._axis_width() + 4
@@ -252,7 +251,7 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         self._place_notice()
 
     def _axis_width(self) -> int:
-        return int(self.fontMetrics().horizontalAdvance("-0.00005") + self.fontMetrics().height())
+        return int(self.fontMetrics().horizontalAdvance("-0.000050") + self.fontMetrics().height())
 
     def _place_notice(self) -> None:
         self.notice.adjustSize()

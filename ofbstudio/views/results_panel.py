@@ -12,7 +12,10 @@ from ofbstudio.views.panel import Panel, staleness
 from ofbstudio.views.table import Table
 
 _ROWS = [
-    *((figure.title, figure.meaning) for figure in FIGURES.values()),
+    *(
+        (f.title if f.unit == "dB" else f.label, f"{f.meaning} In {f.unit}.")
+        for f in FIGURES.values()
+    ),
     ("Length, delay", "The synthesis length in taps, and the delay in samples."),
 ]
 

@@ -31,7 +31,8 @@ class StatusBar(QStatusBar):
             label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
             self.addPermanentWidget(label, share)
         self._news_timer = QTimer(self, singleShot=True, interval=_NEWS_MILLISECONDS)
-        self._news_timer.timeout.connect(self.news.clear)
+        self._news_timer.timeout.connect(self.news.hide)
+        self.news.hide()
         self._run.frame_changed.connect(self._refresh)
         self._run.state_changed.connect(self._refresh)
         self._run.worker.progressed.connect(self._show_stage)
@@ -57,7 +58,10 @@ class StatusBar(QStatusBar):
 
     def _tell(self, text: str) -> None:
         self.news.setText(
-            self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideMiddle, self.news.width() - 8)
+            self.fontMetrics().elidedText(
+                text, Qt.TextElideMode.ElideMiddle, self.width() * 2 // 5 - 24
+            )
         )
         self.news.setToolTip(f"<qt>{html.escape(text)}</qt>" if text else "")
+        self.news.show()
         self._news_timer.start()
