@@ -12,7 +12,8 @@ DB_FLOOR = -400.0
 
 
 def decibels(power: float) -> float:
-    return max(10 * math.log10(power), DB_FLOOR) if power > 0 else DB_FLOOR
+    """NaN stays NaN, so that it meets no limit."""
+    return DB_FLOOR if power <= 0 else max(10 * math.log10(power), DB_FLOOR)
 
 
 def decibel_curve(power: Array) -> Array:

@@ -59,7 +59,8 @@ class Constraints:
         # a matrix for each phase.
         layout = phases[None, :] if equations.period == 1 else phases[:, None]
         row, residue = np.divmod(delay - layout, equations.period)
-        parts = equations.decompose(blocks, residue[:, 0], self._exact)
+        parts = equations.decompose(blocks, residue[:, 0], exact=self._exact, with_right=True)
+        assert parts.right is not None
         rows, rank = parts.left.shape[1], parts.gains.shape[1]
         reached = (row >= 0) & (row < rows)
         chosen = np.take_along_axis(parts.left, np.clip(row, 0, rows - 1)[..., None], axis=1)

@@ -157,6 +157,8 @@ class Objective:
 
     def rounding(self) -> float:
         """About the least cost that can be told from zero."""
+        if self.outline.passband:
+            return 1e-15 * float(self.weights.sum())  # the stopband is a difference from 1
         if self.kernel.lags is None and self.kernel.dense is None:
             return 1e-14 * float(self.weights.sum())
         return 1e-15 * float((self.weights * self.kernel.mean_eigenvalues()).sum())

@@ -107,7 +107,7 @@ class _Descent:
         steps = len(values) - 1
         window = max(3 if self._problem.preconditioner.knows_cost else 12, steps // 10)
         weight = max(1.0, self._problem.constraints.size / 1000)
-        needed = max(tolerance, weight * min(2e-9 * steps**2, 1e-3))
+        needed = max(tolerance, weight * min(2e-12 * weight * steps**3, 1e-3))
         return steps >= window and values[-1 - window] - values[-1] < min(needed, 0.01)
 
     def _nudge(self, like: Array, size: float) -> Array:
@@ -128,9 +128,9 @@ class ExactDescent(_Descent):
     def run(self, start: Array, nudged: bool) -> Iterator[Step]:
         if self._is_spent or not self._radius or not self._problem.constraints.freedom:
             return
-        move = self._null.reduce(start - self._problem.start)
         if nudged:
-            move += self._nudge(move, min(self._radius, math.sqrt(energy(start))))
+            start = start + self._nudge(start, min(self._radius, math.sqrt(energy(start))))
+        move = self._null.reduce(start - self._problem.start)
         slack = math.sqrt(max(self._radius**2 - energy(move), (_NUDGE * self._radius) ** 2))
         vector = np.append(move.view(float), slack)
         for _ in self._minimize(self._evaluate, vector, self._metric, 1e-7, _MAX_STEPS):
@@ -177,8 +177,8 @@ class LimitedDescent(_Descent):
             self._multipliers, self._powers = np.array([0.3, 0.03]), np.array([4.0, 4.0])
         if nudged:
             size = math.sqrt(energy(start) * min(self._noise_room, 1))
-            null = NullSpace(problem.constraints)
-            start = start + null.expand(self._nudge(null.reduce(start), size))
+            moved = start + self._nudge(start, size)
+            start = problem.constraints.nearest_within(moved, problem.allowance)
         vector, last_gap = start.view(float), math.inf
         for _ in range(_MAX_ROUNDS):
             tolerance = min(1e-3 * last_gap, 1e-3) + 1e-6
@@ -251,6 +251,8 @@ def descend(
     With ``keep_symmetry`` the nudge comes only after a first descent has ended, and counts only
     if it leads somewhere clearly better: a prototype stays symmetric when that is best.
     """
+    if start_cost < 10 * problem.objective.rounding():
+        return
     descent = (LimitedDescent if problem.allowance else ExactDescent)(problem, solver)
     best, to_beat = problem.start, start_cost * (1 - 1e-9)
     for nudged in (False, True) if keep_symmetry else (True,):

@@ -138,12 +138,13 @@ def _meet_error(
 ) -> tuple[Constraints, int, float]:
     """The equations at the chosen length, the delay, and the error that is left to spend."""
     exact = request.max_error is None or request.max_error <= EXACT_DB
-    limit = None if exact else 10 ** ((request.max_error or 0) / 10)
+    limit_db = None if exact else request.max_error
+    limit = None if limit_db is None else 10 ** (limit_db / 10)
     length = request.length
     if request.cost == "custom" and request.kernels is not None and length == "auto":
         length = request.kernels.shape[-1]
-    sizer = Sizer(analysis, space.equations, limit, progress)
-    length, delay = sizer.choose(length, request.delay)
+    sizer = Sizer(analysis, space.equations, limit_db, length, request.delay, progress)
+    length, delay = sizer.choose()
     progress(f"Inverting with {length} taps")
     constraints = Constraints(space.equations, length, delay, exact)
     # A hair under the limit, so that rounding in the taps cannot carry the error over it.
@@ -157,6 +158,7 @@ def _max_energy(
     request: Request, constraints: Constraints, start: float, allowance: float
 ) -> float:
     """The noise limit; or, if that is looser, the limit beyond which the error would give way."""
-    spare = 1e-10 * allowance + _ADDED_ERROR * constraints.decimation
+    strictness = 10 ** (min((request.max_error or 0) - EXACT_DB, 0) / 10)
+    spare = 1e-10 * allowance + _ADDED_ERROR * strictness * constraints.decimation
     safe = start + spare / max(constraints.strongest_null_gain, 1e-15) ** 2
     return min(start * 10 ** (min(request.extra_noise, 100) / 10) * (1 - 1e-12), safe)

@@ -34,10 +34,7 @@ class Decomposition:
 
     left: Array
     gains: Array
-    right: Array
-
-    def select(self, members: Array) -> "Decomposition":
-        return Decomposition(self.left[members], self.gains[members], self.right[members])
+    right: Array | None
 
     def shares(self) -> tuple[Array, Array]:
         """How each unit target divides among the usable directions, and what is left of it."""
@@ -58,7 +55,6 @@ class Equations:
         self.filters = filters / self.scale
         self.period = period
         self.decimation = decimation
-        self._recent: dict[tuple[int, bool], Decomposition] = {}
 
     @property
     def analysis_length(self) -> int:
@@ -81,10 +77,11 @@ class Equations:
         return min(self.period, self.decimation) * rows * max(rows, columns)
 
     def effort(self, length: int) -> float:
-        """Roughly the operations that it takes to try every delay at this length."""
+        """Roughly the operations that it takes to factor one matrix at this length."""
         rows, columns = self.shape(-(-length // self.decimation))
-        weight = 3 if self.filters.dtype.kind == "c" else 1
-        return float(weight * self.period * rows * max(rows, columns) * (min(rows, columns) + 30))
+        order, weight = min(rows, columns), 3 if self.filters.dtype.kind == "c" else 1
+        # LAPACK is well below its best speed on small matrices.
+        return weight * rows * (columns * (order / 3 + 20) + rows * (order + min(3 * order, 400)))
 
     def fits(self, length: int) -> bool:
         return length <= MAX_TAPS and self.size(length) <= self._size_limit()
@@ -98,22 +95,20 @@ class Equations:
     def _size_limit(self) -> int:
         return MAX_FREE_SYSTEM if self.period == 1 else MAX_MODULATED_SYSTEM
 
-    def decompose(self, blocks: int, residues: Array, exact: bool) -> Decomposition:
+    def decompose(
+        self, blocks: int, residues: Array, *, exact: bool, with_right: bool
+    ) -> Decomposition:
         """The factors for phases of ``blocks`` taps whose equations have these residues."""
-        if (blocks, exact) in self._recent:
-            whole = self._recent[blocks, exact]
-            return whole if self.period == 1 else whole.select(residues)
         rows, columns = self.shape(blocks)
-        # A null basis is worth having for a free bank, unless it dwarfs the rest.
-        full = rows > columns or (self.period == 1 and columns <= 3 * rows)
         matrices = self._matrices(blocks, residues)
-        result = _by_qr(matrices, full) if exact and rows <= columns else None
-        if result is None:
-            left, gains, right = _svd(matrices, full)
-            result = Decomposition(left, gains, adjoint(right))
-        if np.array_equal(residues, np.arange(self.period)):
-            self._recent = dict(list(self._recent.items())[-2:]) | {(blocks, exact): result}
-        return result
+        if rows > columns:
+            return _svd(matrices)
+        if not with_right:
+            return _from_triangles(np.asarray(np.linalg.qr(adjoint(matrices), "r")), None, exact)
+        # A null basis is worth having for a free bank, unless it dwarfs the rest.
+        full = self.period == 1 and columns <= 3 * rows
+        right, triangles = np.linalg.qr(adjoint(matrices), "complete" if full else "reduced")
+        return _from_triangles(triangles[:, :rows], right, exact)
 
     def _matrices(self, blocks: int, residues: Array) -> Array:
         rows, columns = self.shape(blocks)
@@ -124,26 +119,30 @@ class Equations:
         return matrices.reshape(len(residues), rows, columns)
 
 
-def _by_qr(matrices: Array, full: bool) -> Decomposition | None:
-    """Several times quicker than the SVD, where the equations are clearly independent."""
-    if squared(matrices).sum(axis=2).min() < _WELL_CONDITIONED**2:
-        return None
-    rows = matrices.shape[1]
-    right, triangle = np.linalg.qr(adjoint(matrices), "complete" if full else "reduced")
-    if np.abs(triangle.diagonal(axis1=1, axis2=2)).min() < _WELL_CONDITIONED:
-        return None
-    left = np.linalg.inv(triangle[:, :rows])
-    if not np.abs(left).max() < 1 / _WELL_CONDITIONED:
-        return None
-    return Decomposition(left, np.ones((len(matrices), rows)), right)
+def _from_triangles(triangles: Array, right: Array | None, exact: bool) -> Decomposition:
+    """Finish from a QR decomposition: with an SVD, unless the equations are clearly independent."""
+    left, gains = np.zeros_like(triangles), np.zeros(triangles.shape[:2])
+    rows, easy = triangles.shape[1], np.zeros(len(triangles), dtype=bool)
+    if exact:
+        # A matrix can end in equations that no tap reaches. They have no gain, and a unit pivot.
+        used = np.logical_or.accumulate((triangles[..., ::-1] != 0).any(axis=1), axis=1)[:, ::-1]
+        square = triangles + np.eye(rows) * ~used[:, None]
+        easy = np.abs(square.diagonal(axis1=1, axis2=2)).min(axis=1) > _WELL_CONDITIONED
+        left[easy], gains[:] = np.linalg.inv(square[easy]), used
+        easy &= np.abs(left).max(axis=(1, 2)) < 1 / _WELL_CONDITIONED
+    if not easy.all():
+        rest = _svd(adjoint(triangles[~easy]))
+        left[~easy], gains[~easy] = rest.left, rest.gains
+        if right is not None:
+            right[~easy, :, :rows] = right[~easy, :, :rows] @ rest.right
+    return Decomposition(left, gains, right)
 
 
-def _svd(matrices: Array, full: bool) -> tuple[Array, Array, Array]:
+def _svd(matrices: Array) -> Decomposition:
     try:
-        return np.linalg.svd(matrices, full_matrices=full)
+        left, gains, right = np.linalg.svd(matrices)
     except np.linalg.LinAlgError:
         # The fast driver now and then fails to converge on clustered values; this one does not.
-        svd = scipy_linalg().svd
-        parts = [svd(matrix, full_matrices=full, lapack_driver="gesvd") for matrix in matrices]
+        parts = [scipy_linalg().svd(matrix, lapack_driver="gesvd") for matrix in matrices]
         left, gains, right = (np.array(part) for part in zip(*parts, strict=True))
-        return left, gains, right
+    return Decomposition(left, gains, adjoint(right))

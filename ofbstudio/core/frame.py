@@ -64,7 +64,8 @@ def frame_spectrum(bank: Bank, decimation: int, progress: Progress, *, fine: boo
     frequencies = (np.arange(count) + 0.37) / (count * matrix.period)
     points = np.exp(-2j * np.pi * (frequencies - matrix.shift) * matrix.period)
     values = []
-    for chunk in np.array_split(points, -(-count * blocks * rows * columns // _CHUNK_VALUES)):
+    chunks = -(-count * (blocks * rows * columns + degree) // _CHUNK_VALUES)
+    for chunk in np.array_split(points, min(chunks, count)):
         progress("Finding the frame bounds")
         values.append(_powers(matrix.at(chunk)).transpose(1, 0, 2).reshape(len(chunk), decimation))
     return FrameSpectrum(frequencies, np.vstack(values) * matrix.scale**2, 1 / matrix.period)
@@ -82,7 +83,9 @@ def _powers(matrices: Array) -> Array:
     return np.linalg.svd(matrices, compute_uv=False) ** 2
 
 
-def refined_bounds(matrix: Polyphase, spectrum: FrameSpectrum) -> tuple[float, float]:
+def refined_bounds(
+    matrix: Polyphase, spectrum: FrameSpectrum, progress: Progress
+) -> tuple[float, float]:
     """The extremes of the spectrum, followed between its samples."""
     columns = matrix.coefficients.shape[3]
     bounds = []
@@ -91,10 +94,13 @@ def refined_bounds(matrix: Polyphase, spectrum: FrameSpectrum) -> tuple[float, f
         best = float(signed.min())
         by_block = signed.reshape(len(signed), -1, columns).min(axis=2)
         dips = (by_block <= np.roll(by_block, 1, 0)) & (by_block <= np.roll(by_block, -1, 0))
-        for index in np.argsort(np.where(dips, by_block, np.inf), axis=None)[:4]:
+        # Where a block's bound is the same at every frequency, there is nothing to follow.
+        dips &= np.ptp(by_block, axis=0) > 1e-12 * np.abs(by_block).max(axis=0)
+        for index in np.argsort(np.where(dips, by_block, np.inf), axis=None)[: min(dips.sum(), 4)]:
             row, block = np.unravel_index(index, by_block.shape)
             centre, reach = spectrum.frequencies[row], spectrum.span / len(signed)
             for _ in range(6):
+                progress("Finding the frame bounds")
                 trials = centre + reach * np.linspace(-1, 1, 7)
                 points = np.exp(-2j * np.pi * (trials - matrix.shift) * matrix.period)
                 values = sign * _powers(matrix.at(points, np.array([block]))[0]) * matrix.scale**2

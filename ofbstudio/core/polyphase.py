@@ -25,7 +25,7 @@ class Polyphase:
     def at(self, points: Array, blocks: Array | slice = slice(None)) -> Array:
         """Every block at every point, indexed by (block, point, row, column)."""
         chosen = self.coefficients[blocks]
-        powers = points[:, None] ** np.arange(chosen.shape[1])
+        powers = np.vander(points, chosen.shape[1], increasing=True)
         values: Array = powers @ chosen.reshape(*chosen.shape[:2], -1)
         return values.reshape(len(chosen), len(points), *chosen.shape[2:])
 

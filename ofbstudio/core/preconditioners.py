@@ -140,9 +140,10 @@ class _Passband:
         columns = np.hstack([np.cos(angle), np.sin(angle)])
         columns *= np.tile(np.sqrt(2 * bands.edge * weights[half:]), 2)
         shares, mixes = np.linalg.eigh(columns.T @ columns)
-        passband = columns @ mixes[:, shares > 1e-3]
+        kept = shares >= min(1e-3, shares.max())
+        passband = columns @ mixes[:, kept]
         self._passband = passband * _carrier(constraints, bands)[:, None]
-        self._leaks = np.maximum(1 - shares[shares > 1e-3], 0)
+        self._leaks = np.maximum(1 - shares[kept], 0)
         self._seen = np.column_stack([constraints.coordinates(u) for u in self._passband.T])
 
     def ceiling(self, weights: Array) -> float:

@@ -91,7 +91,7 @@ class Request:
         _whole(self.channels, "channels", "The number of channels", 1, MAX_CHANNELS)
         _whole(self.decimation, "decimation", "The decimation", 1, MAX_CHANNELS)
         _whole(self.analysis_length, "analysis_length", "The analysis length", 1, MAX_TAPS)
-        if self.length not in ("auto", "shortest"):
+        if not (isinstance(self.length, str) and self.length in ("auto", "shortest")):
             _whole(self.length, "length", "The synthesis length", 1, MAX_TAPS)
         _whole(self.delay, "delay", "The delay", 0, 2 * MAX_TAPS)
         _between(self.beta, "beta", "The Kaiser β", 0, 100)

@@ -12,32 +12,43 @@ from ofbstudio.core.errors import InfeasibleError
 from ofbstudio.core.frame import frame_spectrum
 from ofbstudio.core.progress import Progress
 from ofbstudio.core.request import Length
-from ofbstudio.core.survey import Surveyor
+from ofbstudio.core.survey import Survey, Surveyor
 from ofbstudio.core.verdict import check_bank
 
 SUGGESTED_ERROR_DB = -60.0
 # `auto` takes the first length whose noise gain is within 0.5 dB of the best.
 _NEAR_BEST = 10**0.05
-# A search goes no further than lengths that take a few seconds each to try.
+# A search goes no further than lengths that take a few seconds each to try. Once it has a length
+# that works, it spends about as much again, in all, on a better one.
 _MAX_EFFORT = 6e9
+_SPARE_EFFORT = 4e9
 _SLOW_EFFORT = 5e8
 _MAX_GROWTH = 64
 
 
 class Sizer:
-    """Finds lengths and delays for one bank and one error limit (a power, or None for exact)."""
+    """Settles the length and delay that were asked for, at an error limit (None for exact)."""
 
     def __init__(
-        self, bank: Bank, equations: Equations, limit: float | None, progress: Progress
+        self,
+        bank: Bank,
+        equations: Equations,
+        limit_db: float | None,
+        length: Length,
+        delay: int | None,
+        progress: Progress,
     ) -> None:
-        self._bank, self._equations, self._limit, self._progress = bank, equations, limit, progress
-        self._survey = Surveyor(equations, limit, progress).survey
+        self._bank, self._equations, self._progress = bank, equations, progress
+        self._limit = None if limit_db is None else 10 ** (limit_db / 10)
+        self._length, self._delay = length, delay
+        self._surveyor = Surveyor(equations, self._limit, delay, progress)
         self._step = equations.decimation
-        self._goal = (
-            "exact reconstruction" if limit is None else f"an error of {decibels(limit):.4g} dB"
-        )
+        self._goal = "exact reconstruction" if limit_db is None else f"an error of {limit_db:g} dB"
+        self._spare = math.inf
 
-    def choose(self, length: Length, delay: int | None) -> tuple[int, int]:
+    def choose(self) -> tuple[int, int]:
+        """A length and a delay that were both given are returned untried."""
+        length, delay = self._length, self._delay
         if length == "shortest":
             length = self._shortest(delay)
         elif length == "auto":
@@ -67,13 +78,25 @@ class Sizer:
         first = length + self._step - length % self._step
         enough = self._first(first, lambda taps: _fails(self._survey(taps).meets(None)))
         if enough is None:
-            return self._out_of_range(cause)
+            return self._out_of_range(cause, length)
         changes = {"length": enough}
         remedy = f"{enough} taps would do"
         if delay is not None and not self._survey(enough).meets(delay):
             changes["delay"] = self._survey(enough).nearest_delay(delay)
             remedy += f", with a delay of {changes['delay']}"
         return InfeasibleError(f"{cause} {remedy}.", option="length", suggestion=changes)
+
+    def _survey(self, length: int) -> Survey:
+        self._spare -= self._surveyor.effort(length)
+        survey = self._surveyor.survey(length)
+        if survey.meets(self._delay):
+            self._spare = min(self._spare, _SPARE_EFFORT)
+        return survey
+
+    def _affords(self, length: int) -> bool:
+        return self._equations.fits(length) and self._surveyor.effort(length) <= max(
+            min(self._spare, _MAX_EFFORT), 0
+        )
 
     def _shortest(self, delay: int | None) -> int:
         """The paper's search: whole blocks of N taps, and delays that end a block of them."""
@@ -92,7 +115,7 @@ class Sizer:
         self._equations.require_fit(self._step)
         if shortfall(self._step) > 0:
             self._require_possible()
-        length = self._first(self._step, shortfall)
+        length = self._first(self._step, shortfall, self._longest_of_use)
         if length is None:
             raise self._none_found(max(tried), delay)
         return length
@@ -112,31 +135,33 @@ class Sizer:
             noise_gains[length] = self._survey(length).noise_gain(delay)
             return math.log(max(math.log(noise_gains[length] / best, _NEAR_BEST), 1e-3))
 
-        # Beyond a few times the delay, more taps do next to nothing for it.
-        longest = None if delay is None else 4 * max(delay, first)
-        if math.isfinite(best) and (length := self._first(first, excess, longest)):
+        if math.isfinite(best) and (length := self._first(first, excess, self._longest_of_use)):
             return length
         # A fixed delay, or the limit on effort, keeps every length from the best of all.
-        last = max(noise_gains, default=first)
+        last = min(noise_gains, key=lambda taps: (noise_gains[taps], -taps), default=first)
         best = self._survey(last).noise_gain(delay)
         if math.isinf(best):
             raise self._none_found(last, delay)
         return self._first(first, excess, last) or last
+
+    @property
+    def _longest_of_use(self) -> int | None:
+        """Beyond a few times a fixed delay, more taps do next to nothing for it."""
+        return None if self._delay is None else 4 * max(self._delay, self._bank.length)
 
     def _next(self, length: int) -> int | None:
         """Half as long again, in whole blocks; None beyond where a search goes."""
         length += self._step * max(1, length // (2 * self._step))
         if length > _MAX_GROWTH * max(self._bank.length, 16 * self._step):
             return None
-        affordable = self._equations.fits(length) and self._equations.effort(length) <= _MAX_EFFORT
-        return length if affordable else None
+        return length if self._affords(length) else None
 
     def _first(
         self, first: int, shortfall: Callable[[int], float], longest: int | None = None
     ) -> int | None:
         """The least ``first + k N`` whose shortfall, which falls with length, is not above 0.
 
-        Where each trial is slow, a length within a tenth of the least will do.
+        Where each trial is slow, a length near the least will do.
         """
         if not self._equations.fits(first):
             return None
@@ -157,13 +182,15 @@ class Sizer:
                     upper if guess is None else min(max(guess, (4 * failing + upper) / 5), upper)
                 )
             else:
-                is_slow = self._equations.effort(working) > _SLOW_EFFORT
+                is_slow = self._surveyor.effort(max(working - step, 1)) > _SLOW_EFFORT
                 if working - failing <= max(step, working // 10 * is_slow):
                     return working
                 quarter, upper = (working - failing) / 4, working - step
                 reach = failing + 2 * quarter if guess is None else guess
                 reach = min(max(reach, failing + quarter), working - quarter)
             trial = min(failing + step * math.ceil((reach - failing) / step), upper)
+            if not self._affords(trial):
+                return working
 
     def _require_possible(self) -> None:
         """Refuse at once what no length could give."""
@@ -173,11 +200,11 @@ class Sizer:
                 return
         verdict = check_bank(self._bank, self._step, self._progress)
         if verdict.kind == "approximate" and self._limit is None:
+            changes = self._allowing_error()
             raise InfeasibleError(
-                f"This bank has no exact FIR inverse: {verdict.reason} Allow an error, such as "
-                f"{SUGGESTED_ERROR_DB:g} dB (--max-error).",
+                f"This bank has no exact FIR inverse: {verdict.reason} {_worded(changes)}",
                 option="max_error",
-                suggestion={"max_error": SUGGESTED_ERROR_DB},
+                suggestion=changes,
             )
         if verdict.kind == "unstable":
             reason = verdict.reason[0].lower() + verdict.reason[1:]
@@ -187,20 +214,53 @@ class Sizer:
                 f"No stable inverse exists: {reason} {remedy}", option="decimation"
             )
 
+    def _allowing_error(self) -> dict[str, object]:
+        """The changes that give a design with the customary error limit, or the nearest to it."""
+        changes: dict[str, object] = {"max_error": SUGGESTED_ERROR_DB}
+        asked = self._length, self._delay
+        relaxed = Sizer(self._bank, self._equations, SUGGESTED_ERROR_DB, *asked, self._progress)
+        relaxed._spare = 2 * _SLOW_EFFORT  # a refusal should not keep anyone waiting
+        try:
+            length, delay = relaxed.choose()
+            if not relaxed._survey(length).meets(delay):
+                raise relaxed.refusal(length, delay)
+        except InfeasibleError as refusal:
+            return changes | refusal.suggestion if refusal.suggestion else {}
+        return changes
+
     def _none_found(self, longest: int, delay: int | None) -> InfeasibleError:
         if delay is not None and self._survey(longest).meets(None):
             return self.refusal(longest, delay)
         least = decibels(self._survey(longest).error(None))
-        return self._out_of_range(
-            f"No length up to {longest} taps gives {self._goal}: the least error is {least:.1f} dB."
+        cause = f"No length up to {longest} taps gives {self._goal}"
+        return self._out_of_range(f"{cause}: the least error is {least:.1f} dB.", longest)
+
+    def _out_of_range(self, cause: str, length: int) -> InfeasibleError:
+        """No length within reach meets the goal, so offer an error that this length meets."""
+        survey = self._survey(length)
+        error = float(math.ceil(decibels(survey.error(None)) + 1))
+        if self._limit is None:
+            error = max(error, SUGGESTED_ERROR_DB)
+        changes: dict[str, object] = {"max_error": error}
+        if length != self._length:
+            changes["length"] = length
+        if self._delay is not None and decibels(survey.error(self._delay)) + 1 > error:
+            changes["delay"] = int(survey.errors.argmin())
+        changes = changes if error < 0 else {}
+        return InfeasibleError(
+            f"{cause} {_worded(changes)}", option="max_error", suggestion=changes
         )
 
-    def _out_of_range(self, cause: str) -> InfeasibleError:
-        return InfeasibleError(
-            f"{cause} Allow more error (--max-error), or give a much longer length yourself.",
-            option="max_error",
-            suggestion={"max_error": SUGGESTED_ERROR_DB} if self._limit is None else None,
-        )
+
+def _worded(changes: dict[str, object]) -> str:
+    if not changes:
+        return "Try a smaller decimation, or give a much longer length."
+    phrases = {"length": "{} taps", "delay": "a delay of {}"}
+    rest = " and ".join(
+        text.format(changes[key]) for key, text in phrases.items() if key in changes
+    )
+    remedy = f"Allow an error of {changes['max_error']:g} dB (--max-error)"
+    return f"{remedy}, with {rest}." if rest else f"{remedy}."
 
 
 def _fails(works: bool | np.bool) -> float:

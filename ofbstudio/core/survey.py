@@ -5,13 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ofbstudio.core.arrays import Array, blocks_of
+from ofbstudio.core.arrays import Array, blocks_of, squared
 from ofbstudio.core.equations import RANK_CUTOFF, Equations
 from ofbstudio.core.progress import Progress
 
 # A little under -200 dB, which leaves room for rounding in the design itself.
 EXACT_POWER = 4e-21
-_CHUNK_EFFORT = 3e8
+# Rounding the taps adds an error of about this power, times the noise gain.
+_ROUNDING = 4e-31
+_CHUNK_EFFORT = 2e8
+# Beyond this, only the delays near the likeliest are tried.
+_EVERY_DELAY_EFFORT = 1e9
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,11 +54,17 @@ def _nearest(candidates: Array, wanted: float) -> int:
 
 
 class Surveyor:
-    """Surveys lengths for one bank and one error limit (a power, or None for exact)."""
+    """Surveys lengths for one bank and one error limit (a power, or None for exact).
 
-    def __init__(self, equations: Equations, limit: float | None, progress: Progress) -> None:
+    ``delay`` is the one that was asked for, if any, and every survey includes it.
+    """
+
+    def __init__(
+        self, equations: Equations, limit: float | None, delay: int | None, progress: Progress
+    ) -> None:
         self.equations = equations
         self.limit = limit
+        self._delay = delay
         self._progress = progress
         self._tables: dict[int, tuple[Array, Array]] = {}
         self._surveys: dict[int, Survey] = {}
@@ -67,6 +77,24 @@ class Surveyor:
         if length not in self._surveys:
             self._surveys[length] = self._survey(length)
         return self._surveys[length]
+
+    def effort(self, length: int) -> float:
+        """Roughly the operations that are still to be done for a survey of this length."""
+        return 0 if length in self._surveys else self._width(length) * self.equations.effort(length)
+
+    def _width(self, length: int) -> int:
+        """How many of the equations' matrices to factor. One delay needs N of them in a row."""
+        affordable = int(_EVERY_DELAY_EFFORT / self.equations.effort(length))
+        return min(self.equations.period, max(affordable, 3 * self.equations.decimation))
+
+    def _residues(self, blocks: int, length: int) -> Array:
+        equations, centre = self.equations, self._delay
+        if centre is None:
+            power = squared(equations.filters).sum(axis=0)
+            centroid = power @ np.arange(len(power)) / power.sum()
+            centre = round(centroid + (blocks * equations.decimation - 1) / 2)
+        width = self._width(length)
+        return (centre - (width + equations.decimation) // 2 + np.arange(width)) % equations.period
 
     def _survey(self, length: int) -> Survey:
         step = self.equations.decimation
@@ -83,6 +111,7 @@ class Surveyor:
             # With an error limit, each damping bounds the least noise from below, by duality.
             slack = 0 if self.limit is None else (self.limit - errors) / damping
             noise = np.maximum(noise, np.asarray(total) / step - slack)
+        errors += _ROUNDING * noise
         allowed = EXACT_POWER if self.limit is None else self.limit * (1 - 1e-3)
         return Survey(errors, np.where(errors <= allowed, noise, np.inf))
 
@@ -97,12 +126,15 @@ class Surveyor:
 
     def _tabulate(self, blocks: int, length: int) -> tuple[Array, Array]:
         period, rows = self.equations.period, self.equations.shape(blocks)[0]
-        missed = np.empty((rows, period))
-        costs = np.empty((len(self._dampings), rows, period))
-        chunks = min(period, math.ceil(self.equations.effort(length) / _CHUNK_EFFORT))
-        for residues in np.array_split(np.arange(period), chunks):
+        missed = np.ones((rows, period))
+        costs = np.zeros((len(self._dampings), rows, period))
+        tried = self._residues(blocks, length)
+        chunks = min(len(tried), math.ceil(self.effort(length) / _CHUNK_EFFORT))
+        for residues in np.array_split(tried, chunks):
             self._progress(f"Trying {length} taps")
-            parts = self.equations.decompose(blocks, residues, exact=self.limit is None)
+            parts = self.equations.decompose(
+                blocks, residues, exact=self.limit is None, with_right=False
+            )
             shares, left_over = parts.shares()
             inverse = 1 / (np.maximum(parts.gains, RANK_CUTOFF)[..., None] ** 2 + self._dampings)
             missed[:, residues] = left_over.T

@@ -1,5 +1,6 @@
 """Whether an analysis bank can be inverted."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -20,6 +21,8 @@ HEADLINES = {
     "unstable": "No stable inverse exists.",
 }
 _MOST_LISTED = 4
+# Rounding the coefficients moves a root on the unit circle apart, and leaves this behind.
+_NEARLY_SINGULAR_DB = 80.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,9 +62,7 @@ def check_bank(bank: Bank, decimation: int, progress: Progress) -> Verdict:
     hermitian, modulation = is_hermitian(bank), modulated.modulation if modulated else None
     if isinstance(bank, FreeBank) and bank.length > MAX_FREE_TAPS:
         bank = modulated or bank
-    if isinstance(bank, FreeBank):
-        advice = "Give a modulated bank as its prototype."
-        require_at_most(bank.length, MAX_FREE_TAPS, "The length of these free filters", advice)
+    _require_checkable(bank, decimation)
     spectrum = frame_spectrum(bank, decimation, progress, fine=True)
     lower, upper = float(spectrum.values.min()), float(spectrum.values.max())
     roots: list[complex] = []
@@ -74,7 +75,7 @@ def check_bank(bank: Bank, decimation: int, progress: Progress) -> Verdict:
             lost = [float(spectrum.frequencies[spectrum.values.min(axis=1).argmin()])]
     elif not deficient:
         matrix = polyphase(bank, decimation)
-        lower, upper = refined_bounds(matrix, spectrum)
+        lower, upper = refined_bounds(matrix, spectrum, progress)
         deficient = is_singular_everywhere(matrix)
         if not deficient:
             points, on_circle = common_roots(matrix, progress)
@@ -100,15 +101,30 @@ def check_bank(bank: Bank, decimation: int, progress: Progress) -> Verdict:
         )
     else:
         kind = "exact"
-        ratio = decibels(upper / max(lower, 1e-300))
-        reason = (
-            "The frame is tight."
-            if ratio < 0.005
-            else f"Its frame bounds are {ratio:.3g} dB apart."
-        )
+        reason = _conditioning(decibels(upper / max(lower, 1e-300)))
     return Verdict(
         kind, reason, (lower, upper), tuple(roots), tuple(lost), hermitian, modulation, spectrum
     )
+
+
+def _require_checkable(bank: Bank, decimation: int) -> None:
+    if isinstance(bank, FreeBank):
+        advice = "Give a modulated bank as its prototype."
+        require_at_most(bank.length, MAX_FREE_TAPS, "The length of these free filters", advice)
+        return
+    # The same work in all: gcd(M, N) eigenvalue problems, of an order of about taps / M.
+    most = bank.channels * int(MAX_FREE_TAPS / math.gcd(bank.channels, decimation) ** (1 / 3))
+    what = f"The length of a prototype to check on {bank.channels} channels"
+    require_at_most(bank.length, most, what, "Use a shorter one, or more channels.")
+
+
+def _conditioning(ratio_db: float) -> str:
+    if ratio_db < 0.005:
+        return "The frame is tight."
+    apart = f"Its frame bounds are {ratio_db:.3g} dB apart"
+    if ratio_db > _NEARLY_SINGULAR_DB:
+        return f"{apart}: it all but loses rank, and an exact inverse will amplify noise."
+    return f"{apart}."
 
 
 def _in_z(matrix: Polyphase, points: Array, decimation: int) -> list[complex]:
