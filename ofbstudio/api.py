@@ -124,12 +124,17 @@ def synthesize(result: Design, subbands: ArrayLike, *, length: int | None = None
         raise InputError(
             f"subbands has {values.shape[-2]} rows, but there are {result.channels} channels."
         )
+    if length is not None and length < 0:
+        raise InputError(f"length must not be negative, and is {length}.")
     output = streaming.synthesize(result.pair, values.swapaxes(-1, -2))
     return output if length is None else output[..., result.delay : result.delay + length]
 
 
 def _numbers(values: ArrayLike, name: str, dimensions: int) -> Array:
-    array = np.asarray(values)
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise InputError(f"The rows of {name} differ in length.") from None
     if array.dtype.kind not in "iufc" or array.ndim < dimensions:
         raise InputError(f"{name} must be an array of numbers with at least {dimensions} axes.")
     return array.astype(np.result_type(array, float), copy=False)

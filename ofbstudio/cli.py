@@ -1,5 +1,6 @@
 """The entry point: the window, or one of the commands. The commands load no Qt."""
 
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -10,6 +11,8 @@ NO_DESIGN, BAD_INPUT, INTERNAL_ERROR, INTERRUPTED = 1, 2, 70, 130
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # for names that its encoding lacks
     try:
         status = _run(list(sys.argv[1:] if argv is None else argv))
         sys.stdout.flush()

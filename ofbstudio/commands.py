@@ -1,6 +1,7 @@
 """What each command does, and what it prints."""
 
 import json
+import os
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -58,7 +59,7 @@ def run_check(arguments: Arguments) -> int:
 
 
 def run_design(arguments: Arguments) -> int:
-    paths, format_name = _outputs(arguments), arguments.get("format")
+    paths, format_name = _writable(arguments.get("output", [])), arguments.get("format")
     # Whatever is wrong with the outputs is said before the work, not after it.
     for path in paths:
         if not names_project(path, format_name):
@@ -92,7 +93,7 @@ def run_design(arguments: Arguments) -> int:
 
 def run_convert(arguments: Arguments) -> int:
     reading = ReadOptions(**_pick(arguments, *(field.name for field in fields(ReadOptions))))
-    paths, quantization = _outputs(arguments), _quantization(arguments)
+    paths, quantization = _writable(arguments["output"]), _quantization(arguments)
     coefficients = read_coefficients(arguments["source"], reading)
     files: dict[Path, bytes] = {}
     for path in paths:
@@ -109,6 +110,7 @@ def run_roundtrip(arguments: Arguments) -> int:
         arguments.get("subband_noise"), arguments.get("subband_bits"), arguments.get("mute", ())
     )
     read_signal(arguments["sound"])
+    _writable([arguments["output"]])
     design = _solve(_open(arguments))[1]
     with _progress() as progress:
         report = round_trip_file(
@@ -144,11 +146,13 @@ def _open(arguments: Arguments) -> Project:
     return project
 
 
-def _outputs(arguments: Arguments) -> list[Path]:
-    paths: list[Path] = arguments.get("output", [])
+def _writable(paths: list[Path]) -> list[Path]:
     for path in paths:
-        if not path.absolute().parent.is_dir():
+        folder = Path(os.path.realpath(path)).parent
+        if not folder.is_dir():
             raise InputError(f"Cannot write {path}: its folder does not exist.")
+        if not os.access(folder, os.W_OK):
+            raise InputError(f"Cannot write {path}: its folder is read-only.")
     return paths
 
 

@@ -68,6 +68,12 @@ def _recipe(request: Request, origins: list[Origin]) -> tuple[str, dict[str, obj
         changed = origin.request.differences(request) - set(LABEL_FIELDS[:1])
         if "coefficients" in changed:
             continue
+        if "cost" in changed and request.centres is not None:
+            changed.add("centres")  # a new cost alone would drop the source's
+        if request.coefficients is not None:
+            changed -= {"window", "analysis_length"}
+        if request.cost != "custom":
+            changed.discard("kernels")
         options = {
             name: value for name, value in asdict(origin.options).items() if value is not None
         }

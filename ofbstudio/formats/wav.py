@@ -14,6 +14,7 @@ from ofbstudio.core.pair import BankPair
 from ofbstudio.core.progress import Progress
 from ofbstudio.core.roundtrip import ErrorMeter, Processing, block_size, round_trip
 from ofbstudio.core.signal_test import Signal
+from ofbstudio.core.threads import one_blas_thread
 from ofbstudio.formats.atomic import atomic_write
 
 _INTEGER_BITS = {
@@ -76,7 +77,7 @@ def round_trip_file(
 
     processing.validate(pair.channels)
     meter, done, clipped = ErrorMeter(), 0, 0
-    with _opened(source) as sound, atomic_write(target) as stream:
+    with _opened(source) as sound, atomic_write(target) as stream, one_blas_thread():
         container = sound.format
         if target.suffix.lower() != source.suffix.lower():
             container = target.suffix[1:].upper()
