@@ -23,3 +23,78 @@ def convolution_error_db(analysis, synthesis, decimation, delay):
         output[phase + delay] -= 1
         power += np.sum(np.abs(output) ** 2)
     return 10 * np.log10(max(power / decimation, 1e-40))
+
+
+def random_taps(seed, shape, is_complex=False):
+    real, imaginary = np.random.default_rng(seed).standard_normal((2, *np.atleast_1d(shape)))
+    return real + 1j * imaginary if is_complex else real
+
+
+def design_error_db(design):
+    return convolution_error_db(design.analysis, design.synthesis, design.decimation, design.delay)
+
+
+def modulated_filters(prototype, channels, modulation):
+    channel, time = np.arange(channels)[:, None], np.arange(len(prototype))
+    if modulation == "mclt":
+        turns = (channel - channels / 2 + 0.5) * (time - len(prototype) / 2 + 0.5) / channels
+        return prototype * np.exp(-2j * np.pi * turns) / np.sqrt(channels)
+    offset = 0.5 if modulation == "odd-dft" else 0
+    return prototype * np.exp(2j * np.pi * (channel + offset) * time / channels)
+
+
+def reconstruction_system(analysis, decimation, length, delay):
+    """A and b of ``A g = b`` for the flattened synthesis taps: a row for each phase and lag."""
+    channels, taps = analysis.shape
+    lags = max(taps + length - 1, delay + 1)
+    matrix = np.zeros((decimation, lags, channels, length), dtype=analysis.dtype)
+    for tap in range(length):
+        matrix[tap % decimation, tap : tap + taps, :, tap] = analysis.T
+    target = np.tile(np.arange(lags) == delay, decimation)
+    return matrix.reshape(decimation * lags, -1), target.astype(float)
+
+
+def pseudo_inverse(analysis, decimation, length, delay):
+    """The least-norm synthesis bank among those of least error, and that error as a power."""
+    matrix, target = reconstruction_system(analysis, decimation, length, delay)
+    taps = np.linalg.pinv(matrix, rcond=1e-11) @ target
+    return taps.reshape(-1, length), np.sum(np.abs(matrix @ taps - target) ** 2) / decimation
+
+
+def time_spreads(filters, centres=None, alpha=2):
+    time, power = np.arange(filters.shape[1]), np.abs(filters) ** 2
+    centres = time.mean() if centres is None else np.reshape(centres, (-1, 1))
+    return np.sum(np.abs(time - centres) ** alpha * power, axis=1) / power.sum(axis=1)
+
+
+def spectral_means(filters, centres, weight, two_lobes=False, points=2**16):
+    """Each filter's mean of ``weight(distance from its centre)``, by the midpoint rule."""
+    grid, centres = (np.arange(points) + 0.5) / points, np.reshape(centres, (-1, 1))
+    half_bin = np.exp(-1j * np.pi * np.arange(filters.shape[1]) / points)
+    power = np.abs(np.fft.fft(filters * half_bin, points)) ** 2
+    distance = np.abs((grid - centres + 0.5) % 1 - 0.5)
+    if two_lobes:
+        distance = np.minimum(distance, np.abs((grid + centres + 0.5) % 1 - 0.5))
+    return np.sum(weight(distance) * power, axis=1) / power.sum(axis=1)
+
+
+def prototype_stopband_db(prototype, decimation):
+    share = spectral_means(prototype[None], 0, lambda f: f > 0.5 / decimation, points=2**20)
+    return 10 * np.log10(share[0])
+
+
+def prototype_products(analysis, synthesis, channels, decimation, delay):
+    """``M sum_l v[r + l N] w[delay + q M - r - l N]`` by (q, r), and the row in which q is 0."""
+    rows = []
+    for lag in range(delay % channels, len(analysis) + len(synthesis), channels):
+        taps = np.arange(max(lag - len(analysis) + 1, 0), min(lag + 1, len(synthesis)))
+        terms = channels * synthesis[taps] * analysis[lag - taps]
+        rows.append(np.bincount(taps % decimation, terms, decimation))
+    return np.array(rows), delay // channels
+
+
+def prototype_error_db(analysis, synthesis, channels, decimation, delay):
+    """The error of two real DFT prototypes, where the full banks are too large to convolve."""
+    products, wanted = prototype_products(analysis, synthesis, channels, decimation, delay)
+    products[wanted] -= 1
+    return 10 * np.log10(max(np.sum(products**2) / decimation, 1e-40))
