@@ -46,6 +46,7 @@ class _Descent:
         self._floor = problem.objective.rounding()
         self._steps = 0
         self._point, self._cost = problem.start, math.inf  # as last evaluated
+        self._best_cost = math.inf  # of the steps that kept to the limits
 
     def _log_cost(self, point: Array) -> tuple[float, Array]:
         """The logarithm gives every cost the same scale, and makes tolerances relative."""
@@ -71,7 +72,11 @@ class _Descent:
     @property
     def _is_spent(self) -> bool:
         """Out of steps, or at a cost so low that rounding would steer the rest."""
-        return self._steps >= _MAX_STEPS or self._cost < 10 * self._floor
+        return self._steps >= _MAX_STEPS or self._best_cost < 10 * self._floor
+
+    def _noted(self, point: Array, cost: float) -> Step:
+        self._best_cost = min(self._best_cost, cost)
+        return point, cost
 
     def _minimize(
         self,
@@ -134,7 +139,7 @@ class ExactDescent(_Descent):
         slack = math.sqrt(max(self._radius**2 - energy(move), (_NUDGE * self._radius) ** 2))
         vector = np.append(move.view(float), slack)
         for _ in self._minimize(self._evaluate, vector, self._metric, 1e-7, _MAX_STEPS):
-            yield self._point, self._cost
+            yield self._noted(self._point, self._cost)
 
     def _evaluate(self, vector: Array) -> tuple[float, Array]:
         norm_squared = float(vector @ vector)
@@ -186,7 +191,7 @@ class LimitedDescent(_Descent):
                 self._evaluate, vector, self._metric, tolerance, _MAX_STEPS // 10
             )
             for vector in steps:  # noqa: B007
-                yield self._within_limits()
+                yield self._noted(*self._within_limits())
             self._evaluate(vector)
             # An overshoot must go; slack matters only as far as the cost would gain by it.
             gap = float(np.maximum(self._excess, -self._excess * [1, min(self._pulls[1], 1)]).max())
@@ -251,7 +256,7 @@ def descend(
     With ``keep_symmetry`` the nudge comes only after a first descent has ended, and counts only
     if it leads somewhere clearly better: a prototype stays symmetric when that is best.
     """
-    if start_cost < 10 * problem.objective.rounding():
+    if start_cost <= 10 * problem.objective.rounding():
         return
     descent = (LimitedDescent if problem.allowance else ExactDescent)(problem, solver)
     best, to_beat = problem.start, start_cost * (1 - 1e-9)

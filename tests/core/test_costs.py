@@ -167,3 +167,8 @@ def test_picture_shows_each_channel_at_its_frequency():
         values = responses.frequency_picture(bank).values
         peaks = values.argmax(axis=1) / values.shape[1] - 0.5
         np.testing.assert_allclose(peaks, (2.5 - np.arange(6)) / 6, atol=0.005)
+
+
+def test_weight_on_a_dead_filter_alone_leaves_nothing_to_optimize():
+    result = ofbstudio.design([[1, 2], [2, 1], [0, 0]], decimation=1, weights=[0, 0, 1])
+    assert (result.iteration, result.is_exact) == (0, True)

@@ -125,3 +125,10 @@ def test_ruined_stopband_suggests_an_error_limit_that_mends_it():
 def test_stopband_cost_with_next_to_no_passband():
     result = ofbstudio.design("sine", channels=8, decimation=2, cost="stopband", edge=1e-9)
     assert design_error_db(result) < -220
+
+
+def test_search_goes_on_after_it_overshoots_the_noise_limit_to_a_cost_of_nothing():
+    bank = {"channels": 32, "decimation": 8, "analysis_length": 255, "length": 383, "delay": 168}
+    result = ofbstudio.design("kaiser-lowpass", max_error=-80, cost="stopband", **bank)
+    assert reference.prototype_stopband_db(result.synthesis_prototype, 8) < -125
+    assert result.extra_noise_db <= 3
