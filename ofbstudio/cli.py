@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from ofbstudio.core.errors import InfeasibleError, OfbError
 
-NO_DESIGN, BAD_INPUT, INTERNAL_ERROR, INTERRUPTED = 1, 2, 70, 130
+NO_DESIGN, BAD_INPUT, INTERNAL_ERROR, INTERRUPTED, READER_GONE = 1, 2, 70, 130, 141
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -24,8 +24,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _fail("Out of memory. Try a shorter length, or the modulated structure.", BAD_INPUT)
     except OSError as error:
         # Python flushes standard output again on the way out, and would complain twice.
-        if isinstance(error, BrokenPipeError) or error.filename is None:
+        if error.filename is None:
             os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+        if isinstance(error, BrokenPipeError):
+            return READER_GONE
         return _fail(f"{error.strerror or error}.", BAD_INPUT)
     except Exception as error:
         if os.environ.get("OFBSTUDIO_DEBUG"):

@@ -187,8 +187,8 @@ def _progress() -> Iterator[Progress]:
     def show(stage: str) -> None:
         nonlocal due, width
         if time.monotonic() >= due:
+            due, width = time.monotonic() + 0.1, max(width, len(stage))
             print(f"\r{stage:<{width}}", end="", file=sys.stderr, flush=True)
-            due, width = time.monotonic() + 0.1, len(stage)
 
     try:
         yield show

@@ -193,10 +193,10 @@ def test_read_only_folder_is_refused(run):
 
 
 @posix_only
-def test_closed_standard_output_gets_one_line():
+def test_a_closed_pipe_ends_it_quietly():
     reading, writing = os.pipe()
     os.close(reading)
     command = [*PROGRAM, "check", "mclt-time"]
     finished = subprocess.run(command, env=ENVIRONMENT, stdout=writing, stderr=subprocess.PIPE)
     os.close(writing)
-    assert (finished.returncode, finished.stderr.count(b"\n")) == (2, 1)
+    assert (finished.returncode, finished.stderr) == (141, b"")

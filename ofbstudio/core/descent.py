@@ -208,7 +208,7 @@ class LimitedDescent(_Descent):
         problem, constraints = self._problem, self._problem.constraints
         point = vector.view(problem.start.dtype)
         value, gradient = self._log_cost(point)
-        residual = constraints.residual(point)
+        residual = self._residual = constraints.residual(point)
         error, noise = energy(residual) + 1e-300, energy(point)
         # The aim is just inside the limits, so that the last steps need no correction.
         self._excess = 2e-4 + np.array(
@@ -235,17 +235,26 @@ class LimitedDescent(_Descent):
         """The point last evaluated, or one near it that keeps to both limits."""
         problem = self._problem
         if self._excess.max() <= 2e-4:
-            return self._point, self._cost
+            return self._quietest(self._point, self._residual), self._cost
         point = problem.constraints.nearest_within(self._point, problem.allowance)
-        room = problem.max_energy - energy(problem.start)
         if energy(point) > problem.max_energy:
             # The start keeps to the error limit too, and so does the line between the two.
             move = point - problem.start
-            along = inner(problem.start, move)
-            point = problem.start + move * room / (
-                along + math.sqrt(along**2 + energy(move) * room)
-            )
+            point = problem.start + move * _reach(problem.start, move, problem.max_energy)
+        point = self._quietest(point, problem.constraints.residual(point))
         return point, problem.objective.evaluate(problem.space.shapes(point))[0]
+
+    def _quietest(self, point: Array, residual: Array) -> Array:
+        """The cost ignores the gain, so any error that it leaves unused goes to lower noise."""
+        response = residual + self._problem.constraints.targets
+        return point * (1 - _reach(residual, -response, self._problem.allowance))
+
+
+def _reach(origin: Array, direction: Array, most_energy: float) -> float:
+    """How far one can go along the direction before the energy passes the limit."""
+    room, along = max(most_energy - energy(origin), 0), inner(origin, direction)
+    root = math.sqrt(along**2 + energy(direction) * room)
+    return room / (along + root) if along > 0 else (root - along) / energy(direction)
 
 
 def descend(

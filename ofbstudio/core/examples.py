@@ -12,7 +12,9 @@ class Example:
 
 
 _MCLT = Request(family="mclt", channels=14, decimation=8, analysis_length=24, structure="free")
-_KAISER = _MCLT.changed(window="kaiser-lowpass", beta=5.0, cutoff=1 / 24, hermitian=True)
+_KAISER = _MCLT.changed(
+    window="kaiser-lowpass", beta=5.0, cutoff=1 / 24, hermitian=True, length=40, delay=31
+)
 
 EXAMPLES = {
     "mclt-time": Example(
@@ -99,7 +101,7 @@ EXAMPLES = {
         _MCLT.changed(name="Paper: Table II", length="shortest"),
     ),
     "paper-table3": Example(
-        "Hermitian synthesis, with the 11.7 dB of extra noise that the paper's result costs.",
+        "Hermitian synthesis, with the 11.8 dB of extra noise that the paper's result costs.",
         _MCLT.changed(
             name="Paper: Table III",
             channels=16,
@@ -108,16 +110,16 @@ EXAMPLES = {
             delay=15,
             cost="time",
             hermitian=True,
-            extra_noise=11.7,
+            extra_noise=11.8,
         ),
     ),
     "paper-kaiser-time": Example(
-        "The MCLT with a Kaiser low-pass window: Hermitian synthesis, time cost.",
-        _KAISER.changed(name="Paper: Kaiser MCLT, time", length="shortest", cost="time"),
+        "The MCLT with a Kaiser low-pass window: 40 Hermitian taps, time cost.",
+        _KAISER.changed(name="Paper: Kaiser MCLT, time", cost="time"),
     ),
     "paper-kaiser-frequency": Example(
-        "The MCLT with a Kaiser low-pass window: Hermitian synthesis, frequency cost.",
-        _KAISER.changed(name="Paper: Kaiser MCLT, frequency", length="shortest"),
+        "The MCLT with a Kaiser low-pass window: 40 Hermitian taps, frequency cost.",
+        _KAISER.changed(name="Paper: Kaiser MCLT, frequency"),
     ),
 }
 

@@ -132,3 +132,13 @@ def test_search_goes_on_after_it_overshoots_the_noise_limit_to_a_cost_of_nothing
     result = ofbstudio.design("kaiser-lowpass", max_error=-80, cost="stopband", **bank)
     assert reference.prototype_stopband_db(result.synthesis_prototype, 8) < -125
     assert result.extra_noise_db <= 3
+
+
+@pytest.mark.parametrize("structure", ["modulated", "free"])
+def test_error_that_the_cost_has_no_use_for_goes_to_lower_noise(structure):
+    stft = {"channels": 32, "decimation": 2, "structure": structure}
+    exact = ofbstudio.design("hann", **stft)
+    limited = ofbstudio.design("hann", max_error=-20, **stft)
+    assert limited.cost == pytest.approx(exact.cost, rel=1e-3)
+    assert -20.01 < limited.error_db <= -20
+    assert limited.noise_gain_db < exact.noise_gain_db - 0.8
