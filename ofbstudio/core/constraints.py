@@ -33,7 +33,7 @@ class PhaseGroup:
 
 class Constraints:
     def __init__(self, equations: Equations, length: int, delay: int, exact: bool) -> None:
-        self._exact = exact
+        self.exact = exact
         self.size = len(equations.filters) * length
         self.dtype = equations.filters.dtype
         self.decimation = equations.decimation
@@ -59,7 +59,7 @@ class Constraints:
         # a matrix for each phase.
         layout = phases[None, :] if equations.period == 1 else phases[:, None]
         row, residue = np.divmod(delay - layout, equations.period)
-        parts = equations.decompose(blocks, residue[:, 0], exact=self._exact, with_right=True)
+        parts = equations.decompose(blocks, residue[:, 0], exact=self.exact, with_right=True)
         assert parts.right is not None
         rows, rank = parts.left.shape[1], parts.gains.shape[1]
         reached = (row >= 0) & (row < rows)
@@ -149,8 +149,12 @@ class NullSpace:
         self._projects = len(self._bases) < len(constraints.groups)
 
     def expand(self, coefficients: Array) -> Array:
+        return self.reduce(coefficients) if self._projects else self.embed(coefficients)
+
+    def embed(self, coefficients: Array) -> Array:
+        """Like ``expand`` but for rounding, and quicker, for coefficients that ``reduce`` gave."""
         if self._projects:
-            return self.reduce(coefficients)
+            return coefficients
         move = np.empty(self._constraints.size, dtype=coefficients.dtype)
         start = 0
         for index, basis, _ in self._bases:

@@ -161,7 +161,7 @@ class ExactDescent(_Descent):
         stretch = self._scale**-2
 
         def metric(gradient: Array) -> Array:
-            move = null.reduce(inverse(null.expand(gradient[:-1].view(self._dtype))))
+            move = null.reduce(inverse(null.embed(gradient[:-1].view(self._dtype))))
             return np.asarray(stretch * np.append(move.view(float), gradient[-1] / level))
 
         return metric

@@ -44,6 +44,13 @@ class Bands:
     two_lobes: bool
     edge: float
 
+    def distances(self, frequencies: Array) -> Array:
+        """From each filter's centre, a row each, to these frequencies."""
+        centres = self.centres[:, None]
+        if self.two_lobes:
+            frequencies, centres = fold(frequencies), fold(centres)
+        return fold(frequencies - centres)
+
 
 def shapes(bank: Bank) -> Array:
     """The filters that differ in shape, one a row: all of them, or the prototype alone."""
@@ -127,28 +134,28 @@ class Meter:
             stopbands_db=decibel_curve(stopband),
         )
 
+    @cached_property
+    def _stopband_probes(self) -> tuple[Array, Array]:
+        """Which points of a fine grid are in the stopband, and a wave at each of its two edges.
+
+        The highest level is often at the edge itself, which the grid would miss.
+        """
+        bands, size = self.bands, fft_size(max(8 * self._length, 256))
+        edges = bands.centres[:, None] + np.array([-bands.edge, bands.edge]) * (1 + 1e-9)
+        waves = np.exp(2j * np.pi * edges[:, :, None] * np.arange(self._length))
+        waves *= (bands.distances(edges) > bands.edge)[:, :, None]
+        return bands.distances(np.arange(size) / size) > bands.edge, waves
+
     def _peak_stopband_db(self, filters: Array) -> float:
         """The highest level beyond the edge, relative to the filter's own peak."""
-        length, bands = filters.shape[1], self.bands
-        if bands.edge >= 0.5:
+        if self.bands.edge >= 0.5:
             return decibels(0)
-        size = fft_size(max(8 * length, 256))
-        real = filters.dtype.kind != "c"
-        power = squared(np.fft.rfft(filters, size) if real else np.fft.fft(filters, size))
-        grid = np.arange(power.shape[1]) / size
-        # The highest level is often at the edge itself, which the grid would miss.
-        edges = bands.centres[:, None] + np.array([-bands.edge, bands.edge]) * (1 + 1e-9)
-        waves = np.exp(2j * np.pi * edges[:, :, None] * np.arange(length))
-        on_edges = squared(np.vecdot(waves, filters[:, None, :]))
+        in_stopband, waves = self._stopband_probes
+        transform = np.fft.fft if filters.dtype.kind == "c" else np.fft.rfft
+        power = squared(transform(filters, in_stopband.shape[1]))
         beyond = np.maximum(
-            (power * self._is_beyond(grid)).max(axis=1),
-            (on_edges * self._is_beyond(edges)).max(axis=1),
+            (power * in_stopband[:, : power.shape[1]]).max(axis=1),
+            squared(np.vecdot(waves, filters[:, None, :])).max(axis=1),
         )
         peaks = np.maximum(power.max(axis=1), beyond)
         return decibels(float((beyond / np.where(peaks > 0, peaks, 1)).max()))
-
-    def _is_beyond(self, frequencies: Array) -> Array:
-        centres = self.bands.centres[:, None]
-        if self.bands.two_lobes:
-            frequencies, centres = fold(frequencies), fold(centres)
-        return fold(frequencies - centres) > self.bands.edge

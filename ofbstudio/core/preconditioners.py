@@ -11,7 +11,7 @@ from typing import Protocol, TypeAlias
 
 import numpy as np
 
-from ofbstudio.core.arrays import Array, adjoint, folded_ring
+from ofbstudio.core.arrays import Array, adjoint, fft_size, folded_ring
 from ofbstudio.core.constraints import Constraints
 from ofbstudio.core.costs import Objective
 from ofbstudio.core.figures import Bands
@@ -76,6 +76,8 @@ def _choose_model(
         objective.outline.passband or objective.kernel.dense is not None
     ):
         return _Dense(space, constraints, objective)
+    elif size > _MAX_DENSE_UNKNOWNS and constraints.exact and objective.outline.curvature:
+        return _Spectral(space, constraints, objective, bands)
     return _Flat(constraints, objective)
 
 
@@ -121,6 +123,35 @@ class _Dense(_Flat):
             matrix[index[..., None], index[..., None, :]] += blocks
         factor = scipy_linalg().cho_factor(matrix, check_finite=False)
         return lambda point: scipy_linalg().cho_solve(factor, point, check_finite=False)
+
+
+class _Spectral:
+    """Inverts each free filter's frequency kernel by FFT, and leaves the equations to the
+    projection that follows in an exact design."""
+
+    def __init__(
+        self, space: Space, constraints: Constraints, objective: Objective, bands: Bands
+    ) -> None:
+        self._space, outline = space, objective.outline
+        self._length = constraints.size // len(space.equations.filters)
+        size = fft_size(2 * self._length)
+        # A filter of this length cannot tell frequencies apart that are closer than this.
+        blur = 2 / self._length
+        angles = (2 * np.pi) ** 2 * (bands.distances(np.arange(size) / size) ** 2 + blur**2)
+        self._spectrum = outline.curvature * angles + np.mean(outline.diagonal)
+
+    def ceiling(self, weights: Array) -> float:
+        return float((weights[:, None] * self._spectrum).max())
+
+    def inverse(self, weights: Array, shift: float, stiffnesses: Array) -> Operator:
+        gains = 1 / (weights[:, None] * self._spectrum + shift)
+
+        def solve(point: Array) -> Array:
+            filters = self._space.shapes(point)
+            solved = np.fft.ifft(np.fft.fft(filters, gains.shape[1]) * gains)[:, : self._length]
+            return self._space.pull_back(solved if filters.dtype.kind == "c" else solved.real)
+
+        return solve
 
 
 def _passband_rank(length: int, edge: float) -> int:

@@ -19,9 +19,9 @@ SUGGESTED_ERROR_DB = -60.0
 # `auto` takes the first length whose noise gain is within 0.5 dB of the best.
 _NEAR_BEST = 10**0.05
 # A search goes no further than lengths that take a few seconds each to try. Once it has a length
-# that works, it spends about as much again, in all, on a better one.
+# that works, it spends a few times that, in all, on a better one.
 _MAX_EFFORT = 6e9
-_SPARE_EFFORT = 4e9
+_SPARE_EFFORT = 1.2e10
 _SLOW_EFFORT = 5e8
 _MAX_GROWTH = 64
 
@@ -150,11 +150,11 @@ class Sizer:
         return None if self._delay is None else 4 * max(self._delay, self._bank.length)
 
     def _next(self, length: int) -> int | None:
-        """Half as long again, in whole blocks; None beyond where a search goes."""
-        length += self._step * max(1, length // (2 * self._step))
+        """Half as long again, in whole blocks, or less if that is too slow; None at the end."""
         if length > _MAX_GROWTH * max(self._bank.length, 16 * self._step):
             return None
-        return length if self._affords(length) else None
+        lengths = (length + self._step * max(1, length // (n * self._step)) for n in (2, 4, 8))
+        return next(filter(self._affords, lengths), None)
 
     def _first(
         self, first: int, shortfall: Callable[[int], float], longest: int | None = None

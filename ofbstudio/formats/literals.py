@@ -28,7 +28,7 @@ _NUMERIC_START = re.compile(r"[\s\[{(]*+(?:\.\.\.\s++)?[-+]?\.?\d")
 _NUMERIC_ITEM = re.compile(r"[\[{,;\s][-+(]*+\.?\d")
 _OCTAL = re.compile(r"(?<![\w.])(?<![eE][-+])0+[1-7][0-7]+(?![\w.])")
 _BRACKET = re.compile(r"[\[\]{}]")
-_NAME = re.compile(r"([A-Za-z_][\w.]*+)\s*+((?:\[[^\]\[]*\]\s*+)*+)(?:[A-Z_]++\s*+)?=[^=;]*\Z")
+_NAME = re.compile(r"([A-Za-z_][\w.]*+)\s*+((?>(?:\[[^\]\[]*\]\s*+)*))(?:[A-Z_]++\s*+)?=[^=;]*\Z")
 _CONTINUATION = re.compile(r"\.\.\.[ \t]*(?:[A-Za-z][^\]\n]*)?\n")
 # numpy shortens a long array with dots: between values, on a line of their own, or at the end of
 # a full line with three values on either side.
@@ -40,7 +40,7 @@ _C_SUFFIX = re.compile(r"(?<=[\d.])(?:[fF]|[uU]?[lL]{1,2}|[uU])\b")
 _WRAPPED_REAL = re.compile(r"\(([-+\d.eE]++)\)")
 _ARITHMETIC = re.compile(r"(?:\.?'|\.T\b)?[ \t)]*(\.?[*/^]|[-+])")
 _CONSTRUCTOR = re.compile(r"(?:as)?array|matrix|tensor|single|double|(?:int|float|complex)\d+")
-_TUPLE = re.compile(r"(\s*+(?:\w++\s*+=\s*+)?)\(((?:[^()]++|\([^()]*+\))*+)\)\s*")
+_TUPLE = re.compile(r"(\s*+(?:\w++\s*+=\s*+)?)\(((?>(?:[^()]++|\([^()]*+\))*))\)\s*")
 _C_WIDTH = re.compile(
     r"\b(?:int|q|s|Word)(8|16|32|64|7|15|31)(?:_[tT])?\b|(?<!unsigned )\b(short)\b"
 )

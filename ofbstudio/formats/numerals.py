@@ -17,7 +17,8 @@ from ofbstudio.formats.decoding import place
 # Says where the token of a given index stands, such as "Line 3, column 2".
 Locator: TypeAlias = Callable[[int], str]
 
-_REAL = r"(?:\d++\.?+\d*+|\.\d++)(?:e[+-]?\d++)?+"
+# No possessive repeat of a group, here or elsewhere: Python 3.11.2 matches those wrongly.
+_REAL = r"(?:\d++\.?+\d*+|\.\d++)(?:e[+-]?\d++)?"
 _NUMBER = re.compile(rf"[+-]?{_REAL}|(?:[+-]?{_REAL}[+-]|[+-])?(?:{_REAL})?j", re.ASCII)
 _LEADING_UNIT = re.compile(rf"j\*?({_REAL})$")
 _SPACED_SIGN = re.compile(r" *([+-]) *")

@@ -12,7 +12,7 @@ from ofbstudio.core.banks import ModulatedBank
 from ofbstudio.core.windows import WINDOWS
 from tests import reference
 from tests.core.published import FIELD_CASES
-from tests.reference import design_error_db, modulated_filters, random_taps
+from tests.reference import convolution_error_db, design_error_db, modulated_filters, random_taps
 
 MODULATIONS = ("dft", "odd-dft", "mclt")
 # Channels, decimation, analysis taps, synthesis taps.
@@ -142,3 +142,14 @@ def test_error_that_the_cost_has_no_use_for_goes_to_lower_noise(structure):
     assert limited.cost == pytest.approx(exact.cost, rel=1e-3)
     assert -20.01 < limited.error_db <= -20
     assert limited.noise_gain_db < exact.noise_gain_db - 0.8
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"hermitian": True}, {"cost": "mix", "solver": "gradient"}]
+)
+def test_a_large_free_design_reaches_the_modulated_optimum(options):
+    stft = {"channels": 32, "decimation": 8, "length": 64, "delay": 47, **options}
+    modulated = ofbstudio.design("hann", **stft)
+    free = ofbstudio.design("hann", structure="free", **stft)
+    assert free.cost < 1.002 * modulated.cost < 0.99 * modulated.start_cost
+    assert convolution_error_db(free.analysis, free.synthesis, 8, 47) < -220

@@ -211,7 +211,7 @@ REFUSALS = [
     ('{"h": [1, null, 3]}', "Item 2 of h"),
     ('{"h": [[1, 2, 3], [1, NaN, 3]]}', r"Item 2 of h\(2\)"),
     ('{"h": [1, 2', "Line 1, column 12"),
-    ('{"h":' + "[" * 5000, "nested"),
+    ('{"h":' + "[" * 200_000, "nested"),
     ("radix=16;\ncoefdata=0.5,0.25;", "Line 2, column 10.*look decimal"),
     ("radix=10;\ncoefdata=1;2;3;", "semicolon"),
     ("radix=16;coefficient_width=8;coefdata=1ff;", "fit in 8 bits"),

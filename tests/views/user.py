@@ -9,6 +9,7 @@ from PySide6.QtWidgets import (
     QDialog,
     QFileDialog,
     QLineEdit,
+    QMenu,
     QMessageBox,
     QStyle,
     QStyleOptionSlider,
@@ -41,7 +42,7 @@ class User:
         return self.window.status.summary.text()
 
     def wait(self, condition):
-        self.qtbot.waitUntil(lambda: bool(condition()), timeout=20_000)
+        self.qtbot.waitUntil(lambda: bool(condition()), timeout=60_000)
 
     def settle(self):
         self.wait(lambda: not self.studio.is_busy)
@@ -77,7 +78,9 @@ class User:
             action = next(a for a in holder.actions() if plain(a.text()).startswith(text))
             assert action.isEnabled()
             QTest.mouseClick(holder, LEFT, pos=holder.actionGeometry(action).center())
-            if holder := action.menu():
+            # Not action.menu(), which has older PySide6 delete the menu.
+            menus = self.window.findChildren(QMenu)
+            if holder := next((menu for menu in menus if menu.menuAction() is action), None):
                 self.wait(holder.isVisible)
 
     def example(self, name):
