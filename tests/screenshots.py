@@ -3,8 +3,7 @@
 import tempfile
 from pathlib import Path
 
-from PySide6.QtCore import QSettings
-from PySide6.QtTest import QTest
+from PySide6.QtCore import QEventLoop, QSettings, QTimer
 from PySide6.QtWidgets import QApplication
 
 from ofbstudio.core.examples import EXAMPLES
@@ -29,10 +28,10 @@ def main():
     def settle(run=False):
         if run:
             studio.run.start()
-        QTest.qWait(300)
-        while studio.is_busy:
-            QTest.qWait(50)
-        QTest.qWait(100)
+        loop, timer = QEventLoop(), QTimer(interval=300)
+        timer.timeout.connect(lambda: studio.is_busy or loop.quit())
+        timer.start()
+        loop.exec()
 
     def save(name, widget=window):
         IMAGES.mkdir(exist_ok=True)
@@ -69,6 +68,16 @@ def main():
     panel.button.click()
     settle()
     save("tradeoff")
+
+    studio.run.clear_pins()
+    window.docks["signal"].raise_()
+    panel = window.docks["signal"].panel
+    panel.source.show_value("noise")
+    panel.source.edited.emit("noise")
+    panel.muted.setText("16-47, 80-111")
+    panel.refresh()
+    settle()
+    save("signal", window.docks["signal"])
 
     window.shut_down()
     studio.join()

@@ -6,11 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ofbstudio.core.arrays import Array, decibel_curve, squared
+from ofbstudio.core.banks import modulate
 from ofbstudio.core.pair import BankPair
 from ofbstudio.core.progress import Progress
-from ofbstudio.core.responses import IMAGE_SIZE, PLOT_POINTS, Curves, Picture, peaks
+from ofbstudio.core.responses import IMAGE_SIZE, PLOT_POINTS, Curves, Picture, peaks, thinned
 from ofbstudio.core.result import Design
 from ofbstudio.core.roundtrip import ErrorMeter, Processing, block_size, round_trip
+from ofbstudio.core.streaming import Analyser
 
 
 @dataclass(frozen=True)
@@ -46,11 +48,15 @@ def built_in_signal(name: str, pair: BankPair) -> Signal:
 
 @dataclass(frozen=True, eq=False)
 class SignalReport:
-    """``waves`` are the input, the output, and the errors of the least-noise and this bank."""
+    """``waves`` are the input, the output, and the errors of the least-noise and this bank.
+
+    ``spectra`` are of the input and of the two banks' outputs, in dB from the input's peak.
+    """
 
     start_ratio_db: float
     ratio_db: float
     waves: Curves
+    spectra: Curves
     subbands: Picture
 
 
@@ -83,11 +89,31 @@ class _Envelope:
         return Curves(np.repeat(x, 2), y.reshape(len(y), -1))
 
 
+class _Spectra:
+    """Welch's average over a stream, with a window that shows a dynamic range of 120 dB."""
+
+    def __init__(self, length: int, channels: int, rows: int) -> None:
+        size = 2 * max(min(max(4 * channels, 128), length // 8), 1)
+        self._analyser = Analyser(modulate(np.kaiser(size, 16), size, "dft"), size // 2, half=True)
+        self._power = np.zeros((rows, size // 2 + 1))
+        self._to_skip = 2  # the frames that hold the signal's abrupt start
+
+    def add(self, values: Array) -> None:
+        frames = self._analyser.push(values)
+        self._power += squared(frames[:, self._to_skip :]).sum(axis=1)
+        self._to_skip = max(self._to_skip - frames.shape[1], 0)
+
+    def curves(self) -> Curves:
+        levels = decibel_curve(self._power / max(float(self._power[0].max()), 1e-300))
+        return thinned(np.linspace(0, 0.5, levels.shape[1]), levels)
+
+
 def run_signal_test(
     design: Design, signal: Signal, processing: Processing, progress: Progress
 ) -> SignalReport:
     pair, start = design.pair, design.context.start
     waves = _Envelope(signal.length, PLOT_POINTS // 2, 4)
+    spectra = _Spectra(signal.length, pair.channels, 3)
     frames = -(-signal.length // pair.decimation)
     image = _Envelope(frames, IMAGE_SIZE, min(pair.channels, IMAGE_SIZE))
 
@@ -104,8 +130,9 @@ def run_signal_test(
         before.add(given, plain)
         after.add(given, returned)
         waves.add(np.array([given[0], returned[0], plain[0] - given[0], returned[0] - given[0]]))
+        spectra.add(np.array([given[0], plain[0], returned[0]]))
         done += given.shape[-1]
         progress(f"{100 * done // signal.length} %")
     levels = decibel_curve(image.high / max(float(image.high.max()), 1e-300))
     picture = Picture(levels, 0, signal.length, pair.channels)
-    return SignalReport(before.ratio_db, after.ratio_db, waves.curves(), picture)
+    return SignalReport(before.ratio_db, after.ratio_db, waves.curves(), spectra.curves(), picture)

@@ -18,6 +18,7 @@ from ofbstudio.formats.table import READABLE_SUFFIXES
 from ofbstudio.model.studio import Studio
 from ofbstudio.views.dialogs import Answers, ReadingDialog, Role, ask, ask_file, present, tell
 from ofbstudio.views.export_dialog import ExportDialog
+from ofbstudio.views.pictures import picture_bytes
 from ofbstudio.views.plot import Plot
 
 _NEW = Request(family="dft", channels=512, decimation=128)
@@ -101,7 +102,7 @@ class FileActions(QObject):
 
     def save_plot(self, plot: Plot) -> None:
         def write(path: Path) -> None:
-            self._files.write({path: plot.picture_bytes(path.suffix.lower())}, lambda: None)
+            self._files.write({path: picture_bytes(plot, path.suffix.lower())}, lambda: None)
 
         suggested = self._suggested("_" + plot.accessibleName().split()[0].lower()).with_suffix(
             ".png"

@@ -1,7 +1,7 @@
 """The manual, shown from the pages that are installed with the package."""
 
 from PySide6.QtCore import Qt, QUrl
-from PySide6.QtGui import QImage, QKeySequence, QTextDocument
+from PySide6.QtGui import QImage, QKeySequence, QTextCursor, QTextDocument
 from PySide6.QtWidgets import QTextBrowser, QToolBar, QVBoxLayout, QWidget
 
 from ofbstudio.assets import folder
@@ -14,8 +14,22 @@ class _Browser(QTextBrowser):
         if kind != QTextDocument.ResourceType.ImageResource.value:
             return super().loadResource(kind, name)
         image = QImage(str(folder("docs") / "images" / QUrl(name).fileName()))
-        image.setDevicePixelRatio(max(image.width() / _IMAGE_WIDTH, 1))
+        ratio = self.devicePixelRatioF()
+        width = round(min(image.width(), _IMAGE_WIDTH) * ratio)
+        image = image.scaledToWidth(width, Qt.TransformationMode.SmoothTransformation)
+        image.setDevicePixelRatio(ratio)
         return image
+
+    def space_headings(self) -> None:
+        """Qt's Markdown leaves no room around a heading."""
+        block = self.document().begin()
+        while block.isValid():
+            style = block.blockFormat()
+            if style.headingLevel():
+                style.setTopMargin(self.fontMetrics().height())
+                style.setBottomMargin(self.fontMetrics().height() / 2)
+                QTextCursor(block).setBlockFormat(style)
+            block = block.next()
 
 
 class HelpWindow(QWidget):
@@ -24,6 +38,7 @@ class HelpWindow(QWidget):
         self.setWindowTitle("OFB Studio manual")
         self.browser = _Browser(openExternalLinks=True)
         self.browser.document().setDocumentMargin(16)
+        self.browser.sourceChanged.connect(self.browser.space_headings)
         bar = QToolBar()
         back = bar.addAction("Back", self.browser.backward)
         back.setShortcut(QKeySequence.StandardKey.Back)

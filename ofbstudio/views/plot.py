@@ -1,4 +1,4 @@
-"""The plot that every panel uses: themed, with a legend, a cursor read-out, and saving."""
+"""The plot that every panel uses: themed, with a legend and a cursor read-out."""
 
 import math
 from typing import Any
@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import (
-    QBuffer,
     QCoreApplication,
     QEvent,
     QPointF,
@@ -16,7 +15,6 @@ from PySide6.QtCore import (
     QTimer,
     Signal,
 )
-from PySide6.QtGui import QColor, QImage, QImageWriter, QPaintDevice, QPainter
 from PySide6.QtWidgets import QLabel, QMenu
 
 from ofbstudio.core.arrays import Array
@@ -188,26 +186,6 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         """Turn the changes into a request to paint now, not on a later turn of the event loop."""
         QCoreApplication.sendPostedEvents(self.scene(), QEvent.Type.MetaCall)
 
-    def picture_bytes(self, suffix: str) -> bytes:
-        buffer, area = QBuffer(), QRectF(self.viewport().rect())
-        buffer.open(QBuffer.OpenModeFlag.WriteOnly)
-        if suffix == ".svg":
-            from PySide6.QtSvg import QSvgGenerator
-
-            drawing = QSvgGenerator(QSvgGenerator.SvgVersion.Svg11)
-            drawing.setOutputDevice(buffer)
-            drawing.setSize(area.size().toSize())
-            drawing.setViewBox(area)
-            drawing.setResolution(self.logicalDpiX())
-            drawing.setTitle(self.accessibleName())
-            self._paint_on(drawing, area)
-        else:
-            image = QImage(area.size().toSize() * 2, QImage.Format.Format_RGB32)
-            image.setDevicePixelRatio(2)
-            self._paint_on(image, area)
-            QImageWriter(buffer, b"png").write(image)
-        return bytes(buffer.data().data())
-
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.PaletteChange and "_notice_timer" in vars(self):
             self._restyle()
@@ -216,11 +194,6 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
     def leaveEvent(self, event: QEvent) -> None:
         self.readout.hide()
         super().leaveEvent(event)
-
-    def _paint_on(self, device: QPaintDevice, area: QRectF) -> None:
-        with QPainter(device) as painter:
-            painter.fillRect(area, QColor(theme_of(self).base))
-            self.scene().render(painter, area, self.mapToScene(area.toRect()).boundingRect())
 
     def _restyle(self) -> None:
         theme = theme_of(self)

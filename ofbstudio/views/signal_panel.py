@@ -1,5 +1,6 @@
 """The signal test: what a real signal looks like after both banks, with harm done in between."""
 
+import math
 from pathlib import Path
 
 from PySide6.QtWidgets import QLineEdit, QPushButton
@@ -16,8 +17,8 @@ from ofbstudio.views.notice import plain_label
 from ofbstudio.views.panel import StudyPanel
 from ofbstudio.views.plot import Plot, extent
 
-_Y_AXES = {"level": ("Difference", "dB"), "subbands": ("Channel", "")}
 _VIEWS = {
+    "spectra": "Output spectrum",
     "level": "Difference in dB",
     "difference": "Difference",
     "waves": "Input and output",
@@ -26,7 +27,7 @@ _VIEWS = {
 _SOUND_FILTER = "Sound files (*.wav *.flac *.aif *.aiff *.ogg);;All files (*)"
 _BUILT_IN = {name: label for name, (label, _) in SIGNALS.items()}
 _CHOOSE = "choose"
-_BEHIND, _IN_FRONT = Stroke(colour=1, width=1), Stroke(width=1)
+_INPUT, _START, _THIN = Stroke(colour=6, width=1), Stroke(colour=1, width=1), Stroke(width=1)
 
 
 class SignalPanel(StudyPanel):
@@ -42,6 +43,8 @@ class SignalPanel(StudyPanel):
         self.bits.lowest = 1
         self.bits.setToolTip("Quantize the subbands to this word length.")
         self.muted = with_tip(QLineEdit(placeholderText="0, 4-7"), "The channels to set to zero.")
+        for box in (self.noise, self.bits):
+            box.setMaximumWidth(box.minimumSizeHint().width())
         self.view = ChoiceBox(_VIEWS).fit_contents()
         self.save = with_tip(
             QPushButton("Save output…"), "Write your file as it comes out of the banks."
@@ -75,32 +78,37 @@ class SignalPanel(StudyPanel):
         self.plot.clear_curves()
         if report is None:
             return
-        is_untouched = self.question()[1] == Processing()
+        hint = " Mute some bands to see what each bank leaks into them."
         self.status.setText(
             f"Signal-to-error ratio: {report.start_ratio_db:.1f} dB at the start (least noise), "
-            f"{report.ratio_db:.1f} dB now."
-            + " Mute bands or add noise to tell the two banks apart."
-            * is_untouched
+            f"{report.ratio_db:.1f} dB now." + hint * (self.question()[1] == Processing())
         )
-        view = self.view.value
-        self.plot.label_axes("Time", "samples", *_Y_AXES.get(view, ("Amplitude", "")))
-        if view == "subbands":
+        view, waves = self.view.value, report.waves
+        errors = Curves(waves.x, waves.y[2:])
+        if view == "spectra":
+            self.plot.label_frequency_axes(self.studio.request.sample_rate, "Output", "dB")
+            self._draw(report.spectra, {"input": _INPUT, "start": _START, "now": BOLD}, 120)
+        elif view == "level":
+            self.plot.label_axes("Time", "samples", "Difference", "dB")
+            self._draw(level_curves(errors), {"start": _START, "now": BOLD}, 120)
+        elif view == "difference":
+            self.plot.label_axes("Time", "samples", "Amplitude")
+            self._draw(errors, {"start": _START, "now": _THIN})
+        elif view == "waves":
+            self.plot.label_axes("Time", "samples", "Amplitude")
+            self._draw(Curves(waves.x, waves.y[:2]), {"input": _INPUT, "output": _THIN})
+        else:
+            self.plot.label_axes("Time", "samples", "Channel")
             self.plot.draw_picture(report.subbands)
-            return
-        rows, names = (
-            (slice(0, 2), ("input", "output"))
-            if view == "waves"
-            else (slice(2, 4), ("start", "now"))
-        )
-        curves = Curves(report.waves.x, report.waves.y[rows])
-        strokes = _BEHIND, _IN_FRONT
-        if view == "level":
-            curves, strokes = level_curves(curves), (_BEHIND, BOLD)
-        for row, stroke in enumerate(strokes):
+
+    def _draw(self, curves: Curves, strokes: dict[str, Stroke], depth_db: float = math.inf) -> None:
+        for row, stroke in enumerate(strokes.values()):
             self.plot.draw(f"row {row}", Curves(curves.x, curves.y[row : row + 1]), stroke, row)
-        self.plot.set_legend(list(zip(names, strokes, strict=True)))
+        self.plot.set_legend(list(strokes.items()))
         low, high = extent(curves)
-        self.plot.fit((0, curves.x[-1]), (max(low, high - 120), high))
+        if math.isfinite(depth_db):
+            low = min(max(low, high - depth_db), high - 20)
+        self.plot.fit((0, curves.x[-1]), (low, high))
 
     def _choose_source(self, source: str | Path) -> None:
         if source == _CHOOSE:

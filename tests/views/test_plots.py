@@ -110,6 +110,8 @@ def test_plots_are_saved_as_png_and_svg(user, tmp_path):
     }
     drawing = ElementTree.parse(tmp_path / "plot.svg").getroot()
     assert "start (least noise)" in "".join(drawing.itertext())
+    longest = max(drawing.iter("{http://www.w3.org/2000/svg}path"), key=lambda p: len(p.get("d")))
+    assert longest.get("vector-effect") == "none", "not every reader keeps such a pen thin"
 
 
 def test_the_theme_and_the_layout_are_remembered_and_can_be_reset(launch):

@@ -73,6 +73,21 @@ def test_muted_bands_go_dark_and_bad_ones_are_named(user):
         assert complaint in panel.status.text()
 
 
+def test_the_spectrum_shows_how_much_less_the_optimized_bank_leaks(user):
+    user.example("Low-delay")
+    user.optimize()
+    panel = user.panel("signal")
+    user.choose(panel.source, "Noise")
+    user.type(panel.muted, "16-47, 80-111")
+    user.settle()
+    levels = []
+    for row in range(3):
+        x, level = drawn(panel.plot, f"row {row}")[0]
+        levels.append(level[(x > 0.2) & (x < 0.3)].mean())
+    given, start, now = levels
+    assert given > -3 and start < -30 and now < start - 10
+
+
 def test_a_users_sound_comes_back_sample_for_sample(user, tmp_path):
     samples = np.random.default_rng(0).integers(-32768, 32768, (5000, 2), dtype=np.int16)
     soundfile.write(tmp_path / "in.wav", samples, 44100)
