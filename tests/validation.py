@@ -66,8 +66,8 @@ the synthesis support; ours is 5N taps at delay 4N - 1, with 3 dB of extra noise
 **Agrees:** the four methods reach the same cost to within 0.2 %. **Not comparable:** the times.
 The paper's are MATLAB's on a 2.16 GHz Core 2; the rest are from one thread of this page's
 {platform.machine()} {platform.system()} machine. SciPy has analytic gradients and sparse \
-constraints, and stops within
-0.1 % of our cost."""
+constraints, and stops when
+it has our cost to five digits."""
 
 
 def frequency_spreads():

@@ -1,12 +1,15 @@
 """A bank of M causal FIR filters, held as a matrix or as one modulated prototype."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self, TypeAlias
 
 import numpy as np
 
 from ofbstudio.core.arrays import Array, energy
 from ofbstudio.core.limits import MAX_VALUES, require_at_most
+
+_KEPT_VALUES = 2**16
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,7 +93,16 @@ class ModulatedBank:
             "The number of taps in the full bank",
             "Work with its prototype instead.",
         )
+        if self.channels * self.length <= _KEPT_VALUES:
+            return self._kept_matrix
         return self.rows(np.arange(self.channels))
+
+    @cached_property
+    def _kept_matrix(self) -> Array:
+        """A free design measures every iterate against it."""
+        matrix = self.rows(np.arange(self.channels))
+        matrix.flags.writeable = False
+        return matrix
 
     def with_taps(self, taps: Array) -> Self:
         return replace(self, taps=taps)

@@ -9,7 +9,7 @@ from ofbstudio.core.banks import Bank, FreeBank
 from ofbstudio.core.frame import FrameSpectrum
 from ofbstudio.core.pair import BankPair
 
-PLOT_POINTS = 1600
+PLOT_POINTS = 1100
 IMAGE_SIZE = 384
 FLOOR_DB = -160.0
 _ROUNDING_DB = -340.0

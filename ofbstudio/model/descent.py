@@ -14,7 +14,7 @@ from ofbstudio.model.history import History
 from ofbstudio.model.worker import Job
 
 # When running flat out, this much time goes to the descent between two frames.
-_FRAME_GAP_SECONDS = 0.06
+_FRAME_GAP_SECONDS = 0.1
 
 
 class _Stopped(Exception):

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QLabel
 from ofbstudio.core.arrays import decibel_curve
 from ofbstudio.core.costs import COSTS
 from ofbstudio.core.responses import Curves
+from ofbstudio.model.frames import Frame
 from ofbstudio.model.studio import Studio
 from ofbstudio.views.controls import Slider
 from ofbstudio.views.panel import Panel, staleness
@@ -22,7 +23,7 @@ class CostPanel(Panel):
         super().__init__(studio)
         self.plot = Plot("Cost")
         self.plot.clicked.connect(lambda x: self.run.show_iteration(max(round(x), 0)))
-        self._marker = pg.ScatterPlotItem(size=9, pen=None)
+        self._marker = pg.ScatterPlotItem(size=9, pen=None, brush=theme_of(self).curve(1))
         self.plot.box.addItem(self._marker, ignoreBounds=True)
         self.slider = Slider()
         self.slider.setAccessibleName("Iteration on show")
@@ -30,6 +31,7 @@ class CostPanel(Panel):
         self.slider.edited.connect(self.run.show_iteration)
         self.position = QLabel()
         self.position.setFixedWidth(self.fontMetrics().horizontalAdvance("00000 of 00000"))
+        self._frame: Frame | None = None
         self.column.addWidget(self.plot)
         self.add_row("Iteration", self.slider, self.position)
 
@@ -38,6 +40,9 @@ class CostPanel(Panel):
         is_untried = len(costs) == 1 and self.run.is_waiting
         self.plot.set_notice(staleness(self.run) or ("Press Run to optimize" if is_untried else ""))
         self.slider.setEnabled(self.run.design is not None and len(costs) > 1)
+        if frame is self._frame:
+            return
+        self._frame = frame
         if frame is None or not len(costs):
             self.plot.clear_curves()
             self._marker.clear()
@@ -55,13 +60,13 @@ class CostPanel(Panel):
         low, high = extent(curve)
         # Whole steps of the axes, so that they are not drawn anew on every iteration.
         step = 10.0 if unit else high / 10 or 1
-        reach = (
-            20 * 2 ** int(np.ceil(np.log2(max(last, 20) / 20)))
-            if self.run.is_active
-            else max(last, 10)
+        stride = max(10 ** len(str(last)) // 10, 20)
+        reach = stride * max(-(-last // stride), 1)
+        self.plot.fit(
+            (0, reach * 1.02),
+            (step * np.ceil(low / step - 1), 5 * np.ceil(high / 5) if unit else high),
         )
-        self.plot.fit((0, reach * 1.02), (step * np.ceil(low / step - 1), high))
         shown = min(frame.design.iteration, last)
-        self._marker.setData([shown], [costs[shown]], brush=theme_of(self).curve(1))
+        self._marker.setData([shown], [costs[shown]])
         self.slider.show_value(shown, 0, last)
         self.position.setText(f"{shown} of {last}")

@@ -55,6 +55,12 @@ class Notice(QWidget):
         self, text: str, tone: str = "note", suggestion: Mapping[str, object] | None = None
     ) -> None:
         """An empty text hides the notice."""
+        if (without_flags(text), tone, suggestion or {}) == (
+            self.text,
+            self._tone,
+            self._suggestion,
+        ):
+            return
         self._tone, self._suggestion = tone, dict(suggestion or {})
         self.label.setText(without_flags(text))
         self.button.setText(_describe(self._suggestion))

@@ -74,11 +74,11 @@ class _ResponsePanel(Panel):
         x, (low, high) = self.ranges(
             frame, [current, *(self.curves(each) for each in others if each)]
         )
-        # Within a run the axis only grows, and with room to spare, so that it stays still.
-        spare = 0.1 * (high - low)
-        if not is_new:
-            low = self._range[0] if low >= self._range[0] else low - spare
-            high = self._range[1] if high <= self._range[1] else high + spare
+        # The axis holds still while it can: within a run it only grows, with room to spare.
+        spare, (old_low, old_high) = 0.05 * (high - low), self._range
+        if not is_new or abs(low - old_low) + abs(high - old_high) < 0.3 * (high - low):
+            low = old_low if low >= old_low else low - spare
+            high = old_high if high <= old_high else high + spare
         self._range = low, high
         plot.fit(x, self._range)
 

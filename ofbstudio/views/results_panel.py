@@ -37,7 +37,7 @@ class ResultsPanel(Panel):
         self.column.addWidget(self.advice)
         self.title_controls = [self.pin, self.clear_pins]
         self.run.options_changed.connect(self.refresh)
-        self._advice: tuple[object, ...] = ()
+        self._tabled: tuple[object, ...] = ()
 
     def show_model(self) -> None:
         frame, pins = self.run.frame, self.run.options.pins
@@ -60,17 +60,14 @@ class ResultsPanel(Panel):
                 return f"{design.length}, {design.delay}"
             return FIGURES[names[row]].spell(getattr(figures, names[row]))
 
-        self.table.fill(_ROWS, headings, cell)
+        if (frame, pins, headings) != self._tabled:
+            self._tabled = frame, pins, headings
+            self.table.fill(_ROWS, headings, cell)
         self.pin.setEnabled(not staleness(self.run))
         self.clear_pins.setVisible(bool(pins))
-        advice = tuple(self.run.advice)
-        if advice != self._advice:
-            self._advice = advice
-            self.advice.say(
-                " ".join(each.text for each in advice),
-                "warning",
-                advice[0].suggestion if advice else None,
-            )
+        advice = self.run.advice
+        text = " ".join(each.text for each in advice)
+        self.advice.say(text, "warning", advice[0].suggestion if advice else None)
 
     def _return_to_pin(self, column: int) -> None:
         index = column - (0 if self.run.frame is None else 2)

@@ -78,12 +78,15 @@ class Table(QTableView):
         editors: dict[int, Callable[[int, str], None]] | None = None,
     ) -> None:
         cells = self._cells
-        reshaped = (rows, columns) != (cells.rows, cells.columns)
+        reshaped = rows != cells.rows or len(columns) != len(cells.columns)
+        renamed = columns != cells.columns
         if reshaped:
             cells.beginResetModel()
         cells.rows, cells.columns, cells.cell, cells.editors = rows, columns, cell, editors or {}
         if reshaped:
             cells.endResetModel()
+        elif renamed:
+            cells.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(columns) - 1)
         self.viewport().update()
 
     def text(self, row: int, column: int) -> str:

@@ -2,7 +2,7 @@
 
 Our time is the whole design, from the request. Each peer is handed the least-noise bank, the
 equations and analytic gradients outside its time, keeps to the same noise limit, and is stopped
-as soon as it is within 0.1 % of our cost.
+as soon as it has our cost to five digits.
 """
 
 from functools import partial
@@ -18,7 +18,7 @@ from tests.benchmarks.measuring import duration, peak_mib, print_table, timed
 from tests.core.published import table_i
 from tests.reference import random_taps, reconstruction_system
 
-NEAR = 1.001
+NEAR = 1.00001
 
 
 class Problem:

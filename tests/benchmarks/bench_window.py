@@ -9,8 +9,9 @@ import subprocess
 import sys
 import tempfile
 import time
-from itertools import pairwise
 from pathlib import Path
+
+import numpy as np
 
 BARE_START = """
 import os, pyqtgraph as pg
@@ -53,7 +54,6 @@ def spin_until(condition):
 
 def bare_frame_seconds():
     """Three plots of one 500-point curve each, with two-pixel pens like ours."""
-    import numpy as np
     import pyqtgraph as pg
     from PySide6.QtCore import QCoreApplication
 
@@ -73,22 +73,22 @@ def bare_frame_seconds():
 
 
 def frame_seconds(studio, request):
-    """From one drawn iteration to the next, the descent's own work included."""
+    """The GUI thread's time for a frame, and the time from one to the next with the descent's."""
     run, stamps, gaps = studio.run, [], []
     studio.show(request)
     spin_until(lambda: run.is_waiting)
 
     def stamp():
-        stamps.append(time.perf_counter())
+        stamps.append((time.thread_time(), time.perf_counter()))
 
     run.frame_delivered.connect(stamp)
     for _ in range(3):
         stamps.clear()
         run.start()
         spin_until(lambda: not run.is_active)
-        gaps += [after - before for before, after in pairwise(stamps[1:])]
+        gaps += list(np.diff(stamps[1:], axis=0))
     run.frame_delivered.disconnect(stamp)
-    return statistics.median(gaps)
+    return np.median(gaps, axis=0)
 
 
 def edit_seconds(studio, request, option, values):
@@ -121,7 +121,6 @@ def main():
     bare, ours = start_seconds()
     row("start, to the drawn example", ours, "a bare pyqtgraph window", bare)
 
-    import numpy as np
     from PySide6.QtWidgets import QApplication
 
     from ofbstudio.app import open_window
@@ -133,16 +132,19 @@ def main():
     frame = ("a bare frame of three plots", bare_frame_seconds())
     window = open_window(None)
     studio, opening = window.studio, EXAMPLES[OPENING_EXAMPLE].request
-    row("a frame of the opening example", frame_seconds(studio, opening), *frame)
+    requests = {"the opening example": opening}
     for channels in (128, 1024, 4096):
-        request = Request(
+        requests[f"M {channels}, {4 * channels} taps"] = Request(
             family="dft",
             window="kaiser-lowpass",
             channels=channels,
             decimation=channels // 2,
             max_error=-60.0,
         )
-        row(f"a frame at M {channels}, {4 * channels} taps", frame_seconds(studio, request), *frame)
+    for name, request in requests.items():
+        drawing, period = frame_seconds(studio, request)
+        row(f"{name}: drawing a frame", drawing, *frame)
+        row(f"{name}: from frame to frame", period, *frame)
     edits = edit_seconds(studio, opening, "extra_noise", np.linspace(1, 6, 9))
     row("a live edit of the opening example", edits, *frame)
     if folder := os.environ.get("OFBSTUDIO_FIELD_DATA"):

@@ -83,9 +83,9 @@ def test_the_spectrum_shows_how_much_less_the_optimized_bank_leaks(user):
     levels = []
     for row in range(3):
         x, level = drawn(panel.plot, f"row {row}")[0]
-        levels.append(level[(x > 0.2) & (x < 0.3)].mean())
+        levels.append(level[(x > 0.135) & (x < 0.365)].max())
     given, start, now = levels
-    assert given > -3 and start < -30 and now < start - 10
+    assert given - 30 > start > now + 10
 
 
 def test_a_users_sound_comes_back_sample_for_sample(user, tmp_path):
