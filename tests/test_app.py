@@ -124,3 +124,22 @@ def test_a_signal_closes_the_window_cleanly(start, tmp_path, number, when):
     assert "Traceback" not in done.stderr
     assert "QThread" not in done.stderr
     assert "layout=" in (tmp_path / "ofbstudio" / "ofbstudio.ini").read_text()
+
+
+def test_a_fault_on_the_gui_thread_is_shown_once_and_the_design_survives(start):
+    script = SIGNALLED.format(
+        """
+    from PySide6.QtWidgets import QMessageBox
+    def report():
+        (box,) = window.findChildren(QMessageBox)
+        print(box.detailedText(), run.design.is_exact, run.design.iteration > 0)
+        window.close()
+        box.close()
+    run.frame_changed.connect(lambda: 1 / 0)
+    run.optimized.connect(report)
+    run.start()"""
+    )
+    finished = start("-c", script, QT_QPA_PLATFORM="offscreen")
+    assert finished.returncode == 0, finished.stderr
+    assert "ZeroDivisionError" in finished.stdout
+    assert finished.stdout.endswith("True True\n")

@@ -63,7 +63,6 @@ def _prototype(request: Request) -> Array:
             f"A modulation needs one prototype, but these coefficients are "
             f"{len(prototype)} filters. Leave the modulation out to use them as they are.",
             option="family",
-            suggestion={"family": None, "channels": None},
         )
     return prototype
 

@@ -6,7 +6,14 @@ from typing import Any, TypeVar
 
 from PySide6.QtCore import QEvent, QObject, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QAbstractSpinBox, QComboBox, QSlider, QToolButton, QWidget
+from PySide6.QtWidgets import (
+    QAbstractSpinBox,
+    QComboBox,
+    QSizePolicy,
+    QSlider,
+    QToolButton,
+    QWidget,
+)
 
 from ofbstudio.core.errors import InputError
 
@@ -68,6 +75,7 @@ class NumberBox(QAbstractSpinBox):
         self._resolved: float | None = None
         self.value = value
         _WheelGuard(self)
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
         self._is_typing = False
         self.lineEdit().textEdited.connect(self._note_typing)
         self.editingFinished.connect(self.commit)

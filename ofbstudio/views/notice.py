@@ -11,7 +11,7 @@ from ofbstudio.views.theme import theme_of
 
 # Messages name the command line's flags, which mean nothing in the window.
 _FLAG_HINT = re.compile(r" \((-[-A-Z])[^)]*\)")
-_SUGGESTION_WORDS = {"max_error": "error limit", "family": "modulation"}
+_SUGGESTION_WORDS = {"max_error": "error limit"}
 
 
 def without_flags(message: str) -> str:
