@@ -5,7 +5,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from ofbstudio.core.errors import InfeasibleError, OfbError
+from ofbstudio.core.errors import OUT_OF_MEMORY, InfeasibleError, OfbError
 
 NO_DESIGN, BAD_INPUT, INTERNAL_ERROR, INTERRUPTED, READER_GONE = 1, 2, 70, 130, 141
 
@@ -21,7 +21,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return _fail("Interrupted.", INTERRUPTED)
     except MemoryError:
-        return _fail("Out of memory. Try a shorter length, or the modulated structure.", BAD_INPUT)
+        return _fail(OUT_OF_MEMORY, BAD_INPUT)
     except OSError as error:
         # Python flushes standard output again on the way out, and would complain twice.
         if error.filename is None:

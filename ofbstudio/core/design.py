@@ -61,7 +61,7 @@ def _iterate(request: Request, progress: Progress) -> Iterator[Design]:
     analysis, space = _choose_space(request)
     modulated, step = isinstance(space, ModulatedSpace), space.equations.decimation
     weights = per_filter(request, "weights", analysis.channels, modulated)
-    per_filter(request, "centres", analysis.channels, modulated)
+    per_filter(request, "centres", analysis.channels, modulated)  # refused before the search
 
     constraints, delay, allowance = _meet_error(request, analysis, space, progress)
     start = constraints.least_noise(allowance)

@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 
+OUT_OF_MEMORY = "Out of memory. Try a shorter length, or the modulated structure."
+
 
 class OfbError(Exception):
     """A request or a file that was refused.

@@ -131,15 +131,19 @@ def analysis_bank(request: Request) -> Bank:
     bank = _given_filters(request) if request.family is None else _from_family(request)
     require_at_most(bank.channels, MAX_CHANNELS, "The number of channels", "Use fewer.", "channels")
     require_at_most(bank.length, MAX_TAPS, "The analysis length", "Use shorter filters.")
+    require_not_all_zero(bank.taps)
     peak = float(np.abs(bank.taps).max())
-    if peak == 0:
-        message = "Every analysis tap is zero, so there is nothing to invert."
-        raise InputError(message, option="coefficients")
     if not _SMALLEST_PEAK <= peak <= _LARGEST_PEAK:
         message = f"The largest tap is {peak:.3g}. Scale the bank to between 1e-100 and 1e100."
         raise InputError(message, option="coefficients")
     _require_decimation(request.decimation, bank)
     return bank
+
+
+def require_not_all_zero(taps: Array) -> None:
+    if not taps.any():
+        message = "Every analysis tap is zero, so there is nothing to invert."
+        raise InputError(message, option="coefficients")
 
 
 def _given_filters(request: Request) -> Bank:

@@ -11,6 +11,7 @@ from ofbstudio.core.arrays import Array
 from ofbstudio.core.errors import InputError
 from ofbstudio.core.figures import stopband_db
 from ofbstudio.core.pair import BankPair
+from ofbstudio.core.progress import Progress, silent
 
 Side: TypeAlias = Literal["analysis", "synthesis"]
 Rounding: TypeAlias = Literal["nearest", "even", "floor", "truncate"]
@@ -138,7 +139,7 @@ def word_length_sweep(
     rounding: Rounding = "nearest",
     sides: Collection[Side] = _SYNTHESIS,
     edge: float | None = None,
-    progress: Callable[[str], None] = lambda _: None,
+    progress: Progress = silent,
 ) -> tuple[WordLength, ...]:
     """The figures at each word length, with automatic scale. ``progress`` may raise to stop."""
     sweep = []

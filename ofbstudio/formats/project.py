@@ -15,12 +15,13 @@ from ofbstudio.core.banks import Bank, FreeBank, ModulatedBank
 from ofbstudio.core.costs import COSTS
 from ofbstudio.core.design import design_bank, meter_for
 from ofbstudio.core.errors import InputError, OfbError
-from ofbstudio.core.limits import MAX_FILE_BYTES, MAX_TAPS, require_at_most
+from ofbstudio.core.limits import MAX_TAPS
 from ofbstudio.core.pair import BankPair
 from ofbstudio.core.request import ARRAY_FIELDS, Request, require_choice
 from ofbstudio.core.result import Context, Design, verified
 from ofbstudio.formats.archive import open_zip, read_npy, refusing_damage
 from ofbstudio.formats.atomic import atomic_write
+from ofbstudio.formats.loading import load_bytes
 from ofbstudio.version import VERSION
 
 SUFFIX = ".ofb"
@@ -101,12 +102,7 @@ def project_bytes(project: Project) -> bytes:
 
 
 def load_project(path: Path) -> Project:
-    try:
-        advice = "It is not a project of ours."
-        require_at_most(path.stat().st_size, MAX_FILE_BYTES, "The file's size in bytes", advice)
-        data = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror or error}.") from error
+    data = load_bytes(path, "It is not a project of ours.")
     try:
         with open_zip(data) as archive, refusing_damage("project"):
             return _read(archive)

@@ -1,11 +1,9 @@
 """Read coefficients from a file or from pasted text, judging the format by content."""
 
 import re
-import stat
 from pathlib import Path
 
 from ofbstudio.core.errors import InputError
-from ofbstudio.core.limits import MAX_FILE_BYTES, require_at_most
 from ofbstudio.formats import (
     coe,
     delimited,
@@ -24,6 +22,7 @@ from ofbstudio.formats import (
 from ofbstudio.formats.archive import open_zip
 from ofbstudio.formats.coefficients import AmbiguousFileError, Choice, Coefficients, ReadOptions
 from ofbstudio.formats.decoding import decode, normalize
+from ofbstudio.formats.loading import load_bytes, require_size
 from ofbstudio.formats.stamp import read_stamp
 
 __all__ = [
@@ -36,6 +35,7 @@ __all__ = [
 ]
 
 _BY_CONTENT = ReadOptions()
+_TOO_LARGE = "Save only the taps, as .npy."
 _HEAD_CHARACTERS = 20_000
 # Text copied from a chat or a README comes between these.
 _CODE_FENCE = re.compile(r"^```\w* *$", re.MULTILINE)
@@ -56,7 +56,7 @@ def read_coefficients(path: Path, options: ReadOptions = _BY_CONTENT) -> Coeffic
     `InputError` for every other refusal.
     """
     path = Path(path)
-    data, suffix = _load(path), path.suffix.lower()
+    data, suffix = load_bytes(path, _TOO_LARGE), path.suffix.lower()
     if data.startswith(numpy_files.NPY_MAGIC):
         return numpy_files.read_npy(data, options)
     if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
@@ -75,29 +75,8 @@ def read_coefficients(path: Path, options: ReadOptions = _BY_CONTENT) -> Coeffic
 
 def parse_text(text: str, options: ReadOptions = _BY_CONTENT) -> Coefficients:
     """The taps in pasted text, which may be in any of the text formats."""
-    _require_size(len(text))
+    require_size(len(text), _TOO_LARGE)
     return _parse(normalize(text), options, "")
-
-
-def _require_size(size: int) -> None:
-    require_at_most(size, MAX_FILE_BYTES, "The size in bytes", "Save only the taps, as .npy.")
-
-
-def _load(path: Path) -> bytes:
-    try:
-        status = path.stat()
-        if stat.S_ISREG(status.st_mode):
-            _require_size(status.st_size)
-            return path.read_bytes()
-        # A pipe does not tell its size beforehand.
-        data = bytearray()
-        with path.open("rb") as stream:
-            while block := stream.read(1 << 20):
-                data += block
-                _require_size(len(data))
-        return bytes(data)
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror or error}.") from error
 
 
 def _parse(text: str, options: ReadOptions, suffix: str) -> Coefficients:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ofbstudio.core.errors import InputError
 from ofbstudio.core.examples import EXAMPLES
-from ofbstudio.core.request import LABEL_FIELDS, Request
+from ofbstudio.core.request import Request
 from ofbstudio.formats.coefficients import ReadOptions
 
 _SHORT_FLAGS = {"channels": "-M", "decimation": "-N"}
@@ -65,7 +65,7 @@ def _recipe(request: Request, origins: list[Origin]) -> tuple[str, dict[str, obj
         ]
         origins = [*named, Origin(request.family, Request(family=request.family))]
     for origin in origins:
-        changed = origin.request.differences(request) - set(LABEL_FIELDS[:1])
+        changed = origin.request.differences(request) - {"name"}
         if "coefficients" in changed:
             continue
         if "cost" in changed and request.centres is not None:

@@ -16,6 +16,7 @@ from ofbstudio.core.roundtrip import ErrorMeter, Processing, block_size, round_t
 from ofbstudio.core.signal_test import Signal
 from ofbstudio.core.threads import one_blas_thread
 from ofbstudio.formats.atomic import atomic_write
+from ofbstudio.formats.loading import refusing_unreadable
 
 _INTEGER_BITS = {
     "PCM_S8": 8,
@@ -32,10 +33,8 @@ _INTEGER_BITS = {
 def _opened(path: Path) -> Iterator[Any]:
     import soundfile
 
-    try:
+    with refusing_unreadable(path):
         stream = path.open("rb")
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror or error}.") from error
     with stream:
         try:
             sound = soundfile.SoundFile(os.dup(stream.fileno()))

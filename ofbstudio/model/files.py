@@ -6,7 +6,8 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, QSettings, QTimer, Signal
 
-from ofbstudio.core.errors import InputError, OfbError
+from ofbstudio.core.errors import OfbError
+from ofbstudio.core.families import require_not_all_zero
 from ofbstudio.core.request import Request
 from ofbstudio.formats.atomic import write_files
 from ofbstudio.formats.coefficients import AmbiguousFileError, ReadOptions
@@ -54,14 +55,9 @@ class Files(QObject):
 
     @property
     def recent(self) -> list[str]:
-        stored = self._settings.value("recent")
-        return (
-            [str(item) for item in stored]
-            if isinstance(stored, list)
-            else [str(stored)]
-            if stored
-            else []
-        )
+        stored = self._settings.value("recent") or []
+        # QSettings gives a list of one back as a plain string.
+        return [str(item) for item in (stored if isinstance(stored, list) else [stored])]
 
     def show(self, opened: Opened) -> None:
         origins = [opened.origin] if opened.origin else []
@@ -199,8 +195,8 @@ def _ignore(_: object) -> None:
 def _ready(request: Request, origin: Origin | None, notes: tuple[str, ...]) -> Opened:
     """Refuse coefficients that could never be a bank; fill in what lets the others be shown."""
     values = request.coefficients
-    if values is not None and not values.any():
-        raise InputError("Every analysis tap is zero, so there is nothing to invert.")
+    if values is not None:
+        require_not_all_zero(values)
     if values is not None and values.size == len(values) and request.family is None:
         request = request.changed(family="dft", coefficients=values.ravel())
         notes += (

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Qt, QThread, Signal
 
-from ofbstudio.core.errors import InputError, OfbError
+from ofbstudio.core.errors import OUT_OF_MEMORY, InputError, OfbError
 from ofbstudio.core.threads import one_blas_thread
 
 T = TypeVar("T")
@@ -129,8 +129,7 @@ class Worker(QThread):
             # Its traceback would keep the task's arrays alive for as long as the message shows.
             outcome = partial(job.failed, error.with_traceback(None))
         except MemoryError:
-            message = "Out of memory. Try a shorter length, or the modulated structure."
-            outcome = partial(job.failed, InputError(message))
+            outcome = partial(job.failed, InputError(OUT_OF_MEMORY))
         except Exception as error:
             job.post(partial(self.crashed.emit, traceback.format_exc()))
             outcome = partial(job.failed, UnexpectedError(f"Something went wrong: {error}"))

@@ -4,6 +4,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtWidgets import QPushButton
 
+from ofbstudio.core.request import LABEL_FIELDS
 from ofbstudio.core.responses import Curves
 from ofbstudio.core.tradeoff import SWEEPABLE, SweepPoint, sweep_values
 from ofbstudio.core.wording import FIGURES
@@ -78,15 +79,13 @@ class TradeoffPanel(Panel):
             return f"Designing {len(points) + 1} of {len(self._values)}…"
         if points and not met:
             return points[-1].refusal
-        missing = f" No design exists at {len(points) - met} of them." * (met < len(points))
-        if points and any(
-            points[0].request.differences(self.studio.request)
-            - {"length", "delay", "name", "sample_rate", self._swept}
-        ):
+        if not points:
+            return ""
+        changed = points[0].request.differences(self.studio.request)
+        if changed - {"length", "delay", self._swept, *LABEL_FIELDS}:
             return "Other settings have changed since. A click on a point returns to its own."
-        return (
-            f"{len(points)} values. Click a point to adopt its design.{missing}" if points else ""
-        )
+        missing = f" No design exists at {len(points) - met} of them." * (met < len(points))
+        return f"{len(points)} values. Click a point to adopt its design.{missing}"
 
     def _suggest_range(self) -> None:
         self._has_range = False
