@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QApplication, QMainWindow, QTextBrowser
 
 import ofbstudio
 from ofbstudio.cli import main
-from ofbstudio.core.examples import EXAMPLES
+from ofbstudio.core.requests.examples import EXAMPLES
 from ofbstudio.model.run import State
 
 

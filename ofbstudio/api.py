@@ -8,20 +8,20 @@ from typing import Literal, Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ofbstudio.core import design as core
-from ofbstudio.core import streaming
-from ofbstudio.core.arrays import Array
-from ofbstudio.core.errors import InfeasibleError, InputError, OfbError
-from ofbstudio.core.figures import Figures
-from ofbstudio.core.result import Design, verified
-from ofbstudio.core.verdict import Verdict
-from ofbstudio.formats.atomic import write_files
-from ofbstudio.formats.coefficients import ReadOptions
-from ofbstudio.formats.exporting import ExportOptions
-from ofbstudio.formats.outputs import quantization_for, render_output
+from ofbstudio.core import generator as core
+from ofbstudio.core.banks import streaming
+from ofbstudio.core.base.arrays import Array
+from ofbstudio.core.base.errors import InfeasibleError, InputError, OfbError
+from ofbstudio.core.designs.design import Design, verified
+from ofbstudio.core.invertibility.verdict import Verdict
+from ofbstudio.core.measures.figures import Figures
+from ofbstudio.formats.content.coefficients import ReadOptions
+from ofbstudio.formats.disk.atomic import write_files
+from ofbstudio.formats.exporting import quantization_for, render_output
 from ofbstudio.formats.project import Project
 from ofbstudio.formats.reading import read_coefficients
-from ofbstudio.options import BankKeywords, DesignKeywords, ReadKeywords, Source, resolve
+from ofbstudio.formats.rendering import ExportOptions
+from ofbstudio.keywords import BankKeywords, DesignKeywords, ReadKeywords, Source, resolve
 
 __all__ = [
     "Design",

@@ -10,7 +10,7 @@ from types import TracebackType
 from typing import TYPE_CHECKING
 
 from ofbstudio.assets import folder
-from ofbstudio.core.errors import InputError
+from ofbstudio.core.base.errors import InputError
 from ofbstudio.version import VERSION
 
 if TYPE_CHECKING:

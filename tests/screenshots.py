@@ -6,9 +6,9 @@ from pathlib import Path
 from PySide6.QtCore import QEventLoop, QSettings, QTimer
 from PySide6.QtWidgets import QApplication
 
-from ofbstudio.core.examples import EXAMPLES
+from ofbstudio.core.requests.examples import EXAMPLES
 from ofbstudio.model.studio import Studio
-from ofbstudio.views.export_dialog import ExportDialog
+from ofbstudio.views.dialogs.export_dialog import ExportDialog
 from ofbstudio.views.main_window import MainWindow
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"

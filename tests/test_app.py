@@ -20,7 +20,8 @@ SCREEN_VARIABLES = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM", "XDG_SESSIO
 SIGNALLED = """
 import signal, sys
 from PySide6.QtCore import QTimer
-from ofbstudio import app, cli
+from ofbstudio import app
+from ofbstudio import cli
 
 def open_window(source, open_window=app.open_window):
     window = open_window(source)

@@ -9,9 +9,9 @@ import pytest
 import soundfile
 
 import ofbstudio
-from ofbstudio.arguments import command_parser
 from ofbstudio.cli import main
-from ofbstudio.commands import COMMANDS
+from ofbstudio.cli.arguments import command_parser
+from ofbstudio.cli.commands import COMMANDS
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

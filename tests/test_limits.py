@@ -13,7 +13,7 @@ pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's R
 SCRIPT = """
 import contextlib, io, json, os, resource, sys, tracemalloc
 resource.setrlimit(resource.RLIMIT_AS, (2**32, 2**32))
-import ofbstudio.commands
+import ofbstudio.cli.commands
 from ofbstudio.cli import main
 os.chdir(sys.argv[1])
 reports = {}

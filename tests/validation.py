@@ -13,7 +13,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 import ofbstudio
-from ofbstudio.core.threads import one_blas_thread
+from ofbstudio.core.base.threads import one_blas_thread
 from tests import reference
 from tests.benchmarks.bench_free import Problem
 from tests.benchmarks.measuring import duration, table_lines, timed

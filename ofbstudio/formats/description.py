@@ -4,10 +4,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ofbstudio.core.banks import Bank, ModulatedBank
-from ofbstudio.core.fixed_point import Quantization, Side
-from ofbstudio.core.pair import BankPair
-from ofbstudio.formats.numerals import preview
+from ofbstudio.core.banks.banks import Bank, ModulatedBank
+from ofbstudio.core.banks.pair import BankPair
+from ofbstudio.core.measures.fixed_point import Quantization, Side
+from ofbstudio.formats.text.numerals import preview
 
 # Free of commas and semicolons, which would split a comment over the cells of a spreadsheet.
 _EQUATIONS = (

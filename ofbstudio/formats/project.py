@@ -10,18 +10,18 @@ from zipfile import BadZipFile, ZipFile
 
 import numpy as np
 
-from ofbstudio.core.arrays import Array, frozen
-from ofbstudio.core.banks import Bank, FreeBank, ModulatedBank
-from ofbstudio.core.costs import COSTS
-from ofbstudio.core.design import design_bank, meter_for
-from ofbstudio.core.errors import InputError, OfbError
-from ofbstudio.core.limits import MAX_TAPS
-from ofbstudio.core.pair import BankPair
-from ofbstudio.core.request import ARRAY_FIELDS, Request, require_choice
-from ofbstudio.core.result import Context, Design, verified
-from ofbstudio.formats.archive import open_zip, read_npy, refusing_damage
-from ofbstudio.formats.atomic import atomic_write
-from ofbstudio.formats.loading import load_bytes
+from ofbstudio.core.banks.banks import Bank, FreeBank, ModulatedBank
+from ofbstudio.core.banks.pair import BankPair
+from ofbstudio.core.base.arrays import Array, frozen
+from ofbstudio.core.base.errors import InputError, OfbError
+from ofbstudio.core.base.limits import MAX_TAPS
+from ofbstudio.core.designs.design import Context, Design, verified
+from ofbstudio.core.requests.request import ARRAY_FIELDS, Request, require_choice
+from ofbstudio.core.synthesis.costs import COSTS
+from ofbstudio.core.synthesis.inversion import design_bank, meter_for
+from ofbstudio.formats.disk.archive import open_zip, read_npy, refusing_damage
+from ofbstudio.formats.disk.atomic import atomic_write
+from ofbstudio.formats.disk.file_bytes import load_bytes
 from ofbstudio.version import VERSION
 
 SUFFIX = ".ofb"

@@ -3,8 +3,8 @@
 import re
 from pathlib import Path
 
-from ofbstudio.core.errors import InputError
-from ofbstudio.formats import (
+from ofbstudio.core.base.errors import InputError
+from ofbstudio.formats.codecs import (
     coe,
     delimited,
     fcf,
@@ -19,11 +19,16 @@ from ofbstudio.formats import (
     readmemh,
     xlsx,
 )
-from ofbstudio.formats.archive import open_zip
-from ofbstudio.formats.coefficients import AmbiguousFileError, Choice, Coefficients, ReadOptions
-from ofbstudio.formats.decoding import decode, normalize
-from ofbstudio.formats.loading import load_bytes, require_size
-from ofbstudio.formats.stamp import read_stamp
+from ofbstudio.formats.content.coefficients import (
+    AmbiguousFileError,
+    Choice,
+    Coefficients,
+    ReadOptions,
+)
+from ofbstudio.formats.content.stamp import read_stamp
+from ofbstudio.formats.disk.archive import open_zip
+from ofbstudio.formats.disk.file_bytes import load_bytes, require_size
+from ofbstudio.formats.text.decoding import decode, normalize
 
 __all__ = [
     "AmbiguousFileError",

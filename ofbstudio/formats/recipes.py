@@ -7,10 +7,10 @@ from dataclasses import asdict, dataclass, field, fields
 
 import numpy as np
 
-from ofbstudio.core.errors import InputError
-from ofbstudio.core.examples import EXAMPLES
-from ofbstudio.core.request import Request
-from ofbstudio.formats.coefficients import ReadOptions
+from ofbstudio.core.base.errors import InputError
+from ofbstudio.core.requests.examples import EXAMPLES
+from ofbstudio.core.requests.request import Request
+from ofbstudio.formats.content.coefficients import ReadOptions
 
 _SHORT_FLAGS = {"channels": "-M", "decimation": "-N"}
 _UNSET = {"max_error": "exact", "modulation": "none"}

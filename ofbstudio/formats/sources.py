@@ -3,12 +3,12 @@
 import os
 from pathlib import Path
 
-from ofbstudio.core.errors import InputError
-from ofbstudio.core.examples import EXAMPLES
-from ofbstudio.core.families import FAMILIES, MODULATIONS
-from ofbstudio.core.request import Request
-from ofbstudio.core.windows import WINDOWS
-from ofbstudio.formats.coefficients import Coefficients, ReadOptions
+from ofbstudio.core.banks.windows import WINDOWS
+from ofbstudio.core.base.errors import InputError
+from ofbstudio.core.requests.examples import EXAMPLES
+from ofbstudio.core.requests.families import FAMILIES, MODULATIONS
+from ofbstudio.core.requests.request import Request
+from ofbstudio.formats.content.coefficients import Coefficients, ReadOptions
 from ofbstudio.formats.project import Project, is_project, load_project
 from ofbstudio.formats.reading import read_coefficients
 

@@ -6,9 +6,9 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from ofbstudio.core.costs import COSTS
-from ofbstudio.core.errors import OfbError
-from ofbstudio.core.request import Request
+from ofbstudio.core.base.errors import OfbError
+from ofbstudio.core.requests.request import Request
+from ofbstudio.core.synthesis.costs import COSTS
 from ofbstudio.formats.recipes import Origin
 
 _UNDO_LIMIT = 500

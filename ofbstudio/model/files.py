@@ -6,11 +6,11 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, QSettings, QTimer, Signal
 
-from ofbstudio.core.errors import OfbError
-from ofbstudio.core.families import require_not_all_zero
-from ofbstudio.core.request import Request
-from ofbstudio.formats.atomic import write_files
-from ofbstudio.formats.coefficients import AmbiguousFileError, ReadOptions
+from ofbstudio.core.base.errors import OfbError
+from ofbstudio.core.requests.families import require_not_all_zero
+from ofbstudio.core.requests.request import Request
+from ofbstudio.formats.content.coefficients import AmbiguousFileError, ReadOptions
+from ofbstudio.formats.disk.atomic import write_files
 from ofbstudio.formats.project import Project, is_project, load_project, save_project
 from ofbstudio.formats.reading import parse_text
 from ofbstudio.formats.recipes import Origin

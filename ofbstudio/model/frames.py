@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ofbstudio.core.arrays import Array
-from ofbstudio.core.banks import Bank, ModulatedBank
-from ofbstudio.core.figures import Figures
-from ofbstudio.core.responses import (
+from ofbstudio.core.banks.banks import Bank, ModulatedBank
+from ofbstudio.core.base.arrays import Array
+from ofbstudio.core.designs.design import Design, verified
+from ofbstudio.core.measures.figures import Figures
+from ofbstudio.core.studies.responses import (
     PLOT_POINTS,
     Curves,
     Picture,
@@ -17,7 +18,6 @@ from ofbstudio.core.responses import (
     impulse_curves,
     impulse_picture,
 )
-from ofbstudio.core.result import Design, verified
 
 MAX_CURVES = 32
 _DEFAULT_CURVES = 2

@@ -2,10 +2,10 @@
 
 import threading
 
-from ofbstudio.core.design import iterate
-from ofbstudio.core.progress import Progress
-from ofbstudio.core.request import Request
-from ofbstudio.core.result import Design
+from ofbstudio.core.base.progress import Progress
+from ofbstudio.core.designs.design import Design
+from ofbstudio.core.generator import iterate
+from ofbstudio.core.requests.request import Request
 
 BUDGET_BYTES = 64 * 2**20
 _OVERHEAD_BYTES = 4096

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QLockFile
 
-from ofbstudio.core.errors import OfbError
+from ofbstudio.core.base.errors import OfbError
 from ofbstudio.formats.project import SUFFIX, Project, save_project
 
 

@@ -8,14 +8,14 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from ofbstudio.core.advice import Advice, advise
-from ofbstudio.core.errors import OfbError
-from ofbstudio.core.request import Request
-from ofbstudio.core.result import Design
+from ofbstudio.core.base.errors import OfbError
+from ofbstudio.core.designs.design import Design
+from ofbstudio.core.requests.request import Request
+from ofbstudio.core.studies.advice import Advice, advise
 from ofbstudio.formats.project import Project
-from ofbstudio.model.descent import Descent
 from ofbstudio.model.frames import Frame, Pin, ViewOptions, build_frame
 from ofbstudio.model.history import History
+from ofbstudio.model.paced_run import PacedRun
 from ofbstudio.model.worker import Job, Worker
 
 MAX_PINS = 4
@@ -53,7 +53,7 @@ class Run(QObject):
         self.draw_every = True
         self.live = False
         self._request = Request()
-        self._descent: Descent | None = None
+        self._descent: PacedRun | None = None
         self._history = History(self._request)
         self._latest: Design | None = None
         self._wanted_iteration: int | None = None  # None follows the latest
@@ -192,7 +192,7 @@ class Run(QObject):
             self._redraw()
             self._conclude(State.FINISHED)
         else:
-            self._descent = Descent(project.request, self.options, self._receive)
+            self._descent = PacedRun(project.request, self.options, self._receive)
             self._history = self._descent.history
             if allowed is None:
                 allowed = math.inf if self.live else 0

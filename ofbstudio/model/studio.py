@@ -5,17 +5,17 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, QSettings, Signal
 
-from ofbstudio.core.design import check
-from ofbstudio.core.fixed_point import Rounding, Side, word_length_sweep
-from ofbstudio.core.progress import Progress
-from ofbstudio.core.request import BANK_FIELDS, LABEL_FIELDS, Request
-from ofbstudio.core.roundtrip import Processing
-from ofbstudio.core.signal_test import SignalReport, built_in_signal, run_signal_test
-from ofbstudio.core.tradeoff import sweep
-from ofbstudio.formats.exporting import ExportOptions
-from ofbstudio.formats.outputs import Output, render_output
+from ofbstudio.core.base.progress import Progress
+from ofbstudio.core.generator import check
+from ofbstudio.core.measures.fixed_point import Rounding, Side, word_length_sweep
+from ofbstudio.core.measures.roundtrip import Processing
+from ofbstudio.core.requests.request import BANK_FIELDS, LABEL_FIELDS, Request
+from ofbstudio.core.studies.signal_test import SignalReport, built_in_signal, run_signal_test
+from ofbstudio.core.studies.tradeoff import sweep
+from ofbstudio.formats.exporting import Output, render_output
 from ofbstudio.formats.project import Project
-from ofbstudio.formats.wav import read_signal, round_trip_file
+from ofbstudio.formats.rendering import ExportOptions
+from ofbstudio.formats.sound import read_signal, round_trip_file
 from ofbstudio.model.document import Document
 from ofbstudio.model.files import Files, Opened
 from ofbstudio.model.run import Run

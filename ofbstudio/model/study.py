@@ -6,8 +6,8 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from ofbstudio.core.errors import OfbError
-from ofbstudio.core.progress import Progress
+from ofbstudio.core.base.errors import OfbError
+from ofbstudio.core.base.progress import Progress
 from ofbstudio.model.worker import Job, Worker
 
 

@@ -11,8 +11,8 @@ from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Qt, QThread, Signal
 
-from ofbstudio.core.errors import OUT_OF_MEMORY, InputError, OfbError
-from ofbstudio.core.threads import one_blas_thread
+from ofbstudio.core.base.errors import OUT_OF_MEMORY, InputError, OfbError
+from ofbstudio.core.base.threads import one_blas_thread
 
 T = TypeVar("T")
 _REPORT_SECONDS = 0.1

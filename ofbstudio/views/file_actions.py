@@ -9,17 +9,25 @@ from PySide6.QtCore import QMimeData, QObject
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QWidget
 
-from ofbstudio.core.errors import InputError
-from ofbstudio.core.request import Request
-from ofbstudio.formats.coefficients import AmbiguousFileError
+from ofbstudio.core.base.errors import InputError
+from ofbstudio.core.requests.request import Request
+from ofbstudio.formats.catalogue import READABLE_SUFFIXES
+from ofbstudio.formats.content.coefficients import AmbiguousFileError
 from ofbstudio.formats.project import SUFFIX
 from ofbstudio.formats.recipes import Origin
-from ofbstudio.formats.table import READABLE_SUFFIXES
 from ofbstudio.model.studio import Studio
-from ofbstudio.views.dialogs import Answers, ReadingDialog, Role, ask, ask_file, present, tell
-from ofbstudio.views.export_dialog import ExportDialog
-from ofbstudio.views.pictures import picture_bytes
-from ofbstudio.views.plot import Plot
+from ofbstudio.views.dialogs.export_dialog import ExportDialog
+from ofbstudio.views.dialogs.questions import (
+    Answers,
+    ReadingDialog,
+    Role,
+    ask,
+    ask_file,
+    present,
+    tell,
+)
+from ofbstudio.views.widgets.pictures import picture_bytes
+from ofbstudio.views.widgets.plot import Plot
 
 _NEW = Request(family="dft", channels=512, decimation=128)
 _PATTERNS = " ".join(f"*{suffix}" for suffix in (SUFFIX, *READABLE_SUFFIXES))

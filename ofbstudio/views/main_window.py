@@ -8,18 +8,18 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
 from PySide6.QtWidgets import QMainWindow, QMessageBox, QWidget
 
 from ofbstudio.assets import folder
-from ofbstudio.core.examples import EXAMPLES, OPENING_EXAMPLE
+from ofbstudio.core.requests.examples import EXAMPLES, OPENING_EXAMPLE
 from ofbstudio.model.studio import Studio
 from ofbstudio.version import VERSION
-from ofbstudio.views import dialogs
-from ofbstudio.views.controls import NumberBox
-from ofbstudio.views.docks import Dock, arrange, build_docks
+from ofbstudio.views.dialogs import questions
+from ofbstudio.views.dialogs.help_window import HelpWindow
+from ofbstudio.views.docks.layout import Dock, arrange, build_docks
 from ofbstudio.views.file_actions import FileActions
-from ofbstudio.views.help_window import HelpWindow
 from ofbstudio.views.menus import Menus
-from ofbstudio.views.plot import Plot
 from ofbstudio.views.status_bar import StatusBar
-from ofbstudio.views.theme import apply_theme
+from ofbstudio.views.widgets.controls import NumberBox
+from ofbstudio.views.widgets.plot import Plot
+from ofbstudio.views.widgets.theme import apply_theme
 
 _LAYOUT_VERSION = 1
 
@@ -92,13 +92,13 @@ class MainWindow(QMainWindow):
         )
         box = QMessageBox(QMessageBox.Icon.NoIcon, "About OFB Studio", text, parent=self)
         box.setIconPixmap(self.windowIcon().pixmap(64))
-        dialogs.present(box)
+        questions.present(box)
 
     def report_crash(self, details: str) -> None:
         """One report at a time: a fault in drawing would otherwise raise one on every frame."""
         if not self._is_reporting:
             self._is_reporting = True
-            dialogs.report_crash(self, details).finished.connect(self._end_report)
+            questions.report_crash(self, details).finished.connect(self._end_report)
 
     def shut_down(self, keep_unsaved: bool = False) -> None:
         if not self._is_shut_down:

@@ -9,13 +9,13 @@ from PySide6.QtCore import QObject, QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QCheckBox, QLabel, QMenu, QSizePolicy, QToolBar, QWidget
 
-from ofbstudio.core.examples import EXAMPLES
+from ofbstudio.core.requests.examples import EXAMPLES
 from ofbstudio.formats.recipes import command_line, python_code
 from ofbstudio.model.run import State
-from ofbstudio.views.channel_picker import ChannelPicker
-from ofbstudio.views.controls import with_tip
-from ofbstudio.views.icons import transport_icon
-from ofbstudio.views.theme import THEME_NAMES
+from ofbstudio.views.widgets.channel_picker import ChannelPicker
+from ofbstudio.views.widgets.controls import with_tip
+from ofbstudio.views.widgets.icons import transport_icon
+from ofbstudio.views.widgets.theme import THEME_NAMES
 
 if TYPE_CHECKING:
     from ofbstudio.views.main_window import MainWindow

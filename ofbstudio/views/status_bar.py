@@ -5,10 +5,10 @@ import html
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QLabel, QSizePolicy, QStatusBar
 
-from ofbstudio.core.wording import headline
+from ofbstudio.core.studies.wording import headline
 from ofbstudio.model.run import State
 from ofbstudio.model.studio import Studio
-from ofbstudio.views.notice import without_flags
+from ofbstudio.views.widgets.notice import without_flags
 
 _NEWS_MILLISECONDS = 15_000
 _DOING = {

@@ -13,7 +13,7 @@ from scipy.optimize import LinearConstraint, NonlinearConstraint, minimize
 from scipy.sparse import csr_array
 
 import ofbstudio
-from ofbstudio.core.threads import one_blas_thread
+from ofbstudio.core.base.threads import one_blas_thread
 from tests.benchmarks.measuring import duration, peak_mib, print_table, timed
 from tests.core.published import table_i
 from tests.reference import random_taps, reconstruction_system

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ofbstudio.formats.numerals import spell
 from ofbstudio.formats.reading import read_coefficients
+from ofbstudio.formats.text.numerals import spell
 
 MILLION = 1_000_000
 # Name, values a line, delimiter, decimal mark and type.

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import signal
 
 import ofbstudio
-from ofbstudio.core.roundtrip import Processing, block_size, round_trip
+from ofbstudio.core.measures.roundtrip import Processing, block_size, round_trip
 from tests.benchmarks.measuring import duration, print_table, timed
 from tests.reference import random_taps
 

@@ -8,9 +8,9 @@ import numpy as np
 import soundfile
 
 import ofbstudio
-from ofbstudio.core.progress import silent
-from ofbstudio.core.roundtrip import Processing
-from ofbstudio.formats.wav import round_trip_file
+from ofbstudio.core.base.progress import silent
+from ofbstudio.core.measures.roundtrip import Processing
+from ofbstudio.formats.sound import round_trip_file
 from tests.benchmarks.measuring import duration, peak_mib, print_table, timed
 from tests.reference import random_taps
 

@@ -124,8 +124,8 @@ def main():
     from PySide6.QtWidgets import QApplication
 
     from ofbstudio.app import open_window
-    from ofbstudio.core.examples import EXAMPLES, OPENING_EXAMPLE
-    from ofbstudio.core.request import Request
+    from ofbstudio.core.requests.examples import EXAMPLES, OPENING_EXAMPLE
+    from ofbstudio.core.requests.request import Request
 
     application = QApplication([])
     sys.setswitchinterval(0.0005)

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ofbstudio.core.banks import FreeBank, ModulatedBank
-from ofbstudio.core.pair import BankPair
-from ofbstudio.formats.atomic import write_files
-from ofbstudio.formats.exporting import ExportOptions, render
-from ofbstudio.formats.table import FORMATS
+from ofbstudio.core.banks.banks import FreeBank, ModulatedBank
+from ofbstudio.core.banks.pair import BankPair
+from ofbstudio.formats.catalogue import FORMATS
+from ofbstudio.formats.disk.atomic import write_files
+from ofbstudio.formats.rendering import ExportOptions, render
 
 
 def sine_pair(modulation="dft", channels=8, length=8):

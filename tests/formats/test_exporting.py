@@ -9,12 +9,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra import numpy as arrays
 
-from ofbstudio.core.banks import FreeBank
-from ofbstudio.core.errors import InputError
-from ofbstudio.core.fixed_point import Quantization, quantize
-from ofbstudio.formats.exporting import ExportOptions, render, render_coefficients
+from ofbstudio.core.banks.banks import FreeBank
+from ofbstudio.core.base.errors import InputError
+from ofbstudio.core.measures.fixed_point import Quantization, quantize
+from ofbstudio.formats.catalogue import FORMATS, format_for
 from ofbstudio.formats.reading import Coefficients, ReadOptions, read_coefficients
-from ofbstudio.formats.table import FORMATS, format_for
+from ofbstudio.formats.rendering import ExportOptions, render, render_coefficients
 from tests.formats.samples import PAIRS, export, sine_pair
 from tests.reference import convolution_error_db
 
@@ -209,7 +209,7 @@ def test_the_format_comes_from_its_name_or_else_the_suffix():
 
 def test_importing_the_formats_loads_no_heavy_library():
     code = (
-        "import sys, ofbstudio.formats.reading, ofbstudio.formats.exporting;"
+        "import sys, ofbstudio.formats.reading, ofbstudio.formats.rendering;"
         "print({'h5py', 'openpyxl', 'scipy.io', 'scipy.signal'} & set(sys.modules))"
     )
     root = Path(__file__).parents[2]

@@ -13,7 +13,7 @@ import pytest
 
 import ofbstudio
 from ofbstudio import InputError
-from ofbstudio.core.request import Request
+from ofbstudio.core.requests.request import Request
 from ofbstudio.formats.project import Project, load_project, save_project
 from tests.reference import design_error_db, modulated_filters, random_taps
 

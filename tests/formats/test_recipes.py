@@ -9,11 +9,11 @@ import pytest
 
 from ofbstudio import InputError
 from ofbstudio.cli import main
-from ofbstudio.core.design import solve
-from ofbstudio.core.request import Request
+from ofbstudio.core.generator import solve
+from ofbstudio.core.requests.request import Request
 from ofbstudio.formats.project import Project, save_project
 from ofbstudio.formats.recipes import Origin, command_line, python_code
-from ofbstudio.options import resolve
+from ofbstudio.keywords import resolve
 from tests.reference import random_taps
 
 CENTRES = [-0.1, 1e-7, 0.2, 0.3]

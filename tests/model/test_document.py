@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QObject
 
-from ofbstudio.core.families import analysis_bank
-from ofbstudio.core.request import Request
+from ofbstudio.core.requests.families import analysis_bank
+from ofbstudio.core.requests.request import Request
 from ofbstudio.model.document import Document
 
 

@@ -3,7 +3,7 @@ import threading
 import pytest
 from PySide6.QtCore import QObject
 
-from ofbstudio.core.errors import InputError
+from ofbstudio.core.base.errors import InputError
 from ofbstudio.model.worker import UnexpectedError, Worker
 
 

@@ -7,8 +7,8 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QLineEdit
 
 import ofbstudio
-from ofbstudio.core.costs import COSTS
-from ofbstudio.core.families import FAMILIES
+from ofbstudio.core.requests.families import FAMILIES
+from ofbstudio.core.synthesis.costs import COSTS
 from ofbstudio.model.run import State
 from tests.views.user import LEFT, drawn
 

@@ -16,9 +16,9 @@ from PySide6.QtWidgets import QApplication
 
 import ofbstudio
 from ofbstudio.cli import main
-from ofbstudio.formats.table import FORMATS
-from ofbstudio.views.dialogs import ReadingDialog
-from ofbstudio.views.export_dialog import ExportDialog
+from ofbstudio.formats.catalogue import FORMATS
+from ofbstudio.views.dialogs.export_dialog import ExportDialog
+from ofbstudio.views.dialogs.questions import ReadingDialog
 from tests.views.user import LEFT
 
 BANK = np.random.default_rng(3).normal(size=(4, 6))

@@ -8,7 +8,7 @@ import numpy as np
 from PySide6.QtCore import QCoreApplication, QEvent, QObject
 
 import ofbstudio
-from ofbstudio.core.result import Design
+from ofbstudio.core.designs.design import Design
 
 TYPED = {
     "decimation": [1, 2, 4, 8, 30, 0],

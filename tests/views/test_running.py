@@ -8,8 +8,9 @@ import pytest
 from PySide6.QtCore import QEvent, QObject
 
 import ofbstudio
-from ofbstudio.core.examples import EXAMPLES
-from ofbstudio.model import descent, history
+from ofbstudio.core.requests.examples import EXAMPLES
+from ofbstudio.model import history
+from ofbstudio.model import paced_run
 from ofbstudio.model.run import State
 from tests.reference import convolution_error_db
 from tests.views.user import drawn
@@ -92,7 +93,7 @@ def test_every_iteration_is_painted_once_in_all_three_plots(user):
 
 
 def test_flat_out_skips_frames_but_no_point_of_the_cost(user, monkeypatch):
-    monkeypatch.setattr(descent, "_FRAME_GAP_SECONDS", 1e9)
+    monkeypatch.setattr(paced_run, "_FRAME_GAP_SECONDS", 1e9)
     expected = [design.cost for design in ofbstudio.iterate("mclt-frequency")]
     frames = []
     user.run.frame_delivered.connect(lambda: frames.append(user.run.design.iteration))
@@ -230,7 +231,7 @@ def test_the_history_slider_shows_and_exports_an_earlier_iterate(user, tmp_path,
 
 def test_a_fault_in_the_worker_is_reported_and_the_design_survives(user, monkeypatch, qapp):
     with monkeypatch.context() as patch:
-        patch.setattr(descent, "build_frame", lambda *arguments: 1 / 0)
+        patch.setattr(paced_run, "build_frame", lambda *arguments: 1 / 0)
         user.set(length=48)
     assert "Something went wrong" in user.answer("Copy details")
     assert "ZeroDivisionError" in qapp.clipboard().text()

@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from ofbstudio.views.export_dialog import ExportDialog
+from ofbstudio.views.dialogs.export_dialog import ExportDialog
 
 LEFT = Qt.MouseButton.LeftButton
 

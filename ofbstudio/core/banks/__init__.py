@@ -1,0 +1,1 @@
+"""Banks and pairs of banks: what they are, and running signals through them."""

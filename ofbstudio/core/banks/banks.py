@@ -1,0 +1,123 @@
+"""A bank of M causal FIR filters, held as a matrix or as one modulated prototype."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self, TypeAlias
+
+import numpy as np
+
+from ofbstudio.core.base.arrays import Array, energy
+from ofbstudio.core.base.limits import MAX_VALUES, require_at_most
+
+_KEPT_VALUES = 2**16
+
+
+@dataclass(frozen=True, eq=False)
+class FreeBank:
+    """M unrelated filters: ``taps`` has one a row."""
+
+    taps: Array
+
+    @property
+    def channels(self) -> int:
+        return int(self.taps.shape[0])
+
+    @property
+    def length(self) -> int:
+        return int(self.taps.shape[1])
+
+    @property
+    def is_real(self) -> bool:
+        return self.taps.dtype.kind != "c"
+
+    @property
+    def energy(self) -> float:
+        """The sum of the filters' energies."""
+        return energy(self.taps)
+
+    def rows(self, channels: Array) -> Array:
+        selected: Array = self.taps[channels]
+        return selected
+
+    def matrix(self) -> Array:
+        return self.taps
+
+    def with_taps(self, taps: Array) -> Self:
+        return replace(self, taps=taps)
+
+
+@dataclass(frozen=True, eq=False)
+class ModulatedBank:
+    """Filter i is ``gain * taps[n] * exp(sign * 2j * pi * (i + offset) * (n - origin) / M)``.
+
+    ``taps`` is the prototype, and ``modulation`` the name users know the carriers by.
+    """
+
+    taps: Array
+    channels: int
+    modulation: str = "dft"
+    offset: float = 0.0
+    origin: float = 0.0
+    sign: int = 1
+    gain: float = 1.0
+
+    @property
+    def length(self) -> int:
+        return int(self.taps.shape[0])
+
+    @property
+    def is_real(self) -> bool:
+        return False
+
+    @property
+    def energy(self) -> float:
+        """The sum of the filters' energies."""
+        return self.channels * self.gain**2 * energy(self.taps)
+
+    @property
+    def carriers(self) -> Array:
+        """Each channel's shift from the prototype, in cycles per sample."""
+        return self.sign * (np.arange(self.channels) + self.offset) / self.channels
+
+    def rows(self, channels: Array) -> Array:
+        turns = np.outer(channels + self.offset, np.arange(self.length) - self.origin)
+        # Whole turns go before the multiplication by pi, which would lose digits on long filters.
+        phase = (turns % self.channels) * (self.sign * 2 * np.pi / self.channels)
+        filters: Array = self.gain * self.taps * np.exp(1j * phase)
+        return filters
+
+    def matrix(self) -> Array:
+        require_at_most(
+            self.channels * self.length,
+            MAX_VALUES,
+            "The number of taps in the full bank",
+            "Work with its prototype instead.",
+        )
+        if self.channels * self.length <= _KEPT_VALUES:
+            return self._kept_matrix
+        return self.rows(np.arange(self.channels))
+
+    @cached_property
+    def _kept_matrix(self) -> Array:
+        """A free design measures every iterate against it."""
+        matrix = self.rows(np.arange(self.channels))
+        matrix.flags.writeable = False
+        return matrix
+
+    def with_taps(self, taps: Array) -> Self:
+        return replace(self, taps=taps)
+
+    def partner(self, prototype: Array, delay: int) -> Self:
+        """The synthesis bank whose carriers undo this analysis bank's at that delay."""
+        return replace(self, taps=prototype, origin=delay - self.origin, gain=1.0)
+
+
+Bank: TypeAlias = FreeBank | ModulatedBank
+
+
+def modulate(prototype: Array, channels: int, modulation: str) -> ModulatedBank:
+    """The analysis bank of a prototype under ``dft``, ``odd-dft`` or ``mclt`` modulation."""
+    if modulation == "mclt":
+        offset, origin = (1 - channels) / 2, (len(prototype) - 1) / 2
+        return ModulatedBank(prototype, channels, modulation, offset, origin, -1, channels**-0.5)
+    return ModulatedBank(prototype, channels, modulation, {"dft": 0.0, "odd-dft": 0.5}[modulation])

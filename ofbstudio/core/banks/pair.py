@@ -1,0 +1,86 @@
+"""An analysis bank with its synthesis bank, and how well the two reconstruct."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ofbstudio.core.banks.banks import Bank, ModulatedBank
+from ofbstudio.core.base.arrays import Array, blocks_of, decibels, energy
+
+EXACT_DB = -200.0
+
+
+@dataclass(frozen=True, eq=False)
+class BankPair:
+    """Two banks of M causal filters, h and g, that run at decimation N::
+
+        y_i[l] = sum_m h_i[m] x[l N - m]
+        out[n] = sum_i sum_l g_i[n - l N] y_i[l]        wanted: out[n] = x[n - delay]
+
+    A modulated synthesis bank always has a modulated analysis bank. A free one may have either.
+    """
+
+    analysis: Bank
+    synthesis: Bank
+    decimation: int
+    delay: int
+
+    @property
+    def channels(self) -> int:
+        return self.analysis.channels
+
+    @property
+    def is_modulated(self) -> bool:
+        return isinstance(self.synthesis, ModulatedBank)
+
+    @cached_property
+    def error_db(self) -> float:
+        """The power of ``out[n] - x[n - delay]`` for white input of power 1."""
+        return decibels(energy(self.residual()[0]) / self.decimation)
+
+    @property
+    def noise_gain_db(self) -> float:
+        """How much subband noise is amplified; 0 dB for a tight frame."""
+        return decibels(self.analysis.energy * self.synthesis.energy / self.decimation**2)
+
+    def residual(self) -> tuple[Array, int]:
+        """The impulse response less the wanted one, a row for each output phase.
+
+        The second value is the number of samples between its columns.
+        """
+        if isinstance(self.analysis, ModulatedBank) and isinstance(self.synthesis, ModulatedBank):
+            return self._modulated_residual(self.analysis, self.synthesis), self.channels
+        return self._free_residual(), 1
+
+    def _free_residual(self) -> Array:
+        h, g, step = self.analysis.matrix(), self.synthesis.matrix(), self.decimation
+        span = h.shape[1] + g.shape[1] + step
+        # Row r is stored r samples early, so that one product serves a whole block of taps.
+        early = np.zeros((step, span), dtype=np.result_type(h, g))
+        for start in range(0, g.shape[1], step):
+            product = g[:, start : start + step].T @ h
+            early[: len(product), start : start + h.shape[1]] += product
+        response = np.zeros((step, max(span + step, self.delay + 1)), dtype=early.dtype)
+        phases = np.arange(step)[:, None]
+        response[phases, phases + np.arange(span)] = early
+        response[:, self.delay] -= 1
+        return response
+
+    def _modulated_residual(self, analysis: ModulatedBank, synthesis: ModulatedBank) -> Array:
+        channels, v = self.channels, synthesis.taps
+        w = analysis.taps * (analysis.gain * synthesis.gain * channels)
+        # The carriers cancel at every lag but the delay plus a multiple of M.
+        lags = np.arange(self.delay % channels, max(len(w) + len(v), self.delay + 1), channels)
+        response = np.zeros((self.decimation, len(lags)), dtype=np.result_type(w, v))
+        for column, lag in enumerate(lags.tolist()):
+            first, last = max(0, lag - len(w) + 1), min(len(v), lag + 1)
+            if first < last:
+                products = v[first:last] * w[lag - last + 1 : lag - first + 1][::-1]
+                sums = blocks_of(products, self.decimation).sum(axis=0)
+                response[:, column] = np.roll(sums, first)
+        response[:, self.delay // channels] -= 1
+        if analysis.offset % 1:
+            turns = analysis.sign * analysis.offset * (lags - self.delay) / channels
+            return np.asarray(response * np.exp(2j * np.pi * (turns % 1)))
+        return response

@@ -1,0 +1,1 @@
+"""What all the mathematics shares: arrays, refusals, limits, progress and threads."""

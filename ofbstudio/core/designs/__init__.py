@@ -1,0 +1,1 @@
+"""A request with the banks that answer it."""

@@ -1,0 +1,1 @@
+"""Whether an analysis bank can be inverted, and how well."""

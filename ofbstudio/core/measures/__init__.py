@@ -1,0 +1,1 @@
+"""The figures of a pair of banks, each computed in one place."""

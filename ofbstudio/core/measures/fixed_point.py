@@ -1,0 +1,167 @@
+"""Taps as two's-complement integers, and what each word length costs."""
+
+import math
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from ofbstudio.core.banks.pair import BankPair
+from ofbstudio.core.base.arrays import Array
+from ofbstudio.core.base.errors import InputError
+from ofbstudio.core.base.progress import Progress, silent
+from ofbstudio.core.measures.figures import stopband_db
+
+Side: TypeAlias = Literal["analysis", "synthesis"]
+Rounding: TypeAlias = Literal["nearest", "even", "floor", "truncate"]
+
+SIDES: tuple[Side, ...] = ("analysis", "synthesis")
+_SYNTHESIS: tuple[Side, ...] = ("synthesis",)
+MIN_BITS = 2
+# A double holds every integer of this many bits.
+MAX_BITS = 53
+SWEEP_BITS = range(4, 33)
+
+
+def _round_ties_away(values: Array) -> Array:
+    whole = np.trunc(values)
+    rounded: Array = whole + np.sign(values) * (np.abs(values - whole) >= 0.5)
+    return rounded
+
+
+# "nearest" takes ties away from zero, like C and MATLAB; "even" is numpy's convergent rounding.
+ROUNDINGS: dict[str, Callable[[Array], Array]] = {
+    "nearest": _round_ties_away,
+    "even": np.rint,
+    "floor": np.floor,
+    "truncate": np.trunc,
+}
+
+
+@dataclass(frozen=True)
+class Quantization:
+    """``integer = rounding(tap * scale)``, in ``bits`` bits with the sign.
+
+    Without a scale, the largest power of two that fits is used.
+    """
+
+    bits: int
+    scale: float | None = None
+    rounding: Rounding = "nearest"
+
+    def __post_init__(self) -> None:
+        if not MIN_BITS <= self.bits <= MAX_BITS:
+            raise InputError(
+                f"The word length is {self.bits}; it must be {MIN_BITS} to {MAX_BITS} bits.",
+                option="bits",
+            )
+        if self.scale is not None and not 0 < self.scale < math.inf:
+            raise InputError(
+                f"The scale is {self.scale:g}; it must be a positive number.", option="scale"
+            )
+        if self.rounding not in ROUNDINGS:
+            raise InputError(
+                f"The rounding is {self.rounding!r}; choose from {', '.join(ROUNDINGS)}.",
+                option="rounding",
+            )
+
+
+@dataclass(frozen=True)
+class WordLength:
+    """The figures of a pair whose taps have this many bits."""
+
+    bits: int
+    error_db: float
+    stopband_db: float
+
+
+def quantize(taps: Array, quantization: Quantization) -> tuple[Array, float]:
+    """The integers, and the scale that they are to be divided by.
+
+    Real taps give int64. Complex taps give complex128 with whole parts, at one scale.
+    """
+    is_complex = taps.dtype.kind == "c"
+    parts = np.stack([taps.real, taps.imag]) if is_complex else taps.astype(np.float64)
+    if not np.isfinite(parts).all() or not parts.any():
+        raise InputError("Only finite taps that are not all zero can be quantized.")
+    extremes = np.array([parts.min(), parts.max()])
+    exponent = _largest_exponent(extremes, quantization)
+    largest = math.ldexp(1.0, exponent)
+    scale = largest if quantization.scale is None else float(quantization.scale)
+    advice = f"The largest power of two that fits is {largest:.17g} (2^{exponent})."
+    if not _fits(extremes, scale, quantization):
+        raise InputError(
+            f"At scale {scale:.17g} the taps overflow {quantization.bits} bits. {advice}",
+            option="scale",
+            suggestion={"scale": largest},
+        )
+    # Adding zero turns -0.0 into 0.0.
+    whole = ROUNDINGS[quantization.rounding](parts * scale) + 0.0
+    # Flooring tiny taps gives a pattern of 0 and -1, which is no more a filter than zeros are.
+    if not whole.any() or np.abs(extremes).max() * scale < 0.5:
+        raise InputError(
+            f"At scale {scale:.17g} every tap rounds to zero. {advice}",
+            option="scale",
+            suggestion={"scale": largest},
+        )
+    return (whole[0] + 1j * whole[1] if is_complex else whole.astype(np.int64)), scale
+
+
+def _fits(extremes: Array, scale: float, quantization: Quantization) -> bool:
+    with np.errstate(over="ignore", invalid="ignore"):
+        low, high = ROUNDINGS[quantization.rounding](extremes * scale)
+    half_range = 2 ** (quantization.bits - 1)
+    return bool(-half_range <= low and high < half_range)
+
+
+def _largest_exponent(extremes: Array, quantization: Quantization) -> int:
+    exponent = min(quantization.bits - math.frexp(np.abs(extremes).max())[1], 1023)
+    while not _fits(extremes, math.ldexp(1.0, exponent), quantization):
+        exponent -= 1
+    return exponent
+
+
+def quantized_pair(
+    pair: BankPair, quantization: Quantization, sides: Collection[Side] = _SYNTHESIS
+) -> BankPair:
+    """The pair with those sides quantized and scaled back. A modulated side keeps its carriers."""
+    banks = {}
+    for side in sides:
+        bank = getattr(pair, side)
+        integers, scale = quantize(bank.taps, quantization)
+        banks[side] = bank.with_taps(integers / scale)
+    return replace(pair, **banks)
+
+
+def word_length_sweep(
+    pair: BankPair,
+    rounding: Rounding = "nearest",
+    sides: Collection[Side] = _SYNTHESIS,
+    edge: float | None = None,
+    progress: Progress = silent,
+) -> tuple[WordLength, ...]:
+    """The figures at each word length, with automatic scale. ``progress`` may raise to stop."""
+    sweep = []
+    for bits in SWEEP_BITS:
+        progress(f"Quantizing to {bits} bits")
+        rounded = quantized_pair(pair, Quantization(bits, rounding=rounding), sides)
+        sweep.append(WordLength(bits, rounded.error_db, stopband_db(rounded, edge)))
+    return tuple(sweep)
+
+
+def fewest_bits(
+    sweep: Sequence[WordLength],
+    max_error_db: float | None = None,
+    max_stopband_db: float | None = None,
+) -> int | None:
+    """The shortest word that meets the targets given, or None if none in the sweep does."""
+    return min(
+        (
+            point.bits
+            for point in sweep
+            if (max_error_db is None or point.error_db <= max_error_db)
+            and (max_stopband_db is None or point.stopband_db <= max_stopband_db)
+        ),
+        default=None,
+    )

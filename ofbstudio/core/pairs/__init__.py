@@ -1,0 +1,1 @@
+"""Designing both prototypes of a modulated bank at once."""

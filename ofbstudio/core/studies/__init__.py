@@ -1,0 +1,1 @@
+"""Questions about a finished design, and its figures in words and curves."""

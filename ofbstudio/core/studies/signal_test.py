@@ -1,0 +1,145 @@
+"""The signal test: one signal through the least-noise and the optimized bank, ready to plot."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ofbstudio.core.banks.banks import modulate
+from ofbstudio.core.banks.pair import BankPair
+from ofbstudio.core.banks.streaming import Analyser
+from ofbstudio.core.base.arrays import Array, decibel_curve, squared
+from ofbstudio.core.base.progress import Progress
+from ofbstudio.core.designs.design import Design
+from ofbstudio.core.measures.roundtrip import ErrorMeter, Processing, block_size, round_trip
+from ofbstudio.core.studies.responses import (
+    IMAGE_SIZE,
+    PLOT_POINTS,
+    Curves,
+    Picture,
+    peaks,
+    thinned,
+)
+
+
+@dataclass(frozen=True)
+class Signal:
+    """``blocks(size)`` reads it from the start, as (audio channels, samples) at a time."""
+
+    length: int
+    blocks: Callable[[int], Iterator[Array]]
+
+
+def _impulse(length: int) -> Array:
+    return np.asarray(np.arange(length) == length // 2, dtype=float)
+
+
+def _chirp(length: int) -> Array:
+    return np.sin(np.pi * np.arange(length) ** 2 / (2 * length))
+
+
+def _noise(length: int) -> Array:
+    return np.random.default_rng(1).normal(0, 0.25, length)
+
+
+SIGNALS = {"chirp": ("Chirp", _chirp), "impulse": ("Impulse", _impulse), "noise": ("Noise", _noise)}
+
+
+def built_in_signal(name: str, pair: BankPair) -> Signal:
+    """Long enough to fill the subband image; an impulse, just long enough to show its spread."""
+    span = pair.analysis.length + pair.synthesis.length
+    length = 2 * span if name == "impulse" else max(4 * span, min(256 * pair.decimation, 2**19))
+    samples = SIGNALS[name][1](length)[None]
+    return Signal(length, lambda size: (samples[:, n : n + size] for n in range(0, length, size)))
+
+
+@dataclass(frozen=True, eq=False)
+class SignalReport:
+    """``waves`` are the input, the output, and the errors of the least-noise and this bank.
+
+    ``spectra`` are of the input and of the two banks' outputs, in dB from the input's peak.
+    """
+
+    start_ratio_db: float
+    ratio_db: float
+    waves: Curves
+    spectra: Curves
+    subbands: Picture
+
+
+class _Envelope:
+    """The extremes of a stream over a fixed number of bins, in memory that does not grow."""
+
+    def __init__(self, length: int, bins: int, rows: int) -> None:
+        self._length, self._bins, self._seen = length, min(bins, length), 0
+        self.low, self.high = (
+            np.full((rows, self._bins), np.inf),
+            np.full((rows, self._bins), -np.inf),
+        )
+
+    def add(self, values: Array) -> None:
+        values = values[:, : self._length - self._seen]
+        bins = (self._seen + np.arange(values.shape[1])) * self._bins // self._length
+        self._seen += values.shape[1]
+        if len(bins):
+            used, starts = np.unique(bins, return_index=True)
+            self.low[:, used] = np.minimum(
+                self.low[:, used], np.minimum.reduceat(values, starts, 1)
+            )
+            self.high[:, used] = np.maximum(
+                self.high[:, used], np.maximum.reduceat(values, starts, 1)
+            )
+
+    def curves(self) -> Curves:
+        x = np.arange(self._bins) * (self._length / self._bins)
+        y = np.nan_to_num(np.stack([self.low, self.high], axis=2), posinf=0, neginf=0)
+        return Curves(np.repeat(x, 2), y.reshape(len(y), -1))
+
+
+class _Spectra:
+    """Welch's average over a stream, with a window that shows a dynamic range of 120 dB."""
+
+    def __init__(self, length: int, channels: int, rows: int) -> None:
+        size = 2 * max(min(max(4 * channels, 128), length // 8), 1)
+        self._analyser = Analyser(modulate(np.kaiser(size, 16), size, "dft"), size // 2, half=True)
+        self._power = np.zeros((rows, size // 2 + 1))
+        self._to_skip = 2  # the frames that hold the signal's abrupt start
+
+    def add(self, values: Array) -> None:
+        frames = self._analyser.push(values)
+        self._power += squared(frames[:, self._to_skip :]).sum(axis=1)
+        self._to_skip = max(self._to_skip - frames.shape[1], 0)
+
+    def curves(self) -> Curves:
+        levels = decibel_curve(self._power / max(float(self._power[0].max()), 1e-300))
+        return thinned(np.linspace(0, 0.5, levels.shape[1]), levels)
+
+
+def run_signal_test(
+    design: Design, signal: Signal, processing: Processing, progress: Progress
+) -> SignalReport:
+    pair, start = design.pair, design.context.start
+    waves = _Envelope(signal.length, PLOT_POINTS // 2, 4)
+    spectra = _Spectra(signal.length, pair.channels, 3)
+    frames = -(-signal.length // pair.decimation)
+    image = _Envelope(frames, IMAGE_SIZE, min(pair.channels, IMAGE_SIZE))
+
+    def watch(subbands: Array) -> None:
+        image.add(peaks(squared(subbands[0]).T, IMAGE_SIZE, 0))
+
+    before, after, done = ErrorMeter(), ErrorMeter(), 0
+    trips = zip(
+        round_trip(start, signal.blocks(block_size(pair)), processing),
+        round_trip(pair, signal.blocks(block_size(pair)), processing, watch),
+        strict=True,
+    )
+    for (given, plain), (_, returned) in trips:
+        before.add(given, plain)
+        after.add(given, returned)
+        waves.add(np.array([given[0], returned[0], plain[0] - given[0], returned[0] - given[0]]))
+        spectra.add(np.array([given[0], plain[0], returned[0]]))
+        done += given.shape[-1]
+        progress(f"{100 * done // signal.length} %")
+    levels = decibel_curve(image.high / max(float(image.high.max()), 1e-300))
+    picture = Picture(levels, 0, signal.length, pair.channels)
+    return SignalReport(before.ratio_db, after.ratio_db, waves.curves(), spectra.curves(), picture)

@@ -1,0 +1,1 @@
+"""Designing the synthesis bank for a given analysis bank."""

@@ -1,0 +1,75 @@
+"""AMD (Xilinx) .coe, for the FIR Compiler and for block memories."""
+
+import re
+from dataclasses import replace
+from functools import partial
+
+from ofbstudio.core.base.errors import InputError
+from ofbstudio.formats.content.coefficients import Coefficients, ReadOptions
+from ofbstudio.formats.content.content import Content, text_file
+from ofbstudio.formats.content.stamp import Facts, stated_count
+from ofbstudio.formats.text.arrangement import Grid, arrange
+from ofbstudio.formats.text.decoding import blank_out, place
+from ofbstudio.formats.text.numerals import parse_numbers, spell, split_values
+from ofbstudio.formats.text.words import read_words
+
+_pattern = partial(re.compile, flags=re.IGNORECASE)
+SIGNATURE = _pattern(r"(?m)(?:^|;)[ \t]*(?:coefdata|memory_initialization_vector)\s*=(?!\s*[\[{])")
+# A semicolon ends a statement and starts a comment, unless a statement follows on its line.
+_COMMENT = _pattern(r"(?m)^[ \t]*;.*|;(?![ \t]*(?:coef|radix|memory_)\w*[ \t]*=).*")
+_STATEMENT = _pattern(r"\b([a-z]\w*+)\s*+=")
+_DATA_KEYS = ("coefdata", "memory_initialization_vector")
+
+
+def read(text: str, options: ReadOptions, facts: Facts) -> Coefficients:
+    bare = blank_out(_COMMENT, text).replace(";", " ")
+    statements = list(_STATEMENT.finditer(bare))
+    ends = [match.start() for match in statements[1:]] + [len(bare)]
+    spans: dict[str, tuple[int, int]] = {}
+    for match, end in zip(statements, ends, strict=False):
+        key = match[1].lower()
+        key = "data" if key in _DATA_KEYS else "radix" if key.endswith("radix") else key
+        if key in spans:
+            raise InputError(f"{place(text, match.start())}: {match[1]} is given twice.")
+        spans[key] = match.end(), end
+    if "data" not in spans:
+        raise InputError("The file has no coefdata outside its comments.")
+    settings = {key: bare[start:end].strip() for key, (start, end) in spans.items()}
+    radix = stated_count(settings, "radix")
+    if options.radix:
+        radix = {"binary": 2, "decimal": 10, "hex": 16}[options.radix]
+    if radix not in (2, 10, 16):
+        raise InputError(
+            "The file's radix is missing or is not 2, 10 or 16. Give it with --radix.",
+            option="radix",
+        )
+    start, end = spans["data"]
+    _require_whole_list(text, bare, start, end)
+    tokens, locate = split_values(bare, start, end)
+    width = options.width or stated_count(settings, "coefficient_width")
+    if radix == 10:
+        table = Grid(parse_numbers(tokens, locate), bits=width)
+    else:
+        table = read_words(tokens, radix, width, locate)
+    if table.values.dtype.kind != "i":
+        table = replace(table, bits=None)
+    return arrange(table, options, facts)
+
+
+def _require_whole_list(text: str, bare: str, start: int, end: int) -> None:
+    """Numbers after the list's semicolon would pass for a comment, and so be lost."""
+    for match in re.compile(r";[ \t]*[-+]?\d[\d \t.,;+-]*$", re.MULTILINE).finditer(
+        text, start, end
+    ):
+        if bare[bare.rfind("\n", 0, match.start()) + 1 : match.start()].strip():
+            raise InputError(
+                f"{place(text, match.start())}: a semicolon ends the list before its last values. "
+                "Separate them with commas."
+            )
+
+
+def write(document: Content) -> bytes:
+    """Radix 10, which needs no agreement on a word's width. Each row is one coefficient set."""
+    document, integers = document.flattened()
+    data = ",\n".join(spell(integers))
+    return text_file([*document.header(";"), "radix=10;", "coefdata=", f"{data};"])

@@ -1,0 +1,1 @@
+"""What readers return and what writers are given, whatever the format."""

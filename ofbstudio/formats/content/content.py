@@ -1,0 +1,89 @@
+"""What a writer is given: the arrays, and the facts and conventions to state beside them."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from ofbstudio.core.banks.pair import BankPair
+from ofbstudio.core.base.arrays import Array
+from ofbstudio.formats.content.stamp import Facts, fact_text
+
+
+@dataclass(frozen=True, eq=False)
+class Content:
+    """The content of one file.
+
+    ``arrays`` holds one array, or both sides of ``pair`` for a format that takes both.
+    Fixed-point arrays are int64, or complex128 with whole parts.
+    """
+
+    arrays: Mapping[str, Array]
+    facts: Facts
+    stem: str
+    convention: tuple[str, ...] = ()
+    pair: BankPair | None = None
+
+    @property
+    def values(self) -> Array:
+        (values,) = self.arrays.values()
+        return values
+
+    @property
+    def bits(self) -> int:
+        """The word length, or 0 for floating point."""
+        return int(self.facts.get("bits", 0))
+
+    @property
+    def identifier(self) -> str:
+        """A prefix for names in source code, from the design's name or else the file's."""
+        for text in (str(self.facts.get("name", "")), self.stem):
+            letters = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
+            if name := "_".join(re.findall(r"[a-z0-9]+", letters.lower()))[:40].rstrip("_"):
+                return name if name[0].isalpha() else f"bank_{name}"
+        return "bank"
+
+    def stating(self, *convention: str, **facts: str | int | float) -> Self:
+        return replace(self, facts={**self.facts, **facts}, convention=self.convention + convention)
+
+    def with_shape(self, values: Array) -> Self:
+        rows, columns = np.atleast_2d(values).shape
+        return self.stating(rows=rows, columns=columns)
+
+    def header(self, comment: str) -> list[str]:
+        lines = [f"{key}: {fact_text(value)}" for key, value in self.facts.items()]
+        return [f"{comment} {line}".rstrip() for line in (*lines, *self.convention)]
+
+    def flattened(self) -> tuple[Self, Array]:
+        """The values as one run of real numbers, and the document that says how to read it."""
+        document, values = self.with_shape(self.values), self.values
+        if values.ndim == 2:
+            document = document.stating("The rows follow one another.")
+        if values.dtype.kind == "c":
+            document = document.stating(
+                "Each real part is followed by its imaginary part.", complex="interleaved"
+            )
+            values = np.stack([values.real, values.imag], axis=-1)
+        return document, values.ravel().astype(np.int64) if self.bits else values.ravel()
+
+    def parts(self, name: str, values: Array) -> dict[str, Array]:
+        """A real array under its name, or a complex one as two real arrays."""
+        if values.dtype.kind != "c":
+            return {name: values}
+        dtype = np.int64 if self.bits else np.float64
+        return {
+            f"{name}_real": values.real.astype(dtype),
+            f"{name}_imag": values.imag.astype(dtype),
+        }
+
+    def entries(self) -> dict[str, str | int | float | Array]:
+        """Everything by name, for a format that has typed fields in place of comments."""
+        convention = {"convention": " ".join(self.convention)} if self.convention else {}
+        return {**self.facts, **convention, **self.arrays}
+
+
+def text_file(lines: Iterable[str]) -> bytes:
+    return ("\n".join(lines) + "\n").encode()

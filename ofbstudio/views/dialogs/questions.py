@@ -1,0 +1,135 @@
+"""Questions and messages. None blocks: each hands its answer to a callback."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QFontDatabase, QGuiApplication
+from PySide6.QtWidgets import (
+    QDialog,
+    QDialogButtonBox,
+    QFileDialog,
+    QListWidget,
+    QMessageBox,
+    QPlainTextEdit,
+    QVBoxLayout,
+    QWidget,
+)
+
+from ofbstudio.formats.content.coefficients import AmbiguousFileError
+from ofbstudio.version import VERSION
+from ofbstudio.views.widgets.notice import plain_label
+
+Role = QMessageBox.ButtonRole
+Answers = dict[str, tuple[Role, Callable[[], object] | None]]
+
+
+def present(dialog: QDialog) -> None:
+    dialog.finished.connect(dialog.deleteLater)
+    dialog.open()
+
+
+def _box(parent: QWidget, icon: QMessageBox.Icon, title: str, text: str) -> QMessageBox:
+    box = QMessageBox(icon, "OFB Studio", "", parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setText(f"{title}\n\n{text}".strip())
+    return box
+
+
+def tell(parent: QWidget, title: str, text: str) -> None:
+    present(_box(parent, QMessageBox.Icon.Warning, title, text))
+
+
+def ask(
+    parent: QWidget,
+    title: str,
+    text: str,
+    answers: Answers,
+) -> None:
+    """The first answer is the default."""
+    box = _box(parent, QMessageBox.Icon.Question, title, text)
+    actions = {box.addButton(label, role): action for label, (role, action) in answers.items()}
+    box.setDefaultButton(next(iter(actions)))
+
+    def follow() -> None:
+        for button, action in actions.items():
+            if action and button is box.clickedButton():
+                action()
+
+    box.finished.connect(follow)
+    present(box)
+
+
+def report_crash(parent: QWidget, details: str) -> QMessageBox:
+    details = f"OFB Studio {VERSION}\n{details}"
+    text = "Your design is still open, and can be saved. Please report the details."
+    box = _box(parent, QMessageBox.Icon.Critical, "Something went wrong in OFB Studio.", text)
+    box.setDetailedText(details)
+    box.addButton("Copy details", Role.ActionRole).clicked.connect(
+        lambda: QGuiApplication.clipboard().setText(details)
+    )
+    box.setEscapeButton(box.addButton(QMessageBox.StandardButton.Close))
+    present(box)
+    return box
+
+
+def ask_file(
+    parent: QWidget,
+    title: str,
+    filters: str,
+    chosen: Callable[[Path], object],
+    *,
+    save_as: Path | None = None,
+    folder: Path | None = None,
+    confirm: bool = True,
+) -> None:
+    dialog = QFileDialog(parent, title, str(folder or (save_as.parent if save_as else "")), filters)
+    if save_as is None:
+        dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
+    else:
+        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+        dialog.setOption(QFileDialog.Option.DontConfirmOverwrite, not confirm)
+        dialog.setDefaultSuffix(save_as.suffix[1:])
+        dialog.selectFile(save_as.name)
+        dialog.filterSelected.connect(
+            lambda name: dialog.setDefaultSuffix(name.rpartition("*.")[2][:-1])
+        )
+    dialog.accepted.connect(lambda: chosen(Path(dialog.selectedFiles()[0])))
+    present(dialog)
+
+
+def preview_box() -> QPlainTextEdit:
+    preview = QPlainTextEdit(readOnly=True, lineWrapMode=QPlainTextEdit.LineWrapMode.NoWrap)
+    preview.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
+    preview.setAccessibleName("Preview")
+    preview.setTabChangesFocus(True)
+    return preview
+
+
+class ReadingDialog(QDialog):
+    """Asks which of a file's readings is meant, and shows the start of each."""
+
+    def __init__(
+        self, parent: QWidget, error: AmbiguousFileError, chosen: Callable[[object], None]
+    ) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("How should this be read?")
+        self.choices, self.preview = QListWidget(), preview_box()
+        self.choices.addItems([choice.label for choice in error.choices])
+        self.choices.currentRowChanged.connect(
+            lambda row: self.preview.setPlainText(error.choices[row].preview)
+        )
+        self.choices.setCurrentRow(0)
+        self.choices.itemDoubleClicked.connect(self.accept)
+        buttons = QDialogButtonBox(
+            QDialogButtonBox.StandardButton.Open | QDialogButtonBox.StandardButton.Cancel
+        )
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        self.accepted.connect(lambda: chosen(error.choices[self.choices.currentRow()].value))
+        layout = QVBoxLayout(self)
+        layout.addWidget(plain_label(error.cause))
+        layout.addWidget(self.choices, 1)
+        layout.addWidget(self.preview, 2)
+        layout.addWidget(buttons)
+        self.resize(600, 400)

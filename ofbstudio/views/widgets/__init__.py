@@ -1,0 +1,1 @@
+"""The parts that docks and dialogs are made of."""
