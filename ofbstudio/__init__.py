@@ -1,4 +1,4 @@
-"""Invert an oversampled FIR filter bank, optimize its synthesis filters and export them.
+"""Design an oversampled FIR filter bank from a specification, or invert your own, and export it.
 
 >>> import ofbstudio
 >>> result = ofbstudio.design("hann", channels=512, decimation=128)
@@ -14,12 +14,17 @@ from ofbstudio.version import VERSION as __version__
 
 if TYPE_CHECKING:
     from ofbstudio.api import (
+        Advice,
         Design,
         Figures,
         InfeasibleError,
         InputError,
         OfbError,
+        OfbWarning,
+        Requirement,
+        RunningCost,
         Verdict,
+        advise,
         analyse,
         check,
         design,
@@ -30,13 +35,18 @@ if TYPE_CHECKING:
     )
 
 __all__ = [
+    "Advice",
     "Design",
     "Figures",
     "InfeasibleError",
     "InputError",
     "OfbError",
+    "OfbWarning",
+    "Requirement",
+    "RunningCost",
     "Verdict",
     "__version__",
+    "advise",
     "analyse",
     "check",
     "design",

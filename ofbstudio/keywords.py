@@ -2,94 +2,106 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import fields
 from pathlib import Path
-from typing import Any, Literal, TypeAlias, TypedDict
+from typing import Any, Literal, TypeAlias
 
 from numpy.typing import ArrayLike
 
 from ofbstudio.core.base.errors import InputError
+from ofbstudio.core.base.options import by_keyword, options_of
 from ofbstudio.core.designs.design import Design
-from ofbstudio.core.requests.families import MODULATIONS
-from ofbstudio.core.requests.request import Request, require_choice
-from ofbstudio.formats.content.coefficients import ReadOptions
+from ofbstudio.core.requests.editing import apply_edit
+from ofbstudio.core.requests.request import Request
+from ofbstudio.formats.content.coefficients import ReadKeywords, ReadOptions
 from ofbstudio.formats.project import Project
-from ofbstudio.formats.sources import open_source
+from ofbstudio.formats.sources import Source as Opened
+from ofbstudio.formats.sources import open_source, source_of_array, unread
 
 Source: TypeAlias = str | os.PathLike[str] | ArrayLike | Design
+# A number, or text with a unit such as "4ms", or "auto".
+Whole: TypeAlias = int | str | None
+Number: TypeAlias = float | str | None
 
 
-class ReadKeywords(TypedDict, total=False):
-    layout: Literal["rows", "columns", "vector", "complex"]
-    variable: str
-    decimal: Literal["point", "comma"]
-    delimiter: Literal["comma", "semicolon", "tab", "space", "bar"]
-    index: Literal["none", "column", "row", "both"]
-    radix: Literal["binary", "decimal", "hex"]
-    width: int
-
-
+# Typed copies of the declarations, for editors. A test ties them to the originals.
 class BankKeywords(ReadKeywords, total=False):
-    decimation: int
-    channels: int | None
-    modulation: Literal["dft", "odd-dft", "mclt", "cosine"] | None
+    modulation: Literal["auto", "none", "dft", "odd-dft", "mclt", "cosine"] | None
+    channels: Whole
+    fft_size: Whole
+    decimation: Whole
+    hop: Whole
     window: str | None
-    analysis_length: int | None
-    beta: float
-    cutoff: float | None
+    analysis_length: Whole
+    window_length: Whole
+    beta: Number
+    cutoff: Number
+    sample_rate: Number
+    name: str | None
 
 
 class DesignKeywords(BankKeywords, total=False):
-    length: int | Literal["auto", "shortest"]
-    delay: int | None
-    cost: Literal["none", "time", "frequency", "stopband", "mix", "custom"]
-    alpha: float
+    optimize: Literal["auto", "synthesis", "both", "shared"] | None
+    length: Whole
+    delay: Whole
+    max_error: Number
+    extra_noise: Number
+    rejection: Number
+    ripple: Number
+    passband: Number
+    edge: Number
+    analysis_edge: Number
+    phase: Literal["auto", "linear", "free"] | None
+    structure: Literal["auto", "modulated", "free"] | None
+    hermitian: bool | Literal["auto"] | None
+    cost: Literal["auto", "frequency", "time", "stopband", "peak", "mix", "none", "custom"] | None
+    alpha: Number
     weights: ArrayLike | None
     centres: ArrayLike | None
-    edge: float | None
-    mix: float
+    mix: Number
     kernels: ArrayLike | None
-    solver: Literal["auto", "gradient", "lbfgs"]
-    extra_noise: float
-    max_error: float | None
-    hermitian: bool
-    structure: Literal["modulated", "free"] | None
-    sample_rate: float | None
-    name: str
+    balance: Number
+    solver: Literal["auto", "gradient", "lbfgs"] | None
+    effort: Number
 
 
-def resolve(source: Source, options: Mapping[str, Any]) -> tuple[Project, tuple[str, ...]]:
-    """The source with the options applied, and the reader's notes.
+KEYWORDS = by_keyword(Request, ReadOptions)
+
+
+def resolve(source: Source, options: Mapping[str, Any]) -> Opened:
+    """The source with the options applied, and what there is to say about either.
 
     A stored result is kept only if the options leave its design as it is.
     """
-    if unknown := options.keys() - DesignKeywords.__optional_keys__:
-        raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
-    changes = dict(options)
-    reading = ReadOptions(**{f.name: changes.pop(f.name, None) for f in fields(ReadOptions)})
-    notes: tuple[str, ...] = ()
+    changes = _by_field(options)
+    reading = ReadOptions(**{name: changes.pop(name, None) for name in options_of(ReadOptions)})
     if isinstance(source, Design):
-        project = Project(source.request)
+        opened = unread(Project(source.request), reading)
     elif isinstance(source, str | os.PathLike):
-        project, notes = open_source(source if isinstance(source, str) else Path(source), reading)
+        opened = open_source(source if isinstance(source, str) else Path(source), reading)
     else:
-        project = Project(Request().changed(coefficients=source))
+        opened = source_of_array(source, reading)
+    if isinstance(changes.get("family"), str) and changes["family"] == "auto":
+        del changes["family"]  # the source's own
+    request, cautions = apply_edit(opened.project.request, changes)
+    of_families = ("window",) if request.is_pair else ("window", "analysis_length")
+    for name in of_families:
+        if name in changes and getattr(request, name) and request.coefficients is not None:
+            raise InputError(
+                f"The {name.replace('_', ' ')} is an option of the built-in families; "
+                "this source has coefficients of its own.",
+                option=name,
+            )
+    project = opened.project.with_request(request)
+    return Opened(project, opened.notes, (*opened.cautions, *cautions))
 
-    if "modulation" in changes:
-        changes["family"] = changes.pop("modulation")
-        if changes["family"] is not None:
-            require_choice(changes["family"], dict.fromkeys(MODULATIONS), "modulation")
-    if changes.get("kernels") is not None:
-        changes.setdefault("cost", "custom")
-    if changes.get("cost", project.request.cost) != project.request.cost:
-        changes.setdefault("centres", None)  # their unit is the cost's
-    request = project.request.changed(**changes)
-    request.validate()
-    given = [name for name in ("window", "analysis_length") if changes.get(name) is not None]
-    if given and request.coefficients is not None:
-        raise InputError(
-            f"The {given[0].replace('_', ' ')} is an option of the built-in families; "
-            "this source has coefficients of its own.",
-            option=given[0],
-        )
-    return project.with_request(request), notes
+
+def _by_field(options: Mapping[str, Any]) -> dict[str, Any]:
+    changes: dict[str, Any] = {}
+    for keyword, value in options.items():
+        if keyword not in KEYWORDS:
+            raise TypeError(f"unexpected keyword argument {keyword!r}")
+        declared = KEYWORDS[keyword]
+        if declared.name in changes:
+            raise TypeError(f"{' and '.join(declared.keywords)} are one option: give one of them")
+        changes[declared.name] = value
+    return changes

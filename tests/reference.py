@@ -98,3 +98,27 @@ def prototype_error_db(analysis, synthesis, channels, decimation, delay):
     products, wanted = prototype_products(analysis, synthesis, channels, decimation, delay)
     products[wanted] -= 1
     return 10 * np.log10(max(np.sum(products**2) / decimation, 1e-40))
+
+
+def cosine_filters(prototype, channels, delay, sign):
+    """Analysis filters with a sign of 1, and synthesis filters with -1."""
+    band, time = np.arange(channels)[:, None], np.arange(len(prototype)) - delay / 2
+    angle = np.pi * (band + 0.5) * time / channels + sign * (-1) ** band * np.pi / 4
+    return np.sqrt(2 / channels) * prototype * np.cos(angle)
+
+
+def levels_between(prototype, low, high):
+    """A real prototype's levels at the two ends, and on a very fine grid between them."""
+    size = max(2**18, 2 ** int(np.ceil(np.log2(256 * len(prototype)))))
+    grid, ends = np.fft.rfftfreq(size), np.outer([low, high], np.arange(len(prototype)))
+    inside = np.fft.rfft(prototype, size)[(grid >= low) & (grid <= high)]
+    return np.abs(np.append(inside, np.exp(2j * np.pi * ends) @ prototype))
+
+
+def rejection_db(prototype, edge):
+    return 20 * np.log10(abs(prototype.sum()) / levels_between(prototype, edge, 0.5).max())
+
+
+def ripple_db(prototype, passband):
+    levels = levels_between(prototype, 0, passband)
+    return 20 * np.log10(levels.max() / levels.min())

@@ -10,11 +10,18 @@ from ofbstudio import api
 from tests.reference import random_taps
 
 
-@pytest.mark.parametrize("module", [ofbstudio, api])
-def test_examples_in_the_docstrings(module):
-    results = doctest.testmod(module)
+@pytest.mark.parametrize("name", [name for name in ofbstudio.__all__ if name[0] != "_"])
+def test_every_public_name_has_an_example_that_runs(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS)
+    text = getattr(ofbstudio, name).__doc__
+    results = runner.run(doctest.DocTestParser().get_doctest(text, dict(vars(api)), name, None, 0))
     assert results.attempted
     assert not results.failed
+
+
+def test_the_example_of_the_package_runs():
+    assert doctest.testmod(ofbstudio) == (0, 3)
 
 
 def test_public_names_are_one_short_list():

@@ -1,22 +1,26 @@
-"""The command line's grammar. Its lists of choices come from the tables."""
+"""The command line's grammar. Its options come from their declarations."""
 
 import argparse
 import re
 import textwrap
-from collections.abc import Callable, Mapping
-from dataclasses import fields
+from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from ofbstudio.core.base.errors import InputError
+from ofbstudio.core.base.units import is_unit
 from ofbstudio.version import VERSION
+
+if TYPE_CHECKING:
+    from ofbstudio.core.base.options import Option
 
 _COMMANDS = {
     "check": "say whether an analysis bank can be inverted",
-    "design": "build and optimize a synthesis bank, and write it",
+    "design": "design a synthesis bank or a whole pair, and write it",
     "convert": "carry coefficients from one format to another, as they are",
     "roundtrip": "pass a sound file through a design",
 }
+_ENDS_A_VALUE = re.compile(r"(?:^| )--?[A-Za-z][\w-]*[ =]-?[\d.][\d.e+-]*$")
 _NEGATIVE_VALUE = re.compile(r"-(\.?\d|inf)")
 
 
@@ -45,7 +49,7 @@ def parse(words: list[str]) -> tuple[str | None, dict[str, Any]]:
         listing = "".join(f"\n  {name:<11}{text}" for name, text in _COMMANDS.items())
         parser = _Parser(
             "ofbstudio",
-            "Invert an oversampled FIR filter bank, optimize its synthesis filters and export them."
+            "Design an oversampled FIR filter bank, or invert your own, and export it."
             "\nWith no command, open the window.",
             f"commands, each with its own --help:{listing}",
             "ofbstudio [FILE] | ofbstudio COMMAND ...",
@@ -65,13 +69,20 @@ def parse(words: list[str]) -> tuple[str | None, dict[str, Any]]:
             and _NEGATIVE_VALUE.match(word)
         ):
             joined[-1] += f"={word}"
+        elif len(joined) > 1 and is_unit(word) and _ENDS_A_VALUE.search(" ".join(joined[-2:])):
+            joined[-1] += word  # 61.44 MHz, typed without quotes
         else:
             joined.append(word)
     return words[0], vars(command_parser(words[0]).parse_args(joined))
 
 
 def command_parser(command: str) -> argparse.ArgumentParser:
+    from ofbstudio.core.base.options import options_of
+    from ofbstudio.core.measures.fixed_point import Quantization
+    from ofbstudio.core.measures.roundtrip import Processing
+    from ofbstudio.core.requests.request import BANK, COST, LABELS, OPTIONS, SPECIFICATION
     from ofbstudio.formats.content.coefficients import ReadOptions
+    from ofbstudio.formats.rendering import ExportOptions
 
     summary = _COMMANDS[command].capitalize() + "."
     operands = {"check": "SOURCE", "design": "SOURCE -o OUT", "convert": "IN -o OUT"}
@@ -86,203 +97,62 @@ def command_parser(command: str) -> argparse.ArgumentParser:
             help="a file of filters, one a row; a prototype; a project; or a name listed below",
         )
         parser.add_argument("--json", action="store_true", help="print the figures as JSON")
-        _add_bank(parser.add_argument_group("analysis bank").add_argument)
-    if command in ("design", "roundtrip"):
-        _add_synthesis(parser.add_argument_group("synthesis bank").add_argument)
+        for title in (BANK, LABELS) if command == "check" else (BANK, SPECIFICATION, COST, LABELS):
+            add = parser.add_argument_group(title).add_argument
+            _add_options(add, [option for option in OPTIONS.values() if option.group == title])
     if command == "roundtrip":
         parser.add_argument("sound", metavar="IN.wav", type=Path, help="the sound to pass through")
-        _add_processing(parser.add_argument_group("round trip").add_argument)
+        add = parser.add_argument_group("round trip").add_argument
+        kept = "in the input's sample format"
+        add("-o", "--output", type=Path, required=True, metavar="OUT.wav", help=kept)
+        _add_options(add, options_of(Processing).values())
+        add("--mute", metavar="LIST", help="channels such as 0,4-7, or a range such as 1-2kHz")
     elif command != "check":
-        _add_output(parser.add_argument_group("output").add_argument, command)
-    _add_fields(parser.add_argument_group("files that are ambiguous").add_argument, ReadOptions)
+        add = parser.add_argument_group("output").add_argument
+        needed = command == "convert"
+        add(
+            "-o", "--output",
+            type=Path, action="append", required=needed, metavar="OUT", help="may repeat",
+        )  # fmt: skip
+        add("--format", metavar="NAME", help="default: by the suffix")
+        _add_options(add, options_of(Quantization).values())
+        if command == "design":
+            _add_options(add, options_of(ExportOptions).values())
+    add = parser.add_argument_group("reading coefficients").add_argument
+    _add_options(add, options_of(ReadOptions).values())
     return parser
 
 
-def _value(
-    convert: Callable[[str], object], expected: str, **words: object
-) -> Callable[[str], object]:
-    def parse_value(text: str) -> object:
-        try:
-            return words[text] if text in words else convert(text)
-        except ValueError:
-            choices = " or ".join([expected, *words])
-            raise argparse.ArgumentTypeError(f"expected {choices}, not {text!r}") from None
-
-    return parse_value
-
-
-def _choice(choices: Mapping[str, object] | list[str], **words: object) -> dict[str, Any]:
-    values = {**{name: name for name in choices}, **words}
-
-    def pick(text: str) -> object:
-        if text not in values:
-            raise argparse.ArgumentTypeError(f"expected one of {', '.join(values)}, not {text!r}")
-        return values[text]
-
-    return {"type": pick, "metavar": "|".join(values)}
+def _add_options(add: Callable[..., object], options: Iterable["Option"]) -> None:
+    """Values stay text here: the declaration converts them, once the sample rate is known."""
+    for option in options:
+        is_short = option.symbol in ("M", "N")
+        flags = [f"-{option.symbol}"] * is_short
+        flags += ["--" + keyword.replace("_", "-") for keyword in option.keywords]
+        if option.kind is bool:
+            add(*flags, action=argparse.BooleanOptionalAction, help=option.help)
+            continue
+        text = option.help
+        if option.unit and (option.unit.takes_hertz or option.unit.takes_seconds):
+            text += f"; in {option.unit.name}, or such as {option.unit.example}"
+        text += f" (default: {option.default_text})" if option.default_text else ""
+        value = option.symbol if is_short else _value_name(option)
+        add(*flags, dest=option.keyword, metavar=value, help=text.replace("%", "%%"))
 
 
-_WHOLE = _value(int, "a whole number", auto=None)
-_NUMBER = _value(float, "a number")
-_OPTIONAL = _value(float, "a number", auto=None)
-_LIST = _value(
-    lambda text: [float(part) for part in text.split(",")], "numbers with commas", auto=None
-)
-
-
-def _add_bank(add: Callable[..., object]) -> None:
-    from ofbstudio.core.requests.families import MODULATIONS
-
-    add("-N", "--decimation", "--hop", type=_WHOLE, metavar="N", help="the hop of an STFT")
-    add(
-        "-M",
-        "--channels",
-        "--fft-size",
-        type=_WHOLE,
-        metavar="M",
-        help="for a prototype or a family",
-    )
-    add("--modulation", **_choice(MODULATIONS, none=None), help="how a prototype becomes a bank")
-    add("--window", type=_value(str, "a name", auto=None), metavar="NAME", help="a family's window")
-    add(
-        "--analysis-length",
-        "--window-length",
-        type=_WHOLE,
-        metavar="TAPS",
-        help="of a family's filters",
-    )
-    add("--beta", type=_NUMBER, help="of a Kaiser window (default 8)")
-    add("--cutoff", type=_OPTIONAL, metavar="F", help="of a low-pass window, in cycles per sample")
-
-
-def _add_synthesis(add: Callable[..., object]) -> None:
-    from ofbstudio.core.requests.request import SOLVERS, STRUCTURES
-    from ofbstudio.core.synthesis.costs import COSTS
-
-    length = _value(int, "a whole number", shortest="shortest", auto="auto")
-    add(
-        "--length",
-        type=length,
-        metavar="TAPS|shortest|auto",
-        help="default auto: enough for low noise",
-    )
-    add("--delay", type=_WHOLE, metavar="SAMPLES", help="default: the one with the least noise")
-    add(
-        "--max-error",
-        type=_value(float, "a level", exact=None),
-        metavar="DB",
-        help="such as -60; default exact",
-    )
-    add(
-        "--extra-noise",
-        type=_NUMBER,
-        metavar="DB|inf",
-        help="over the least-noise bank (default 3)",
-    )
-    add("--cost", **_choice([name for name in COSTS if name != "custom"]), help="default frequency")
-    add("--alpha", type=_NUMBER, help="the exponent of the time and frequency costs (default 2)")
-    add("--weights", type=_LIST, metavar="W,W,...", help="one for each filter")
-    add(
-        "--centres",
-        type=_LIST,
-        metavar="C,C,...",
-        help="in samples for the time cost, else cycles per sample",
-    )
-    add(
-        "--edge",
-        type=_OPTIONAL,
-        metavar="F",
-        help="from centre to stopband, in cycles per sample (default 1/2N)",
-    )
-    add(
-        "--mix",
-        type=_NUMBER,
-        metavar="SHARE",
-        help="the frequency cost's share of the mix (default 0.5)",
-    )
-    add("--solver", **_choice(SOLVERS), help="gradient is the paper's descent")
-    add(
-        "--structure",
-        **_choice(STRUCTURES, auto=None),
-        help="default modulated for a DFT-type prototype",
-    )
-    add(
-        "--hermitian",
-        action=argparse.BooleanOptionalAction,
-        help="real output from conjugate-symmetric subbands",
-    )
-    add(
-        "--sample-rate",
-        type=_OPTIONAL,
-        metavar="HZ",
-        help="stated in exports, and used for the window's axes",
-    )
-    add("--name", help="the design's name, for comments and identifiers")
-
-
-def _add_processing(add: Callable[..., object]) -> None:
-    from ofbstudio.core.studies.wording import parse_channels
-
-    add(
-        "-o",
-        "--output",
-        type=Path,
-        required=True,
-        metavar="OUT.wav",
-        help="in the input's sample format",
-    )
-    add(
-        "--subband-noise",
-        type=_NUMBER,
-        metavar="DB",
-        help="add white noise at this level, such as -60",
-    )
-    add("--subband-bits", type=_WHOLE, metavar="BITS", help="quantize the subbands")
-    add(
-        "--mute",
-        type=_value(parse_channels, "channels such as 0,4-7"),
-        metavar="LIST",
-        help="such as 0,4-7",
-    )
-
-
-def _add_output(add: Callable[..., object], command: str) -> None:
-    from ofbstudio.core.measures.fixed_point import ROUNDINGS
-    from ofbstudio.formats.rendering import ExportOptions
-
-    add(
-        "-o",
-        "--output",
-        type=Path,
-        action="append",
-        required=command == "convert",
-        metavar="OUT",
-        help="may repeat",
-    )
-    add("--format", metavar="NAME", help="default: by the suffix")
-    add("--bits", type=_WHOLE, help="quantize to this word length")
-    add(
-        "--scale",
-        type=_OPTIONAL,
-        help="integer = tap * scale; default the largest power of two that fits",
-    )
-    add("--rounding", **_choice(ROUNDINGS), help="default nearest")
-    if command == "design":
-        _add_fields(add, ExportOptions, skip="name")
-
-
-def _add_fields(add: Callable[..., object], options: Any, skip: str = "") -> None:
-    for field in fields(options):
-        if "help" in field.metadata and field.name != skip:
-            choices = field.metadata.get("choices")
-            parsing = _choice(list(choices)) if choices else {"type": field.metadata["type"]}
-            add(f"--{field.name}", **parsing, help=field.metadata["help"])
+def _value_name(option: "Option") -> str:
+    if option.choices and not option.open_ended:
+        return "|".join([*option.listed, *option.words])
+    name = "NAME" if option.kind is str else "X,X,..." if option.kind is list else "X"
+    if option.unit and option.unit.name:
+        name = option.unit.name.upper() if " " not in option.unit.name else "F"
+    return "|".join([name, *option.words])
 
 
 def _listings(command: str) -> str:
     from ofbstudio.core.banks.windows import WINDOWS
+    from ofbstudio.core.requests.choices import FAMILIES
     from ofbstudio.core.requests.examples import EXAMPLES
-    from ofbstudio.core.requests.families import FAMILIES
     from ofbstudio.formats.catalogue import FORMATS
 
     sections = []
@@ -305,7 +175,7 @@ def _listings(command: str) -> str:
         ]
         rows += [("project", ".ofb", "OFB Studio project")] * (command == "design")
         sections.append(
-            "formats:" + "".join(f"\n  {n:<10}{suffix:<7}{label}" for n, suffix, label in rows)
+            "formats:" + "".join(f"\n  {n:<15}{suffix:<7}{label}" for n, suffix, label in rows)
         )
     return "\n\n".join(
         [*sections, "exit status: 0 done; 1 no design, or no exact inverse; 2 bad input"]

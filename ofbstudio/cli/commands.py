@@ -1,24 +1,24 @@
 """What each command does, and what it prints."""
 
-import json
 import os
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import fields
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
+from ofbstudio.cli.report import figures_report, print_figures, print_json
 from ofbstudio.core.base.errors import InputError
+from ofbstudio.core.base.options import options_of
 from ofbstudio.core.base.progress import Progress, silent
 from ofbstudio.core.designs.design import Design, verified
 from ofbstudio.core.generator import check, iterate
-from ofbstudio.core.measures.figures import Figures
 from ofbstudio.core.measures.fixed_point import Quantization
 from ofbstudio.core.measures.roundtrip import Processing
 from ofbstudio.core.studies.advice import advise
-from ofbstudio.core.studies.wording import FIGURES, headline
+from ofbstudio.core.studies.muting import parse_channels, with_mirrors
 from ofbstudio.formats.catalogue import format_for
 from ofbstudio.formats.content.coefficients import ReadOptions
 from ofbstudio.formats.disk.atomic import write_files
@@ -26,8 +26,8 @@ from ofbstudio.formats.exporting import names_project, quantization_for, render_
 from ofbstudio.formats.project import Project
 from ofbstudio.formats.reading import read_coefficients
 from ofbstudio.formats.rendering import ExportOptions, render_coefficients
-from ofbstudio.formats.sound import read_signal, round_trip_file
-from ofbstudio.keywords import DesignKeywords, resolve
+from ofbstudio.formats.sound import read_rate, round_trip_file
+from ofbstudio.keywords import KEYWORDS, resolve
 
 Arguments = dict[str, Any]
 
@@ -48,7 +48,7 @@ def run_check(arguments: Arguments) -> int:
             "hermitian": verdict.hermitian,
             "modulation": verdict.modulation,
         }
-        print(json.dumps(report, indent=2))
+        print_json(report)
     else:
         print(f"{verdict}\nFrame bounds: {lower:.6g} to {upper:.6g}.")
         if verdict.hermitian:
@@ -65,64 +65,80 @@ def run_design(arguments: Arguments) -> int:
         if not names_project(path, format_name):
             format_for(path, format_name)
     options = ExportOptions(
-        **_pick(arguments, "side", "form", "parts"), quantization=_quantization(arguments)
+        **_pick(arguments, *options_of(ExportOptions)), quantization=_quantization(arguments)
     )
     project, design = _solve(_open(arguments))
     outputs = [render_output(project, path, format_name, options) for path in paths]
     files = {path: content for output in outputs for path, content in output.files.items()}
     write_files(files)
-    notes = [advice.text for advice in advise(design)] + [note for o in outputs for note in o.notes]
+    with _progress() as progress:
+        notes = [advice.text for advice in advise(design, progress)]
+    notes += dict.fromkeys(note for output in outputs for note in output.notes)
+    cautions = list(dict.fromkeys(caution for output in outputs for caution in output.cautions))
+    if not paths:
+        idle = _pick(arguments, "format", *options_of(Quantization), *options_of(ExportOptions))
+        cautions += [f"--{name} has no effect without -o." for name in idle]
     quantized = next((output.figures for output in outputs if output.quantized), None)
     if "json" in arguments:
-        report = _figures_report(design, quantized or design.figures)
-        report["quantized"], report["notes"] = quantized is not None, notes
+        report = figures_report(design, quantized or design.figures)
+        report["quantized"], report["notes"] = quantized is not None, notes + cautions
         report["outputs"] = [
             {"path": str(path), "quantized": output.quantized, **output.figures.totals()}
             for output in outputs
             for path in output.files
         ]
-        print(json.dumps(report, indent=2))
+        print_json(report)
     else:
-        _print_figures(design, quantized)
+        print_figures(design, quantized)
         print(
             f"Wrote {', '.join(map(str, files))}." if files else "Nothing was written: add -o OUT."
         )
-    _tell(notes)
+    _tell(notes, cautions)
     return 0
 
 
 def run_convert(arguments: Arguments) -> int:
-    reading = ReadOptions(**_pick(arguments, *(field.name for field in fields(ReadOptions))))
+    reading = ReadOptions(**_pick(arguments, *options_of(ReadOptions)))
     paths, quantization = _writable(arguments["output"]), _quantization(arguments)
     coefficients = read_coefficients(arguments["source"], reading)
     files: dict[Path, bytes] = {}
     for path in paths:
         files |= render_coefficients(coefficients, arguments.get("format"), path, quantization)
     write_files(files)
-    _tell(coefficients.notes)
+    _tell(coefficients.notes, coefficients.cautions)
     shape = " x ".join(map(str, coefficients.values.shape))
     print(f"Wrote {shape} values to {', '.join(map(str, files))}.")
     return 0
 
 
 def run_roundtrip(arguments: Arguments) -> int:
-    processing = Processing(
-        arguments.get("subband_noise"), arguments.get("subband_bits"), arguments.get("mute", ())
-    )
-    read_signal(arguments["sound"])
+    processing = Processing(arguments.get("subband_noise"), arguments.get("subband_bits"))
+    processing.validate(0)
+    sample_rate = read_rate(arguments["sound"])
     _writable([arguments["output"]])
     design = _solve(_open(arguments))[1]
+    muted = parse_channels(arguments.get("mute", ""), design.pair, sample_rate)
     with _progress() as progress:
-        report = round_trip_file(
-            design.pair, arguments["sound"], arguments["output"], processing, progress
+        trip = round_trip_file(
+            design.pair,
+            arguments["sound"],
+            arguments["output"],
+            replace(processing, muted=muted),
+            progress,
+        )
+    notes = trip.notes
+    if missing := sorted(set(with_mirrors(muted, design.pair)) - set(muted)):
+        notes.append(
+            f"Half of a real signal passes through the mirror channels, from {missing[0]} to "
+            f"{missing[-1]}. Mute those too, or give a range in Hz."
         )
     if "json" in arguments:
-        print(json.dumps(report, indent=2))
+        print_json({**asdict(trip), "notes": notes})
     else:
-        ratio = report["signal_to_error_db"]
-        print(f"Wrote {arguments['output']}: signal-to-error ratio {ratio:.1f} dB.")
-    if report["clipped_samples"]:
-        _tell([f"{report['clipped_samples']} samples were clipped."])
+        ratio = f"signal-to-error ratio {trip.signal_to_error_db:.1f} dB"
+        caveat = " before lossy coding" if trip.lossy_format else ""
+        print(f"Wrote {arguments['output']}: {ratio}{caveat}.")
+    _tell(notes)
     return 0
 
 
@@ -139,11 +155,9 @@ def _pick(arguments: Arguments, *names: str) -> Arguments:
 
 
 def _open(arguments: Arguments) -> Project:
-    project, notes = resolve(
-        arguments["source"], _pick(arguments, *DesignKeywords.__optional_keys__)
-    )
-    _tell(notes)
-    return project
+    opened = resolve(arguments["source"], _pick(arguments, *KEYWORDS))
+    _tell(opened.notes, opened.cautions)
+    return opened.project
 
 
 def _writable(paths: list[Path]) -> list[Path]:
@@ -157,7 +171,7 @@ def _writable(paths: list[Path]) -> list[Path]:
 
 
 def _quantization(arguments: Arguments) -> Quantization | None:
-    return quantization_for(**_pick(arguments, "bits", "scale", "rounding"))
+    return quantization_for(**_pick(arguments, *options_of(Quantization)))
 
 
 def _solve(project: Project) -> tuple[Project, Design]:
@@ -173,7 +187,7 @@ def _solve(project: Project) -> tuple[Project, Design]:
 
         for design in iterate(project.request, report):
             costs.append(design.cost)
-    return Project(project.request, verified(design), tuple(costs), optimized=True), design
+    return Project(project.request, verified(design), tuple(costs), True, project.pins), design
 
 
 @contextmanager
@@ -197,33 +211,7 @@ def _progress() -> Iterator[Progress]:
             print(f"\r{'':<{width}}\r", end="", file=sys.stderr, flush=True)
 
 
-def _tell(notes: list[str] | tuple[str, ...]) -> None:
-    for note in notes:
-        print(f"Note: {note}", file=sys.stderr)
-
-
-def _figures_report(design: Design, figures: Figures) -> dict[str, object]:
-    return {
-        "channels": design.channels,
-        "decimation": design.decimation,
-        "length": design.length,
-        "delay": design.delay,
-        "structure": "modulated" if design.pair.is_modulated else "free",
-        "iterations": design.iteration,
-        "cost": design.cost,
-        **figures.totals(),
-        "extra_noise_db": figures.noise_gain_db - design.start_figures.noise_gain_db,
-        "start": {"cost": design.start_cost, **design.start_figures.totals()},
-    }
-
-
-def _print_figures(design: Design, quantized: Figures | None) -> None:
-    columns = {"least noise": design.start_figures, "result": design.figures}
-    if quantized:
-        columns["quantized"] = quantized
-    print(headline(design, quantized or design.figures, ", "))
-    print(f"{'':<44}" + "".join(f"{title:>13}" for title in columns))
-    for name, figure in FIGURES.items():
-        values = (figure.spell(getattr(figures, name)) for figures in columns.values())
-        title = figure.title.replace("²", "^2")
-        print(f"{title:<44}" + "".join(f"{value:>13}" for value in values))
+def _tell(notes: Iterable[str], cautions: Iterable[str] = ()) -> None:
+    for kind, texts in (("Note", notes), ("Warning", cautions)):
+        for text in texts:
+            print(f"{kind}: {text}", file=sys.stderr)

@@ -1,6 +1,7 @@
 """From a request to a design: the one generator behind the window, the command line and Python."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from ofbstudio.core.base.progress import Progress, silent
 from ofbstudio.core.base.threads import one_blas_thread
@@ -35,4 +36,4 @@ def solve(request: Request, progress: Progress = silent) -> Design:
     with one_blas_thread():
         for design in iterate_synthesis(request, progress):  # noqa: B007
             pass
-        return verified(design)
+        return verified(replace(design, is_final=True))

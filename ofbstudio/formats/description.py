@@ -1,11 +1,14 @@
 """What an export says about its design, so that the file is usable without us."""
 
+import math
 from collections.abc import Mapping
 
 import numpy as np
 
-from ofbstudio.core.banks.banks import Bank, ModulatedBank
+from ofbstudio.core.banks.banks import Bank, CosineBank, ModulatedBank, PrototypeBank
 from ofbstudio.core.banks.pair import BankPair
+from ofbstudio.core.designs.design import Context
+from ofbstudio.core.measures.figures import Figures
 from ofbstudio.core.measures.fixed_point import Quantization, Side
 from ofbstudio.formats.text.numerals import preview
 
@@ -18,6 +21,19 @@ _EQUATIONS = (
 _MODULATION = (
     "Filter i is gain * prototype[n] * "
     "exp(2j pi carrier_sign (i + carrier_offset) (n - origin) / M)."
+)
+_COSINE = (
+    "Filter i is gain * prototype[n] * "
+    "cos(pi (i + 1/2) (n - origin) / M + s (-1)^i pi / 4) with s = 1 for h and s = -1 for g."
+)
+_STATED_FIGURES = (
+    "error_db",
+    "noise_gain_db",
+    "stopband_db",
+    "rejection_db",
+    "analysis_stopband_db",
+    "analysis_rejection_db",
+    "ripple_db",
 )
 _FORMS = {
     "bank": ("Row i is filter i.",),
@@ -40,6 +56,8 @@ def describe_pair(
         "delay": int(pair.delay),
     }
     convention = _EQUATIONS + _FORMS[form]
+    if isinstance(pair.synthesis, CosineBank):
+        convention = tuple(_COSINE if line == _MODULATION else line for line in convention)
     if quantization:
         facts |= {"bits": quantization.bits, "rounding": quantization.rounding}
         convention += ("A tap is its integer divided by the scale.",)
@@ -49,17 +67,29 @@ def describe_pair(
             facts |= {"side": side, "form": form, "length": bank.length}
         if side in scales:
             facts[f"{prefix}scale"] = scales[side]
-        if isinstance(bank, ModulatedBank):
-            facts |= {
-                "modulation": bank.modulation,
-                "carrier_sign": int(bank.sign),
-                "carrier_offset": float(bank.offset),
-                f"{prefix}origin": float(bank.origin),
-                f"{prefix}gain": float(bank.gain),
-            }
-    facts["error_db"] = round(pair.error_db, 2)
-    facts["noise_gain_db"] = round(pair.noise_gain_db, 2)
+        if isinstance(bank, PrototypeBank):
+            facts["modulation"] = bank.modulation
+            if isinstance(bank, ModulatedBank):
+                facts |= {"carrier_sign": int(bank.sign), "carrier_offset": float(bank.offset)}
+            facts |= {f"{prefix}origin": float(bank.origin), f"{prefix}gain": float(bank.gain)}
     return facts, convention
+
+
+def describe_figures(figures: Figures, context: Context | None) -> dict[str, str | int | float]:
+    """The figures of what a file holds, and each line of the specification beside them."""
+    facts: dict[str, str | int | float] = {}
+    for name in _STATED_FIGURES:
+        value = getattr(figures, name)
+        facts[name] = "none" if math.isnan(value) else round(value, 4 if "ripple" in name else 2)
+    if context is None:
+        return facts
+    if context.request.edge is not None:
+        facts["stopband_edge"] = context.request.edge
+    lines = context.requirements(figures)
+    facts |= {f"asked_{line.name}": round(line.asked, 4) for line in lines}
+    missed = " and ".join(line.label.lower() for line in lines if not line.met)
+    facts["specification"] = f"NOT met for {missed}" if missed else "met"
+    return facts
 
 
 def summary(entries: Mapping[str, object]) -> str:

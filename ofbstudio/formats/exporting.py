@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from ofbstudio.core.base.errors import InputError
+from ofbstudio.core.base.options import options_of
 from ofbstudio.core.measures.figures import Figures
-from ofbstudio.core.measures.fixed_point import Quantization, Rounding
-from ofbstudio.core.synthesis.inversion import meter_for
+from ofbstudio.core.measures.fixed_point import Quantization
 from ofbstudio.formats.catalogue import format_for
 from ofbstudio.formats.project import SUFFIX, Project, project_bytes
 from ofbstudio.formats.rendering import ExportOptions, render
@@ -21,14 +22,19 @@ class Output:
     quantized: bool = False
     notes: tuple[str, ...] = ()
     preview: str = ""
+    cautions: tuple[str, ...] = ()  # worth a warning in Python too
 
 
 def quantization_for(
-    bits: int | None = None, scale: float | None = None, rounding: Rounding = "nearest"
+    bits: Any = None, scale: Any = None, rounding: Any = None
 ) -> Quantization | None:
-    if bits is None and (scale is not None or rounding != "nearest"):
+    """From the three options as a user gave them."""
+    quantization = Quantization(bits, scale, rounding)
+    if quantization.bits:
+        return quantization
+    if quantization.scale is not None or quantization.rounding != "nearest":
         raise InputError("A scale or a rounding needs a word length too (--bits).", option="bits")
-    return None if bits is None else Quantization(bits, scale, rounding)
+    return None
 
 
 def names_project(path: Path, format_name: str | None) -> bool:
@@ -41,18 +47,38 @@ def render_output(
     design, request = project.design, project.request
     if design is None:
         raise InputError("There is no result to export.")
+    if not design.within_limits:
+        missed = "; ".join(str(line) for line in design.requirements if not line.met)
+        raise InputError(
+            f"Iteration {design.iteration} does not yet keep to the limits, so it cannot be "
+            "exported." + (f" {missed}." if missed else "")
+        )
     if names_project(path, format_name):
-        return Output({path: project_bytes(project)}, design.figures)
+        files = {path: project_bytes(project)}
+        return Output(files, design.figures, cautions=_not_for_projects(options))
     options = replace(
-        options, name=request.name, sample_rate=request.sample_rate, edge=request.edge
+        options, name=request.name, sample_rate=request.sample_rate, context=design.context
     )
     rendered = render(design.pair, format_name, path, options)
-    figures = design.figures
     quantized = bool(options.quantization) or format_for(path, format_name).integer_only
-    if quantized:
-        same_structure = rendered.pair.is_modulated == design.pair.is_modulated
-        meter = meter_for(
-            request if same_structure else request.changed(centres=None), rendered.pair
-        )
-        figures = meter.measure(rendered.pair)
-    return Output(rendered.files, figures, quantized, rendered.notes, rendered.preview)
+    return Output(
+        rendered.files,
+        rendered.figures,
+        quantized,
+        rendered.notes,
+        rendered.preview,
+        rendered.cautions,
+    )
+
+
+def _not_for_projects(options: ExportOptions) -> tuple[str, ...]:
+    flags = ["--bits"] if options.quantization else []
+    flags += [
+        declared.flag
+        for name, declared in options_of(ExportOptions).items()
+        if getattr(options, name) != declared.default
+    ]
+    return tuple(
+        f"{flag} has no effect on a project, which holds the whole design at full precision."
+        for flag in flags
+    )

@@ -10,42 +10,47 @@ from zipfile import BadZipFile, ZipFile
 
 import numpy as np
 
-from ofbstudio.core.banks.banks import Bank, FreeBank, ModulatedBank
+from ofbstudio.core.banks.banks import Bank, FreeBank, PrototypeBank
 from ofbstudio.core.banks.pair import BankPair
 from ofbstudio.core.base.arrays import Array, frozen
 from ofbstudio.core.base.errors import InputError, OfbError
 from ofbstudio.core.base.limits import MAX_TAPS
 from ofbstudio.core.designs.design import Context, Design, verified
-from ofbstudio.core.requests.request import ARRAY_FIELDS, Request, require_choice
-from ofbstudio.core.synthesis.costs import COSTS
-from ofbstudio.core.synthesis.inversion import design_bank, meter_for
+from ofbstudio.core.designs.metering import meter_for
+from ofbstudio.core.requests.families import pair_of
+from ofbstudio.core.requests.request import ARRAY_FIELDS, Request
+from ofbstudio.core.synthesis.inversion import design_bank
 from ofbstudio.formats.disk.archive import open_zip, read_npy, refusing_damage
 from ofbstudio.formats.disk.atomic import atomic_write
 from ofbstudio.formats.disk.file_bytes import load_bytes
+from ofbstudio.formats.migrations import migrated
 from ofbstudio.version import VERSION
 
 SUFFIX = ".ofb"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _DOCUMENT = "project.json"
 _MAX_DOCUMENT_BYTES = 2**22
+_MAX_PINS = 32
 
 
 @dataclass(frozen=True, eq=False)
 class Project:
     """A request and its result, if it has one. ``costs`` has the cost at each iteration.
 
-    ``optimized`` is false while the result is only the least-noise bank that a run starts from.
+    ``optimized`` is false while the result is only a step on the way, such as the start.
+    ``pins`` are other designs that were kept for comparison, each with its name.
     """
 
     request: Request
     design: Design | None = None
     costs: tuple[float, ...] = ()
     optimized: bool = False
+    pins: tuple[tuple[str, Design], ...] = ()
 
     def with_request(self, request: Request) -> "Project":
         """The result stays only if the new request differs in nothing but its labels."""
         if self.design is None or not request.same_design(self.request):
-            return Project(request)
+            return Project(request, pins=self.pins)
         return replace(self, request=request, design=self.design.relabelled(request))
 
 
@@ -67,30 +72,17 @@ def save_project(path: Path, project: Project) -> None:
 
 
 def project_bytes(project: Project) -> bytes:
-    settings = {field.name: getattr(project.request, field.name) for field in fields(Request)}
-    arrays = {name: settings.pop(name) for name in ARRAY_FIELDS}
-    if math.isinf(settings["extra_noise"]):
-        settings["extra_noise"] = "inf"
+    arrays: dict[str, Array | None] = {}
     document: dict[str, Any] = {
         "format": "ofbstudio project",
         "version": FORMAT_VERSION,
         "written_by": f"OFB Studio {VERSION}",
-        "request": settings,
-        "result": None,
+        **_entry(project, arrays, ""),
+        "pins": [
+            {"name": name, **_entry(Project(design.request, design), arrays, f"pin{number}/")}
+            for number, (name, design) in enumerate(project.pins)
+        ],
     }
-    if design := project.design:
-        document["result"] = {
-            "delay": design.delay,
-            "iteration": design.iteration,
-            "cost": design.cost,
-            "start_cost": design.start_cost,
-            "optimized": project.optimized,
-            "modulated": design.pair.is_modulated,
-        }
-        arrays["analysis"] = design.pair.analysis.taps
-        arrays["start"] = design.context.start.synthesis.taps
-        arrays["synthesis"] = design.pair.synthesis.taps
-        arrays["costs"] = np.array(project.costs, dtype=float)
     buffer = io.BytesIO()
     with ZipFile(buffer, "w") as archive:
         archive.writestr(_DOCUMENT, json.dumps(document, indent=1))
@@ -99,6 +91,32 @@ def project_bytes(project: Project) -> bytes:
                 with archive.open(f"{name}.npy", "w") as member:
                     np.save(member, values, allow_pickle=False)
     return buffer.getvalue()
+
+
+def _entry(project: Project, arrays: dict[str, Array | None], folder: str) -> dict[str, Any]:
+    """The JSON for a request and its result. Their arrays are added to ``arrays``."""
+    settings = {field.name: getattr(project.request, field.name) for field in fields(Request)}
+    own = {name: settings.pop(name) for name in ARRAY_FIELDS}
+    settings = {name: "inf" if value == math.inf else value for name, value in settings.items()}
+    result = None
+    if design := project.design:
+        start = design.context.start
+        result = {
+            "delay": design.delay,
+            "start_delay": start.delay,
+            "iteration": design.iteration,
+            "cost": design.cost,
+            "start_cost": design.start_cost,
+            "optimized": project.optimized and design.within_limits,
+            "within_limits": design.within_limits,
+            "modulated": design.pair.is_modulated,
+        }
+        own["analysis"], own["synthesis"] = design.pair.analysis.taps, design.pair.synthesis.taps
+        own["start"], own["costs"] = start.synthesis.taps, np.array(project.costs, dtype=float)
+        if project.request.is_pair:
+            own["start_analysis"] = start.analysis.taps
+    arrays |= {folder + name: values for name, values in own.items()}
+    return {"request": settings, "result": result}
 
 
 def load_project(path: Path) -> Project:
@@ -113,63 +131,66 @@ def load_project(path: Path) -> Project:
 def _read(archive: ZipFile) -> Project:
     if archive.getinfo(_DOCUMENT).file_size > _MAX_DOCUMENT_BYTES:
         raise ValueError(f"{_DOCUMENT} is too large")
-    document = json.loads(archive.read(_DOCUMENT))
-    if document["version"] != FORMAT_VERSION:
-        if int(document["version"]) < FORMAT_VERSION:
-            raise ValueError(f"there is no format version {document['version']}")
-        raise InputError(
-            f"It has format version {document['version']}, from a newer release than OFB Studio "
-            f"{VERSION}, which reads version {FORMAT_VERSION}: update to open it."
-        )
+    document = migrated(json.loads(archive.read(_DOCUMENT)), FORMAT_VERSION)
+    if len(document["pins"]) > _MAX_PINS:
+        raise ValueError("it has too many pins")
+    pins = [
+        (str(entry["name"]), _read_entry(archive, entry, f"pin{number}/").design)
+        for number, entry in enumerate(document["pins"])
+    ]
+    kept = tuple((name, design) for name, design in pins if design is not None)
+    return replace(_read_entry(archive, document, ""), pins=kept)
 
+
+def _read_entry(archive: ZipFile, entry: dict[str, Any], folder: str) -> Project:
     def array(name: str) -> Array:
-        with archive.open(f"{name}.npy") as member:
+        with archive.open(f"{folder}{name}.npy") as member:
             return read_npy(member)
 
-    settings = dict(document["request"])
+    settings = dict(entry["request"])
     if settings.keys() & set(ARRAY_FIELDS):
         raise ValueError("an array is out of place")
-    settings |= {name: array(name) for name in ARRAY_FIELDS if f"{name}.npy" in archive.namelist()}
+    stored = archive.namelist()
+    settings |= {name: array(name) for name in ARRAY_FIELDS if f"{folder}{name}.npy" in stored}
     if settings.get("extra_noise") == "inf":
         settings["extra_noise"] = math.inf
     request = Request().changed(**settings)
     request.validate()
-    require_choice(request.cost, COSTS, "cost")
-    result = document["result"]
+    result = entry["result"]
     if result is None:
         return Project(request)
-    taps = [frozen(array(name)) for name in ("analysis", "start", "synthesis")]
-    costs = tuple(float(cost) for cost in array("costs"))
-    return Project(request, _design(request, result, *taps), costs, bool(result["optimized"]))
-
-
-def _design(
-    request: Request, result: dict[str, Any], analysis: Array, start: Array, synthesis: Array
-) -> Design:
-    """The stored taps count, even if a later release builds the family a little otherwise."""
-    bank = design_bank(request)[0]
-    delay = int(result["delay"])
-    if analysis.shape != bank.taps.shape or start.shape != synthesis.shape:
-        raise ValueError("its arrays do not fit together")
-    if not 0 <= delay < bank.length + synthesis.shape[-1] <= 2 * MAX_TAPS:
-        raise ValueError("its delay is out of range")
-    bank = bank.with_taps(analysis)
-
-    def pair(taps: Array) -> BankPair:
-        other: Bank = FreeBank(taps)
-        if result["modulated"] and isinstance(bank, ModulatedBank) and taps.ndim == 1:
-            other = bank.partner(taps, delay)
-        elif taps.ndim != 2 or len(taps) != bank.channels:
-            raise ValueError("its arrays do not fit together")
-        if not np.isfinite(taps).all():
-            raise ValueError("its filters are not finite")
-        return BankPair(bank, other, request.decimation or 1, delay)
-
-    first = pair(start)
-    context = Context(request, meter_for(request, first), first, float(result["start_cost"]))
+    analysis, start, synthesis = (frozen(array(n)) for n in ("analysis", "start", "synthesis"))
+    start_analysis = frozen(array("start_analysis")) if request.is_pair else analysis
+    is_modulated, optimized = bool(result["modulated"]), bool(result["optimized"])
+    first = _pair(request, is_modulated, start_analysis, start, int(result["start_delay"]))
+    pair = _pair(request, is_modulated, analysis, synthesis, int(result["delay"]))
+    context = Context(request, meter_for(request, pair), first, float(result["start_cost"]))
+    iteration, cost = int(result["iteration"]), float(result["cost"])
+    design = Design(context, pair, iteration, cost, bool(result["within_limits"]), optimized)
     try:
-        return verified(
-            Design(context, pair(synthesis), int(result["iteration"]), float(result["cost"]))
-        )
+        verified(design)
     except OfbError:
         raise ValueError("its filters do not reconstruct") from None
+    return Project(request, design, tuple(float(cost) for cost in array("costs")), optimized)
+
+
+def _pair(
+    request: Request, is_modulated: bool, analysis: Array, synthesis: Array, delay: int
+) -> BankPair:
+    """The stored taps count, even if a later release builds the family a little otherwise."""
+    if not 0 <= delay < analysis.shape[-1] + synthesis.shape[-1] <= 2 * MAX_TAPS:
+        raise ValueError("its delay is out of range")
+    if not (np.isfinite(analysis).all() and np.isfinite(synthesis).all()):
+        raise ValueError("its filters are not finite")
+    if request.is_pair and analysis.ndim == synthesis.ndim == 1:
+        return pair_of(request, analysis, synthesis, delay)
+    bank = design_bank(request)[0]
+    if analysis.shape != bank.taps.shape:
+        raise ValueError("its arrays do not fit together")
+    bank = bank.with_taps(analysis)
+    other: Bank = FreeBank(synthesis)
+    if is_modulated and isinstance(bank, PrototypeBank) and synthesis.ndim == 1:
+        other = bank.partner(synthesis, delay)
+    elif synthesis.ndim != 2 or len(synthesis) != bank.channels:
+        raise ValueError("its arrays do not fit together")
+    return BankPair(bank, other, request.decimation or 1, delay)

@@ -8,12 +8,13 @@ from dataclasses import asdict, dataclass, field, fields
 import numpy as np
 
 from ofbstudio.core.base.errors import InputError
+from ofbstudio.core.base.options import by_keyword
+from ofbstudio.core.requests.editing import why_unused
 from ofbstudio.core.requests.examples import EXAMPLES
-from ofbstudio.core.requests.request import Request
+from ofbstudio.core.requests.request import OPTIONS, Request
 from ofbstudio.formats.content.coefficients import ReadOptions
 
-_SHORT_FLAGS = {"channels": "-M", "decimation": "-N"}
-_UNSET = {"max_error": "exact", "modulation": "none"}
+_DECLARED = by_keyword(Request, ReadOptions)
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,13 +32,15 @@ def command_line(request: Request, origins: list[Origin]) -> str:
         raise InputError("Kernels can only be given from Python. Save the project, and use that.")
     words = ["ofbstudio", "design", source]
     for name, value in options.items():
-        flag = _SHORT_FLAGS.get(name, "--" + name.replace("_", "-"))
+        declared = _DECLARED[name]
+        flag = f"-{declared.symbol}" if declared.symbol in ("M", "N") else declared.flag
+        unset = next((word for word, meant in declared.words.items() if meant is None), "auto")
         if isinstance(value, bool):
             words.append(flag if value else f"--no-{name}")
         elif isinstance(value, list):
             words += [flag, ",".join(map(repr, value))]
         else:
-            words += [flag, _UNSET.get(name, "auto") if value is None else str(value)]
+            words += [flag, unset if value is None else str(value)]
     words += ["-o", "synthesis.npz"]
     if os.name == "nt":
         return " ".join(word if shlex.quote(word) == word else f'"{word}"' for word in words)
@@ -68,18 +71,17 @@ def _recipe(request: Request, origins: list[Origin]) -> tuple[str, dict[str, obj
         changed = origin.request.differences(request) - {"name"}
         if "coefficients" in changed:
             continue
-        if "cost" in changed and request.centres is not None:
+        if origin.request.cost_name != request.cost_name and request.centres is not None:
             changed.add("centres")  # a new cost alone would drop the source's
-        if request.coefficients is not None:
-            changed -= {"window", "analysis_length"}
-        if request.cost != "custom":
-            changed.discard("kernels")
+        changed = {name for name in changed if not why_unused(request, name)}
         options = {
-            name: value for name, value in asdict(origin.options).items() if value is not None
+            name: value
+            for name, value in asdict(origin.options).items()
+            if value != _DECLARED[name].default
         }
         for name in (f.name for f in fields(Request) if f.name in changed):
             value = getattr(request, name)
-            options["modulation" if name == "family" else name] = (
+            options[OPTIONS[name].keyword] = (
                 value.tolist() if isinstance(value, np.ndarray) else value
             )
         return origin.source, options

@@ -1,24 +1,26 @@
 """From a pair of banks, or bare coefficients, to the bytes of a file. Nothing is written here."""
 
-import math
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
 import numpy as np
 
-from ofbstudio.core.banks.banks import Bank, FreeBank, ModulatedBank
-from ofbstudio.core.banks.pair import BankPair
+from ofbstudio.core.banks.banks import Bank, FreeBank
+from ofbstudio.core.banks.pair import EXACT_DB, BankPair
 from ofbstudio.core.base.arrays import Array, blocks_of
 from ofbstudio.core.base.errors import InputError
 from ofbstudio.core.base.limits import MAX_FILE_BYTES, require_at_most
-from ofbstudio.core.measures.figures import stopband_db
+from ofbstudio.core.base.options import accept_fields, option
+from ofbstudio.core.designs.design import Context
+from ofbstudio.core.measures.figures import Figures, Meter
 from ofbstudio.core.measures.fixed_point import MAX_BITS, SIDES, Quantization, Side, quantize
+from ofbstudio.core.requests.request import OPTIONS
 from ofbstudio.formats.catalogue import Format, format_for
-from ofbstudio.formats.content.coefficients import Coefficients, described, require_listed_choices
+from ofbstudio.formats.content.coefficients import Coefficients
 from ofbstudio.formats.content.content import Content
 from ofbstudio.formats.content.stamp import GENERATOR
-from ofbstudio.formats.description import describe_pair, summary
+from ofbstudio.formats.description import describe_figures, describe_pair, summary
 
 DEFAULT_BITS = 16
 # A modulated design comes with its full matrices too, up to this many values each.
@@ -28,30 +30,33 @@ _PREVIEW_BYTES = 4000
 
 @dataclass(frozen=True)
 class ExportOptions:
-    """What to export. The fields with help text are those that only an export has."""
+    """What to export."""
 
-    side: Literal["analysis", "synthesis"] = described(
-        "synthesis", "the bank to write, where a format holds one", choices=SIDES[::-1]
-    )
-    form: str = described(
-        "auto",
-        "every filter, the prototype or its M branches; auto is the prototype if there is one",
-        choices=("auto", "bank", "prototype", "polyphase"),
-    )
-    parts: str = described(
-        "together",
+    side: Literal["analysis", "synthesis"] = option(
+        "synthesis", str, "Side", "the bank to write, where a format holds one",
+        choices={"synthesis": "Synthesis", "analysis": "Analysis"},
+    )  # fmt: skip
+    form: str = option(
+        "auto", str, "Form", "every filter, the prototype or its M branches",
+        auto="the prototype, if there is one",
+        choices={
+            "auto": "Automatic", "bank": "Every filter", "prototype": "Prototype",
+            "polyphase": "Polyphase branches",
+        },
+    )  # fmt: skip
+    parts: str = option(
+        "together", str, "Complex taps",
         "real and imaginary parts in one file, or in NAME_real and NAME_imag",
-        choices=("together", "separate"),
-    )
-    name: str = described("", "the design's name, for comments and identifiers", type=str)
+        choices={"together": "In one file", "separate": "In two files"},
+    )  # fmt: skip
+    name: str = ""
     quantization: Quantization | None = None
     sample_rate: float | None = None
-    edge: float | None = None
+    context: Context | None = None  # of the design: its meter and its specification
 
     def __post_init__(self) -> None:
-        require_listed_choices(self)
-        if self.sample_rate is not None and not 0 < self.sample_rate < math.inf:
-            raise InputError("The sample rate must be a positive number.", option="sample_rate")
+        accept_fields(self)
+        OPTIONS["sample_rate"].validate(self.sample_rate)
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +65,9 @@ class Rendered:
 
     files: dict[Path, bytes]
     pair: BankPair
+    figures: Figures
     notes: tuple[str, ...]
+    cautions: tuple[str, ...]  # worth a warning in Python too
     preview: str
 
 
@@ -89,9 +96,15 @@ def render(
         pair = _with_banks(pair, banks)
 
     facts, convention = describe_pair(pair, banks, form, quantization, scales)
-    facts["stopband_db"] = round(stopband_db(pair, options.edge), 2)
-    if options.edge is not None:
-        facts["stopband_edge"] = options.edge
+    context = options.context
+    figures = (context.meter if context else Meter(pair)).measure(pair)
+    facts |= describe_figures(figures, context)
+    cautions = _idle_options(target, options, stored)
+    for line in context.requirements(figures) if context else ():
+        # Nobody expects an exact design to stay so in fixed point.
+        is_asked = line.option != "max_error" or line.asked > EXACT_DB
+        if not line.met:
+            (cautions if is_asked else notes).append(f"Quantizing breaks a limit: {line}.")
     if options.sample_rate:
         facts["sample_rate"] = options.sample_rate
     name = "".join(letter if letter.isprintable() else " " for letter in options.name).strip()
@@ -105,14 +118,24 @@ def render(
     if target.remark:
         notes.append(target.remark)
     files = _files(target, document, path, options.parts == "separate")
-    return Rendered(files, pair, tuple(notes), _preview(target, document, files))
+    preview = _preview(target, document, files)
+    return Rendered(files, pair, figures, tuple(notes), tuple(cautions), preview)
+
+
+def _idle_options(target: Format, options: ExportOptions, stored: dict[Side, Array]) -> list[str]:
+    cautions = []
+    if options.side != "synthesis" and target.holds_both_sides:
+        cautions.append(f"--side has no effect: the {target.name} format holds both sides.")
+    if options.parts == "separate" and all(taps.dtype.kind != "c" for taps in stored.values()):
+        cautions.append("--parts has no effect: the taps are real.")
+    return cautions
 
 
 def _form(pair: BankPair, sides: tuple[Side, ...], form: str) -> str:
     if form == "auto":
         return "prototype" if pair.is_modulated else "bank"
     for side in sides:
-        if form != "bank" and not isinstance(getattr(pair, side), ModulatedBank):
+        if form != "bank" and isinstance(getattr(pair, side), FreeBank):
             raise InputError(
                 f"The {side} filters are not modulated, so they have no prototype. "
                 "Export the whole bank with --form bank.",

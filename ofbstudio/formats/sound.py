@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +28,39 @@ _INTEGER_BITS = {
     "ULAW": 16,
     "ALAW": 16,
 }
+_COMPANDED = ("ULAW", "ALAW")
+_OTHER_LOSSLESS = ("FLOAT", "DOUBLE", "ALAC", "DPCM", "DWVW")
+# The usual suffixes that are not libsndfile's name for their format.
+_CONTAINERS = {
+    "AIF": "AIFF",
+    "AIFC": "AIFF",
+    "WAVE": "WAV",
+    "BWF": "WAV",
+    "SND": "AU",
+    "OGA": "OGG",
+    "OPUS": "OGG",
+    "SPH": "NIST",
+}
+
+
+@dataclass(frozen=True)
+class RoundTrip:
+    """The ratio is the banks'. ``lossy_format`` names an encoding that then adds its own error."""
+
+    samples: int
+    signal_to_error_db: float
+    clipped_samples: int
+    lossy_format: str
+
+    @property
+    def notes(self) -> list[str]:
+        notes = [f"{self.clipped_samples} samples were clipped."] if self.clipped_samples else []
+        if self.lossy_format:
+            notes.append(
+                f"The file's format ({self.lossy_format}) is lossy, so it holds more error than "
+                "the banks made. Start from a WAV or FLAC file to keep their output as it is."
+            )
+        return notes
 
 
 @contextmanager
@@ -68,23 +102,23 @@ def read_signal(path: Path) -> Signal:
         return Signal(sound.frames, blocks)
 
 
+def read_rate(path: Path) -> float:
+    read_signal(path)
+    with _opened(path) as sound:
+        return float(sound.samplerate)
+
+
 def round_trip_file(
     pair: BankPair, source: Path, target: Path, processing: Processing, progress: Progress
-) -> dict[str, float]:
+) -> RoundTrip:
     """Write the source as it comes back from the banks, in the source's own sample format."""
     import soundfile
 
     processing.validate(pair.channels)
     meter, done, clipped = ErrorMeter(), 0, 0
     with _opened(source) as sound, atomic_write(target) as stream, one_blas_thread():
-        container = sound.format
-        if target.suffix.lower() != source.suffix.lower():
-            container = target.suffix[1:].upper()
-        if not soundfile.check_format(container, sound.subtype):
-            raise InputError(
-                f"{target.name} cannot hold {sound.subtype_info} samples. Use {source.suffix}."
-            )
-        bits = _INTEGER_BITS.get(sound.subtype)
+        container, subtype = _encoding(sound, source, target)
+        bits = _INTEGER_BITS.get(subtype)
         try:
             # A descriptor, because errors in Python callbacks would not reach us.
             with soundfile.SoundFile(
@@ -92,7 +126,7 @@ def round_trip_file(
                 "w",
                 sound.samplerate,
                 sound.channels,
-                sound.subtype,
+                subtype,
                 format=container,
             ) as output:
                 for given, returned in round_trip(
@@ -105,7 +139,27 @@ def round_trip_file(
                     progress(f"{100 * done // max(sound.frames, done)} %")
         except (soundfile.LibsndfileError, AssertionError) as error:
             raise InputError(f"Cannot write {target}: is the disk full?") from error
-    return {"samples": done, "signal_to_error_db": meter.ratio_db, "clipped_samples": clipped}
+    is_lossless = subtype in _INTEGER_BITS or subtype.startswith(_OTHER_LOSSLESS)
+    lossy = "" if is_lossless and subtype not in _COMPANDED else subtype
+    return RoundTrip(done, meter.ratio_db, clipped, lossy)
+
+
+def _encoding(sound: Any, source: Path, target: Path) -> tuple[str, str]:
+    """The container that the target's suffix names, and the source's kind of sample."""
+    import soundfile
+
+    container, suffix = sound.format, target.suffix[1:].upper()
+    if target.suffix.lower() != source.suffix.lower():
+        container = _CONTAINERS.get(suffix, suffix)
+    if container not in soundfile.available_formats():
+        raise InputError(
+            f"The suffix of {target.name} names no sound format. Use .wav, .flac or .aiff."
+        )
+    if not soundfile.check_format(container, sound.subtype):
+        raise InputError(
+            f"{target.name} cannot hold {sound.subtype_info} samples. Use {source.suffix}."
+        )
+    return container, sound.subtype
 
 
 def _stored(samples: Array, bits: int | None) -> tuple[Array, int]:

@@ -1,16 +1,19 @@
 """From whatever names a bank (a file, an example, a family, a window) to a request."""
 
 import os
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ofbstudio.core.banks.windows import WINDOWS
 from ofbstudio.core.base.errors import InputError
+from ofbstudio.core.base.options import as_numbers, options_of
+from ofbstudio.core.requests.choices import FAMILIES, MODULATIONS
 from ofbstudio.core.requests.examples import EXAMPLES
-from ofbstudio.core.requests.families import FAMILIES, MODULATIONS
 from ofbstudio.core.requests.request import Request
 from ofbstudio.formats.content.coefficients import Coefficients, ReadOptions
 from ofbstudio.formats.project import Project, is_project, load_project
 from ofbstudio.formats.reading import read_coefficients
+from ofbstudio.formats.text.arrangement import arrange, numeric_table
 
 BUILT_IN = {
     **{name: Request(family="dft", window=name) for name in WINDOWS},
@@ -20,20 +23,51 @@ BUILT_IN = {
 }
 
 
-def open_source(source: str | Path, options: ReadOptions) -> tuple[Project, tuple[str, ...]]:
-    """The project that a source stands for, and what the reader has to say. A file comes first."""
+@dataclass(frozen=True, eq=False)
+class Source:
+    """``notes`` tell how a source was read; ``cautions`` are worth a warning in Python too."""
+
+    project: Project
+    notes: tuple[str, ...] = ()
+    cautions: tuple[str, ...] = ()
+
+
+def open_source(source: str | Path, options: ReadOptions) -> Source:
+    """What a name or a path stands for. A file comes first."""
     path = Path(source)
     if isinstance(source, str) and source in BUILT_IN and not path.is_file():
-        return Project(BUILT_IN[source]), ()
+        return unread(Project(BUILT_IN[source]), options)
     if isinstance(source, str) and source.replace("-", "").isalnum() and not os.path.lexists(path):
         raise InputError(
             f"There is no file, example, family or window named {source!r}. "
             "`ofbstudio design --help` lists the built-in names."
         )
     if is_project(path):
-        return load_project(path), ()
-    coefficients = read_coefficients(path, options)
-    return Project(request_for(coefficients, path.stem)), coefficients.notes
+        return unread(load_project(path), options)
+    return source_of(read_coefficients(path, options), path.stem)
+
+
+def source_of(coefficients: Coefficients, name: str) -> Source:
+    project = Project(request_for(coefficients, name))
+    return Source(project, coefficients.notes, coefficients.cautions)
+
+
+def source_of_array(values: object, options: ReadOptions) -> Source:
+    """One filter a row, unless a layout says otherwise."""
+    array = as_numbers(values, "coefficients")
+    if options.layout is not None:
+        array = arrange(numeric_table(array), options, {}).values
+    return unread(Project(Request().changed(coefficients=array)), replace(options, layout=None))
+
+
+def unread(project: Project, options: ReadOptions) -> Source:
+    """A source that is no coefficient file has no use for the options of reading."""
+    cautions = [
+        f"{declared.flag} has no effect: the source is not a coefficient file."
+        for name, declared in options_of(ReadOptions).items()
+        if getattr(options, name) != declared.default
+    ]
+    return Source(project, cautions=tuple(cautions))
 
 
 def request_for(coefficients: Coefficients, name: str) -> Request:

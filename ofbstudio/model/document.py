@@ -7,8 +7,9 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from ofbstudio.core.base.errors import OfbError
+from ofbstudio.core.requests.choices import MODULATIONS
+from ofbstudio.core.requests.editing import apply_edit
 from ofbstudio.core.requests.request import Request
-from ofbstudio.core.synthesis.costs import COSTS
 from ofbstudio.formats.recipes import Origin
 
 _UNDO_LIMIT = 500
@@ -89,8 +90,7 @@ class Document(QObject):
     def edit(self, **changes: Any) -> None:
         text = "change of " + next(iter(changes)).replace("_", " ")
         try:
-            request = self.request.changed(**(_consequences(self.request, changes) | changes))
-            request.validate()
+            request = apply_edit(self.request, _new_source(self.request, changes) | changes)[0]
         except OfbError as error:
             self.rejected.emit(error)
         else:
@@ -106,25 +106,19 @@ class Document(QObject):
         self.status_changed.emit()
 
 
-def _consequences(request: Request, changes: dict[str, Any]) -> dict[str, Any]:
-    """Settings that lose their meaning with an edit go back to their defaults."""
-    follows: dict[str, Any] = {}
-    if changes.get("family", request.family) != request.family:
-        follows |= {"structure": None, "hermitian": False, "length": "auto", "delay": None}
-        is_prototype = request.coefficients is not None and request.coefficients.ndim == 1
-        if changes["family"] is None:
-            follows["channels"] = None
-        elif not is_prototype:
-            follows |= {"coefficients": None, "window": None, "analysis_length": None}
-            if request.coefficients is not None:
-                follows["channels"] = len(request.coefficients)
+def _new_source(request: Request, changes: dict[str, Any]) -> dict[str, Any]:
+    """Some choices in the window are what naming another source is on the command line."""
+    fresh: dict[str, Any] = {}
+    family, given = changes.get("family", request.family), request.coefficients
+    is_prototype = request.family in MODULATIONS if given is None else given.ndim == 1
+    if family != request.family and family is None:
+        fresh["channels"] = None
+    elif family != request.family and not (is_prototype and family in MODULATIONS):
+        kept = {"channels": request.channels if given is None else len(given), "length": "auto"}
+        fresh = dict.fromkeys(("coefficients", "window", "analysis_length", "structure", "delay"))
+        fresh |= {"hermitian": False, **kept}
     if changes.get("window") is not None:
-        follows["coefficients"] = None
-    if changes.get("channels", request.channels) != request.channels:
-        follows |= {"weights": None, "centres": None}
-        if request.decimation is None and isinstance(changes["channels"], int):
-            follows["decimation"] = max(changes["channels"] // 2, 1)
-    costs = COSTS[request.cost], COSTS[changes.get("cost", request.cost)]
-    if costs[0].centres_in_time != costs[1].centres_in_time:
-        follows["centres"] = None
-    return follows
+        fresh["coefficients"] = None
+    if request.decimation is None and isinstance(changes.get("channels"), int):
+        fresh["decimation"] = max(changes["channels"] // 2, 1)
+    return fresh

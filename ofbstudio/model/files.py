@@ -70,7 +70,8 @@ class Files(QObject):
         chosen = options or ReadOptions()
 
         def read() -> Opened:
-            project, notes = open_source(source, chosen)
+            found = open_source(source, chosen)
+            project, notes = found.project, found.notes + found.cautions
             path = Path(source).absolute()
             origin = Origin(str(path), project.request, chosen) if path.is_file() else None
             if origin and is_project(path):

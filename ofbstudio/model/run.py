@@ -8,10 +8,10 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from ofbstudio.core.base.errors import OfbError
+from ofbstudio.core.base.errors import Advice, OfbError
 from ofbstudio.core.designs.design import Design
 from ofbstudio.core.requests.request import Request
-from ofbstudio.core.studies.advice import Advice, advise
+from ofbstudio.core.studies.advice import advise
 from ofbstudio.formats.project import Project
 from ofbstudio.model.frames import Frame, Pin, ViewOptions, build_frame
 from ofbstudio.model.history import History
@@ -257,7 +257,7 @@ class Run(QObject):
     def _conclude(self, state: State) -> None:
         self._set_state(state)
         if state is State.FINISHED and (design := self._latest) is not None:
-            self.worker.submit(lambda job: advise(design), self._advise, self._refuse)
+            self.worker.submit(lambda job: advise(design, job.progress), self._advise, self._refuse)
 
     def _advise(self, advice: list[Advice]) -> None:
         self.advice = advice

@@ -95,9 +95,9 @@ class Studio(QObject):
 
     def study_word_lengths(self, rounding: Rounding, sides: tuple[Side, ...]) -> None:
         if (design := self.run.design) is not None:
-            edge = design.request.edge
+            meter = design.context.meter
             self.word_lengths.ask(
-                lambda progress: word_length_sweep(design.pair, rounding, sides, edge, progress)
+                lambda progress: word_length_sweep(design.pair, rounding, sides, meter, progress)
             )
 
     def prepare_export(

@@ -185,7 +185,7 @@ def test_json_keeps_the_name_as_typed(tmp_path):
         ("dft", "cmsis", {"quantization": Quantization(40)}, "32 bits"),
         ("dft", "coe", {"quantization": Quantization(16, 1.0)}, "rounds to zero"),
         ("dft", "npz", {"parts": "separate"}, "together"),
-        ("dft", "csv", {"side": "both"}, "choose from"),
+        ("dft", "csv", {"side": "both"}, "Choose one of"),
     ],
 )
 def test_impossible_exports_are_refused(pair_name, format_name, options, message):

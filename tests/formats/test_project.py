@@ -83,8 +83,8 @@ def test_options_override_the_project():
 
 
 def test_newer_format_is_refused_by_its_number(tmp_path):
-    with pytest.raises(InputError, match="format version 2, from a newer release"):
-        load_project(edited_sample(tmp_path / "a.ofb", lambda d: d.update(version=2)))
+    with pytest.raises(InputError, match="format version 99, from a newer release"):
+        load_project(edited_sample(tmp_path / "a.ofb", lambda d: d.update(version=99)))
 
 
 @pytest.mark.parametrize(

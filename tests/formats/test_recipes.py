@@ -44,7 +44,7 @@ def sources(tmp_path, monkeypatch):
     ],
 )
 def test_copies_make_the_same_filters(source, changes):
-    origin = Origin(source, resolve(source, {})[0].request)
+    origin = Origin(source, resolve(source, {}).project.request)
     request, output = origin.request.changed(**changes), Path("synthesis.npz")
     expected = solve(request).synthesis
     for run in (

@@ -37,7 +37,7 @@ def test_16_bit_stereo_comes_back_byte_for_byte(source, frames, tmp_path):
     given, returned = write_noise(tmp_path / "in.wav", frames), tmp_path / "out.wav"
     report = pass_through(ofbstudio.design(source, cost="none").pair, given, returned)
     assert returned.read_bytes() == given.read_bytes()
-    assert (report["samples"], report["clipped_samples"]) == (frames, 0)
+    assert (report.samples, report.clipped_samples) == (frames, 0)
 
 
 @pytest.mark.parametrize(
@@ -59,7 +59,7 @@ def test_sample_format_is_kept(suffix, subtype, pair, tmp_path):
 def test_overload_clips_and_does_not_wrap(pair, tmp_path):
     given, returned = tmp_path / "in.wav", tmp_path / "out.wav"
     soundfile.write(given, np.full(2000, 32767, np.int16), 8000)
-    assert pass_through(pair, given, returned, noise_db=-30)["clipped_samples"] > 500
+    assert pass_through(pair, given, returned, noise_db=-30).clipped_samples > 500
     assert soundfile.read(returned)[0].min() > 0.8
 
 
@@ -91,3 +91,19 @@ def test_refusals_leave_the_output_as_it_was(pair, tmp_path):
         read_signal(write_noise(given, 0))
     assert returned.read_text() == "kept"
     assert set(tmp_path.iterdir()) == {given, returned}
+
+
+def test_the_usual_suffixes_name_their_formats(pair, tmp_path):
+    given = write_noise(tmp_path / "in.wav", 500)
+    assert pass_through(pair, given, tmp_path / "out.aif").notes == []
+    assert soundfile.info(tmp_path / "out.aif").format == "AIFF"
+    assert np.array_equal(soundfile.read(tmp_path / "out.aif")[0], soundfile.read(given)[0])
+    with pytest.raises(InputError, match="names no sound format"):
+        pass_through(pair, given, tmp_path / "out.xyz")
+
+
+@pytest.mark.parametrize("name", ["in.ogg", "in.mp3"])
+def test_a_lossy_format_is_called_so(pair, name, tmp_path):
+    given = tmp_path / name
+    soundfile.write(given, np.sin(np.arange(9000) / 9) / 2, 44_100)
+    assert "lossy" in pass_through(pair, given, given.with_stem("out")).notes[0]

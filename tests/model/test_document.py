@@ -38,7 +38,7 @@ def test_a_family_takes_over_the_size_of_the_users_bank(opened):
 
 def test_centres_go_when_their_unit_changes(opened):
     document = opened(family="lot", channels=4, decimation=2, centres=[0.1], weights=[1, 2, 3, 4])
-    document.edit(cost="stopband")
+    document.edit(cost="frequency")
     assert document.request.centres is not None
     document.edit(cost="time")
     assert (document.request.centres, len(document.request.weights)) == (None, 4)

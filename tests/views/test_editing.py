@@ -7,8 +7,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QLineEdit
 
 import ofbstudio
-from ofbstudio.core.requests.families import FAMILIES
-from ofbstudio.core.synthesis.costs import COSTS
+from ofbstudio.core.requests.choices import COSTS, FAMILIES
 from ofbstudio.model.run import State
 from tests.views.user import LEFT, drawn
 
@@ -65,7 +64,7 @@ def test_undo_and_redo_bring_back_the_request_and_its_result(user):
     assert not user.window.isWindowModified()
     user.keys("Ctrl+Shift+Z")
     user.settle()
-    assert (user.run.design.length, user.request.cost) == (48, "frequency")
+    assert (user.run.design.length, user.request.cost_name) == (48, "frequency")
 
 
 def test_a_word_can_be_typed_or_picked_and_the_arrows_step_from_it(user):
@@ -115,7 +114,7 @@ def test_pins_are_overlaid_compared_and_returned_to(user):
     place = header.rect().center()
     place.setX(header.sectionViewportPosition(2) + 20)
     QTest.mouseDClick(header.viewport(), LEFT, pos=place)
-    assert user.request.cost == "frequency"
+    assert user.request.cost_name == "frequency"
     user.click(results.clear_pins)
     user.settle()
     assert not drawn(user.panel("impulse").plot, "pin 0")

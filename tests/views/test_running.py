@@ -9,8 +9,7 @@ from PySide6.QtCore import QEvent, QObject
 
 import ofbstudio
 from ofbstudio.core.requests.examples import EXAMPLES
-from ofbstudio.model import history
-from ofbstudio.model import paced_run
+from ofbstudio.model import history, paced_run
 from ofbstudio.model.run import State
 from tests.reference import convolution_error_db
 from tests.views.user import drawn
@@ -201,7 +200,7 @@ def test_a_refusal_is_explained_beside_its_control(user, control, text, panel, c
 def test_nonsense_leaves_the_design_as_it_was(user, text):
     design = user.run.design
     user.set(length=text)
-    assert "synthesis length" in user.panel("synthesis").problem.text
+    assert "Length " in user.panel("synthesis").problem.text
     assert user.run.design is design
     assert user.control("length").text() == "40 taps"
 

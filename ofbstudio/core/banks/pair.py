@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ofbstudio.core.banks.banks import Bank, ModulatedBank
+from ofbstudio.core.banks.banks import Bank, CosineBank, FreeBank, ModulatedBank
 from ofbstudio.core.base.arrays import Array, blocks_of, decibels, energy
 
 EXACT_DB = -200.0
@@ -32,7 +32,8 @@ class BankPair:
 
     @property
     def is_modulated(self) -> bool:
-        return isinstance(self.synthesis, ModulatedBank)
+        """Whether each side is one prototype."""
+        return not isinstance(self.synthesis, FreeBank)
 
     @cached_property
     def error_db(self) -> float:
@@ -49,8 +50,17 @@ class BankPair:
 
         The second value is the number of samples between its columns.
         """
-        if isinstance(self.analysis, ModulatedBank) and isinstance(self.synthesis, ModulatedBank):
-            return self._modulated_residual(self.analysis, self.synthesis), self.channels
+        analysis, synthesis = self.analysis, self.synthesis
+        if isinstance(analysis, ModulatedBank) and isinstance(synthesis, ModulatedBank):
+            carriers = [(bank.offset, bank.sign) for bank in (analysis, synthesis)]
+            origin = analysis.origin + synthesis.origin
+            if carriers[0] == carriers[1] and origin == self.delay:
+                return self._modulated_residual(analysis, synthesis), self.channels
+        elif isinstance(analysis, CosineBank) and isinstance(synthesis, CosineBank):
+            is_centred = analysis.origin == synthesis.origin == self.delay / 2
+            if is_centred and (analysis.sign, synthesis.sign) == (1, -1):
+                return self._cosine_residual(analysis, synthesis)
+        # Carriers that do not undo one another have no short cut.
         return self._free_residual(), 1
 
     def _free_residual(self) -> Array:
@@ -68,10 +78,17 @@ class BankPair:
         return response
 
     def _modulated_residual(self, analysis: ModulatedBank, synthesis: ModulatedBank) -> Array:
-        channels, v = self.channels, synthesis.taps
+        channels = self.channels
         w = analysis.taps * (analysis.gain * synthesis.gain * channels)
-        # The carriers cancel at every lag but the delay plus a multiple of M.
-        lags = np.arange(self.delay % channels, max(len(w) + len(v), self.delay + 1), channels)
+        response, lags = self._sampled_products(w, synthesis.taps, channels)
+        if analysis.offset % 1:
+            turns = analysis.sign * analysis.offset * (lags - self.delay) / channels
+            return np.asarray(response * np.exp(2j * np.pi * (turns % 1)))
+        return response
+
+    def _sampled_products(self, w: Array, v: Array, period: int) -> tuple[Array, Array]:
+        """The carriers cancel at every lag but the delay plus a multiple of their period."""
+        lags = np.arange(self.delay % period, max(len(w) + len(v), self.delay + 1), period)
         response = np.zeros((self.decimation, len(lags)), dtype=np.result_type(w, v))
         for column, lag in enumerate(lags.tolist()):
             first, last = max(0, lag - len(w) + 1), min(len(v), lag + 1)
@@ -79,8 +96,22 @@ class BankPair:
                 products = v[first:last] * w[lag - last + 1 : lag - first + 1][::-1]
                 sums = blocks_of(products, self.decimation).sum(axis=0)
                 response[:, column] = np.roll(sums, first)
-        response[:, self.delay // channels] -= 1
-        if analysis.offset % 1:
-            turns = analysis.sign * analysis.offset * (lags - self.delay) / channels
-            return np.asarray(response * np.exp(2j * np.pi * (turns % 1)))
-        return response
+        response[:, self.delay // period] -= 1
+        return response, lags
+
+    def _cosine_residual(self, analysis: CosineBank, synthesis: CosineBank) -> tuple[Array, int]:
+        """Summed over the channels, the carriers at taps m and n give ±M/2 where m + n is the
+        delay plus a multiple of 2M, and again where m - n is an odd multiple of M."""
+        channels, step, v = self.channels, self.decimation, synthesis.taps
+        w = analysis.taps * (analysis.gain * synthesis.gain * channels / 2)
+        direct, lags = self._sampled_products(w, v, 2 * channels)
+        direct *= (-1.0) ** ((lags - self.delay) // (2 * channels))
+        if channels % step == 0 and np.array_equal(analysis.taps, v):
+            return direct, 2 * channels  # the second kind cancel in pairs
+        response = np.zeros((step, max(len(w) + len(v), self.delay + 1)))
+        response[:, lags] = direct
+        for k in range(-len(v) // (2 * channels) - 1, len(w) // (2 * channels) + 1):
+            shift = channels * (2 * k + 1)
+            n = np.arange(max(0, -shift), min(len(v), len(w) - shift))
+            response[n % step, 2 * n + shift] -= (-1) ** k * v[n] * w[n + shift]
+        return response, 1

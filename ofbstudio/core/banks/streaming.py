@@ -3,10 +3,12 @@
 Signals have time on their last axis, and subbands are indexed by (..., frame, channel).
 """
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ofbstudio.core.banks.banks import Bank, FreeBank, ModulatedBank
+from ofbstudio.core.banks.banks import Bank, CosineBank, FreeBank, ModulatedBank
 from ofbstudio.core.banks.pair import BankPair
 from ofbstudio.core.base.arrays import Array, blocks_of
 
@@ -20,6 +22,12 @@ def has_half_form(pair: BankPair) -> bool:
         and bank.origin % 1 == 0
         for bank in (pair.analysis, pair.synthesis)
     )
+
+
+def _by_parts(real_map: Callable[[Array], Array], values: Array) -> Array:
+    if values.dtype.kind != "c":
+        return real_map(values)
+    return np.asarray(real_map(values.real) + 1j * real_map(values.imag))
 
 
 def _fourier(values: Array, sign: int) -> Array:
@@ -46,6 +54,9 @@ class Analyser:
     """Gives ``y_i[l] = sum_m h_i[m] x[l N - m]`` for each frame as soon as its input is in."""
 
     def __init__(self, bank: Bank, decimation: int, half: bool = False) -> None:
+        self._turns: Array | None = None
+        if isinstance(bank, CosineBank):
+            bank, self._turns = bank.as_complex()
         self._bank, self._step, self._half = bank, decimation, half
         self._held: Array | None = None
         self._skip = 0
@@ -70,7 +81,14 @@ class Analyser:
             frames = sliding_window_view(data, self._span, axis=-1)[..., :: self._step, :]
         used = frames.shape[-2] * self._step
         self._held, self._skip = data[..., used:], self._skip + max(used - data.shape[-1], 0)
-        return self._transform(frames)
+        if self._turns is None:
+            return self._transform(frames)
+        return _by_parts(self._cosines, frames)
+
+    def _cosines(self, frames: Array) -> Array:
+        assert self._turns is not None
+        subbands = self._transform(frames)[..., : len(self._turns)] * self._turns
+        return np.ascontiguousarray(subbands.real)
 
     def _transform(self, frames: Array) -> Array:
         if isinstance(self._bank, FreeBank):
@@ -94,6 +112,9 @@ class Synthesizer:
     """Gives ``out[n] = sum_i sum_l g_i[n - l N] y_i[l]``: N finished samples for each frame."""
 
     def __init__(self, bank: Bank, decimation: int, half: bool = False) -> None:
+        self._turns: Array | None = None
+        if isinstance(bank, CosineBank):
+            bank, self._turns = bank.as_complex()
         self._bank, self._step, self._half = bank, decimation, half
         self._tail: Array | None = None
         self._taps = blocks_of(bank.taps, decimation)
@@ -104,7 +125,9 @@ class Synthesizer:
     def push(self, subbands: Array) -> Array:
         bank, step = self._bank, self._step
         frames, blocks = subbands.shape[-2], self._taps.shape[-2]
-        if isinstance(bank, ModulatedBank):
+        if self._turns is not None:
+            subbands = _by_parts(self._cosines, subbands)
+        elif isinstance(bank, ModulatedBank):
             subbands = self._periods(bank, subbands)
         dtype = np.result_type(subbands, self._taps, 0.0 if self._tail is None else self._tail)
         output = np.zeros((*subbands.shape[:-2], frames + blocks - 1, step), dtype)
@@ -119,6 +142,11 @@ class Synthesizer:
             output[..., block : block + frames, :] += part
         self._tail = output[..., frames:, :]
         return output[..., :frames, :].reshape(*output.shape[:-2], frames * step)
+
+    def _cosines(self, subbands: Array) -> Array:
+        assert self._turns is not None and isinstance(self._bank, ModulatedBank)
+        padded = np.concatenate([subbands * self._turns, np.zeros_like(subbands)], axis=-1)
+        return np.asarray(self._periods(self._bank, padded).real)
 
     def _periods(self, bank: ModulatedBank, subbands: Array) -> Array:
         """One period of each frame's sum of carriers, run on if a block of taps wraps round."""

@@ -35,8 +35,8 @@ def mirror_channels(filters: Array) -> Array:
 
 
 def require_hermitian(bank: Bank) -> None:
-    if isinstance(bank, FreeBank):
-        mirror_channels(bank.taps)
+    if not isinstance(bank, ModulatedBank):
+        mirror_channels(bank.matrix())
     elif bank.taps.dtype.kind == "c":
         raise _not_hermitian("its prototype is complex")
     elif bank.origin % 1 and 2 * bank.offset != 1 - bank.channels:
@@ -64,7 +64,7 @@ def find_modulation(bank: Bank) -> ModulatedBank | None:
     """The bank as one prototype and its carriers, if it is one; with a real prototype if it can."""
     if isinstance(bank, ModulatedBank):
         return bank
-    if bank.is_real or bank.channels < 2:
+    if not isinstance(bank, FreeBank) or bank.is_real or bank.channels < 2:
         return None
     tolerance = _TOLERANCE * np.abs(bank.taps).max()
     first_two = np.arange(2)

@@ -1,13 +1,16 @@
 """A synthesis bank with the request that it answers: one iterate, or the final result."""
 
-from dataclasses import dataclass, field, replace
+import math
+from dataclasses import dataclass, replace
 from functools import cached_property
 
-from ofbstudio.core.banks.banks import Bank, ModulatedBank
+from ofbstudio.core.banks.banks import Bank
 from ofbstudio.core.banks.pair import EXACT_DB, BankPair
 from ofbstudio.core.base.arrays import Array
 from ofbstudio.core.base.errors import InfeasibleError
+from ofbstudio.core.designs.requirements import Requirement, requirements
 from ofbstudio.core.measures.figures import Figures, Meter
+from ofbstudio.core.measures.running_cost import RunningCost, running_cost
 from ofbstudio.core.requests.request import Request
 
 
@@ -24,21 +27,77 @@ class Context:
     def start_figures(self) -> Figures:
         return self.meter.measure(self.start)
 
+    @property
+    def least_noise_db(self) -> float:
+        return 0.0 if self.request.is_pair else self.start.noise_gain_db
 
-@dataclass(frozen=True, eq=False)
+    def requirements(self, figures: Figures) -> tuple[Requirement, ...]:
+        return requirements(self.request, figures, self.least_noise_db)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Design:
-    """A synthesis bank for an analysis bank. With h and g the rows of the two matrices::
+    """An analysis bank h and a synthesis bank g: the result of `design`, or one iterate::
 
         y_i[l] = sum_m h_i[m] x[l N - m]
         x[n - delay] = sum_i sum_l g_i[n - l N] y_i[l]
 
-    ``cost`` is the weighted sum over the filters, and iteration 0 is the least-noise bank.
+    Attributes
+    ----------
+    analysis, synthesis : ndarray
+        The filters, M x taps. A modulated design builds them only when they are asked for.
+    analysis_prototype, synthesis_prototype : ndarray or None
+        The prototypes of a modulated design.
+    channels, decimation : int
+        M and N.
+    length, analysis_length : int
+        The taps of each synthesis filter, and of each analysis filter.
+    delay : int
+        From input to output, in samples.
+    error_db : float
+        The power of the reconstruction error, for white input of power 1.
+    is_exact : bool
+        Whether that is -200 dB or less.
+    noise_gain_db, extra_noise_db : float
+        How much subband noise is amplified, and how far that is above the least possible.
+    iteration : int
+        0 is the start: the least-noise bank or, for a pair, the prototype it was given.
+    cost, start_cost : float
+        The weighted sum over the filters, now and at the start.
+    figures, start_figures : Figures
+        All the figures, now and at the start.
+    requirements : tuple of Requirement
+        Each line of the specification: asked, reached, and whether it is met.
+    within_limits : bool
+        False for an iterate that does not yet meet every line. It cannot be exported.
+    running_cost : RunningCost
+        Multiplications, memory and latency.
+
+    Examples
+    --------
+    >>> import ofbstudio
+    >>> ofbstudio.design("hann", channels=16, decimation=4, max_error=-60, cost="stopband")
+    <Design: M 16, N 4, 16 taps, delay 15, error -60.0 dB, ...>
     """
 
-    context: Context = field(repr=False)
-    pair: BankPair = field(repr=False)
+    context: Context
+    pair: BankPair
     iteration: int
     cost: float
+    within_limits: bool = True
+    is_final: bool = False  # its run came to an end, and would give it again
+
+    def __repr__(self) -> str:
+        error = "exact" if self.is_exact else f"error {self.error_db:.1f} dB"
+        stopband = self.figures.stopband_db
+        parts = [
+            f"M {self.channels}, N {self.decimation}, {self.length} taps, delay {self.delay}",
+            error,
+            f"noise gain {self.noise_gain_db:z.2f} dB",
+            "no stopband" if math.isnan(stopband) else f"stopband {stopband:.1f} dB",
+            f"iteration {self.iteration}" + ("" if self.within_limits else ", outside its limits"),
+        ]
+        return f"<Design: {', '.join(parts)}>"
 
     @property
     def request(self) -> Request:
@@ -77,6 +136,10 @@ class Design:
         return self.pair.synthesis.length
 
     @property
+    def analysis_length(self) -> int:
+        return self.pair.analysis.length
+
+    @property
     def delay(self) -> int:
         return self.pair.delay
 
@@ -92,7 +155,7 @@ class Design:
     @property
     def extra_noise_db(self) -> float:
         """How far the noise gain is above the least-noise bank's."""
-        return self.noise_gain_db - self.context.start.noise_gain_db
+        return self.noise_gain_db - self.context.least_noise_db
 
     @property
     def is_exact(self) -> bool:
@@ -108,23 +171,39 @@ class Design:
 
     @property
     def start_figures(self) -> Figures:
-        """The figures of the least-noise bank."""
         return self.context.start_figures
+
+    @property
+    def requirements(self) -> tuple[Requirement, ...]:
+        return self.context.requirements(self.figures)
+
+    @property
+    def running_cost(self) -> RunningCost:
+        return running_cost(self.pair)
 
     def relabelled(self, request: Request) -> "Design":
         return replace(self, context=replace(self.context, request=request))
 
     def _prototype(self, bank: Bank) -> Array | None:
-        return bank.taps if self.pair.is_modulated and isinstance(bank, ModulatedBank) else None
+        return bank.taps if self.pair.is_modulated else None
 
 
 def verified(design: Design) -> Design:
-    """The design, once its own taps have shown that it meets the error that was asked for."""
-    limit = EXACT_DB if design.request.max_error is None else design.request.max_error
-    if not design.error_db <= limit:
+    """The design, once its own taps have shown that it meets what was asked.
+
+    An iterate that is marked as outside the limits claims nothing, and passes as it is.
+    """
+    request = design.request
+    if not design.within_limits:
+        return design
+    if not design.error_db <= request.error_limit_db:
         raise InfeasibleError(
             f"This bank is too ill-conditioned at {design.length} taps: rounding leaves an error "
             f"of {design.error_db:.1f} dB. Use a longer length, or allow more error (--max-error).",
             option="length",
         )
+    if request.is_pair or request.rejection is not None:
+        for line in design.requirements:
+            if not line.met:
+                raise InfeasibleError(f"The result misses a limit: {line}.", option=line.option)
     return design

@@ -34,10 +34,30 @@ _NEARLY_SINGULAR_DB = 80.0
 class Verdict:
     """Whether an analysis bank can be inverted, and if not, why.
 
-    ``kind`` is "exact", "approximate" (H[z] loses rank at ``common_roots``, none of them on the
-    unit circle) or "unstable" (it loses rank at ``lost_frequencies``, in cycles per sample, or at
-    every frequency if none is listed). ``frame_bounds`` are the least and the greatest squared
-    singular value of H[z] on the unit circle.
+    Attributes
+    ----------
+    invertible : bool
+        Whether an exact FIR inverse exists.
+    kind : {"exact", "approximate", "unstable"}
+        Approximate: H[z] loses rank, but not on the unit circle. Unstable: it does so there.
+    reason : str
+        The same in words.
+    frame_bounds : tuple of float
+        The least and the greatest squared singular value of H[z] on the unit circle.
+    common_roots : tuple of complex
+        Where H[z] loses rank.
+    lost_frequencies : tuple of float
+        Those on the unit circle, in cycles per sample. Empty if rank is lost at every frequency.
+    hermitian : bool
+        Whether the filters come in conjugate pairs.
+    modulation : str or None
+        The carriers' name, if the bank is DFT-modulated.
+
+    Examples
+    --------
+    >>> import ofbstudio
+    >>> print(ofbstudio.check([[1, 1], [1, -1]], decimation=2))
+    An exact FIR inverse exists. The frame is tight.
     """
 
     kind: Literal["exact", "approximate", "unstable"]

@@ -1,31 +1,54 @@
-"""The figures by which a synthesis bank is judged."""
+"""The figures by which a pair of banks is judged. Whoever shows one gets it from a `Meter`."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from ofbstudio.core.banks.banks import Bank, FreeBank, ModulatedBank
+from ofbstudio.core.banks.banks import Bank, FreeBank, PrototypeBank
 from ofbstudio.core.banks.pair import BankPair
-from ofbstudio.core.base.arrays import Array, decibel_curve, decibels, fft_size, squared
-from ofbstudio.core.measures.kernels import (
-    Kernel,
-    fold,
-    frequency_kernel,
-    stopband_kernel,
-    time_kernel,
-)
-
-# A stopband share is a difference from 1, so rounding hides whatever is below -150 dB.
-_LEAST_SHARE = 1e-15
+from ofbstudio.core.base.arrays import Array, decibel_curve, decibels
+from ofbstudio.core.measures.bands import Bands, find_bands, shapes
+from ofbstudio.core.measures.kernels import Kernel, frequency_kernel, time_kernel
+from ofbstudio.core.measures.selectivity import Gauge, Selectivity, flatness
 
 
 @dataclass(frozen=True, eq=False)
 class Figures:
-    """A synthesis bank's figures.
+    """The figures of a design. One that does not exist, as a stopband at N = 1, is NaN.
 
-    The spreads are sums over the filters, in samples² and (cycles per sample)². The arrays
-    have a value for each filter; a modulated bank has one, which holds for all its filters.
+    Attributes
+    ----------
+    error_db : float
+        The power of the reconstruction error, for white input of power 1.
+    noise_gain_db : float
+        How much subband noise is amplified; 0 dB for a tight frame.
+    stopband_db, analysis_stopband_db : float
+        The share of a synthesis, or analysis, filter's energy beyond the stopband edge.
+    pair_stopband_db : float
+        The mean of those two shares.
+    rejection_db, analysis_rejection_db : float
+        The level at a filter's centre over its highest beyond the edge, for the worst filter.
+    peak_stopband_db : float
+        The highest level beyond the edge, relative to the synthesis filter's own peak.
+    overshoot_db, analysis_overshoot_db : float
+        How far a filter rises above the level at its centre.
+    ripple_db : float
+        An analysis filter's highest over its lowest level in the passband.
+    delay_variation : float
+        The range of an analysis filter's group delay across the passband, in samples.
+    time_spread, frequency_spread : float
+        Second moments of the synthesis filters, in samples² and (cycles per sample)², summed
+        over the filters.
+    stopbands_db, time_spreads, frequency_spreads : ndarray
+        The same for each synthesis filter. A modulated bank has one value for all.
+
+    Examples
+    --------
+    >>> import ofbstudio
+    >>> round(ofbstudio.design("hann", channels=16, decimation=4).figures.analysis_rejection_db)
+    31
     """
 
     error_db: float
@@ -37,131 +60,95 @@ class Figures:
     time_spreads: Array
     frequency_spreads: Array
     stopbands_db: Array
+    rejection_db: float = math.nan
+    overshoot_db: float = math.nan
+    analysis_stopband_db: float = math.nan
+    analysis_rejection_db: float = math.nan
+    analysis_overshoot_db: float = math.nan
+    ripple_db: float = math.nan
+    delay_variation: float = math.nan
+    pair_stopband_db: float = math.nan
 
     def totals(self) -> dict[str, float]:
+        """Each figure that is a single number, by its name."""
         return {name: value for name, value in vars(self).items() if isinstance(value, float)}
 
 
-@dataclass(frozen=True, eq=False)
-class Bands:
-    """Where each filter that is measured belongs in frequency."""
-
-    centres: Array
-    two_lobes: bool
-    edge: float
-
-    def distances(self, frequencies: Array) -> Array:
-        """From each filter's centre, a row each, to these frequencies."""
-        centres = self.centres[:, None]
-        if self.two_lobes:
-            frequencies, centres = fold(frequencies), fold(centres)
-        return fold(frequencies - centres)
-
-
-def shapes(bank: Bank) -> Array:
-    """The filters that differ in shape, one a row: all of them, or the prototype alone."""
-    return np.atleast_2d(bank.taps)
-
-
-def find_bands(
-    analysis: Bank,
-    decimation: int,
-    modulated: bool,
-    edge: float | None = None,
-    centres: Array | None = None,
-) -> Bands:
-    """The bands of the filters, or of the prototype if the synthesis is ``modulated``."""
-    filters = shapes(analysis) if modulated else analysis.matrix()
-    two_lobes = isinstance(analysis, FreeBank) and analysis.is_real
-    if centres is None:
-        centres = _circular_means(filters, two_lobes)
-    return Bands(centres, two_lobes, edge or 0.5 / decimation)
-
-
-def _circular_means(filters: Array, two_lobes: bool) -> Array:
-    peaks = np.abs(filters).max(axis=1, keepdims=True)
-    filters = filters / np.where(peaks > 0, peaks, 1)
-    cosine = np.vecdot(filters[:, :-1], filters[:, 1:])
-    if not two_lobes:
-        return np.asarray(np.angle(cosine) / (2 * np.pi))
-    # Over positive frequencies only, the mean of the sine is a sum over the even lags.
-    length = filters.shape[1]
-    size = fft_size(2 * length)
-    correlation = np.fft.irfft(squared(np.fft.rfft(filters, size)), size)[:, :length:2]
-    lag = np.arange(0, length, 2)
-    sine = correlation @ (np.where(lag == 0, 2, 4) / (np.pi * (1 - lag**2)))
-    centres: Array = np.arctan2(sine, cosine) / (2 * np.pi)
-    return centres
-
-
-def stopband_shares(filters: Array, bands: Bands) -> Array:
-    kernel = stopband_kernel(filters.shape[1], bands.centres, bands.edge, bands.two_lobes)
-    return np.maximum(kernel.ratios(filters), _LEAST_SHARE)
-
-
-def stopband_db(pair: BankPair, edge: float | None = None) -> float:
-    """The share of the synthesis filters' energy that lies beyond ``edge`` from their centres."""
-    bands = find_bands(pair.analysis, pair.decimation, pair.is_modulated, edge)
-    return decibels(float(stopband_shares(shapes(pair.synthesis), bands).mean()))
-
-
 class Meter:
-    """Measures the synthesis banks of one length against fixed centres."""
+    """Measures pairs like the given one against fixed centres and edges.
 
-    def __init__(self, length: int, bands: Bands, time_centres: Array | None = None) -> None:
-        self.bands = bands
-        middle = np.array([(length - 1) / 2])
+    A pair of another length, or a modulated one written out in full, is measured in the same
+    terms.
+    """
+
+    def __init__(
+        self,
+        like: BankPair,
+        bands: Bands | None = None,
+        time_centres: Array | None = None,
+        analysis_edge: float | None = None,
+        passband: float | None = None,
+    ) -> None:
+        self.bands = bands or find_bands(like.analysis, like.decimation, like.is_modulated)
+        self.analysis_edge = analysis_edge or self.bands.edge
+        self.passband = passband or (0.25 if like.analysis.is_real else 0.5) / like.channels
+        self._like, self._given_centres = like, time_centres
+        self._length = like.synthesis.length
+        middle = np.array([(self._length - 1) / 2])
         self.time_centres = middle if time_centres is None else time_centres
-        self._length = length
+        self._gauge = Gauge(self._length, self.bands)
+        self._last_analysis: tuple[Bank, tuple[Selectivity, float, float]] | None = None
 
     @cached_property
-    def _kernels(self) -> tuple[Kernel, Kernel, Kernel]:
-        length, bands = self._length, self.bands
+    def _spreads(self) -> tuple[Kernel, Kernel]:
         return (
-            time_kernel(length, self.time_centres, 2),
-            frequency_kernel(length, bands.centres, 2, bands.two_lobes),
-            stopband_kernel(length, bands.centres, bands.edge, bands.two_lobes),
+            time_kernel(self._length, self.time_centres, 2),
+            frequency_kernel(self._length, self.bands.centres, 2, self.bands.two_lobes),
         )
 
     def measure(self, pair: BankPair) -> Figures:
+        if (other := self._suited_to(pair)) is not self:
+            return other.measure(pair)
         filters = shapes(pair.synthesis)
-        copies = pair.channels if isinstance(pair.synthesis, ModulatedBank) else 1
-        time, frequency, stopband = (kernel.ratios(filters) for kernel in self._kernels)
-        stopband = np.maximum(stopband, _LEAST_SHARE)
+        copies = pair.channels if pair.is_modulated else 1
+        time, frequency = (kernel.ratios(filters) for kernel in self._spreads)
+        synthesis = self._gauge.measure(filters)
+        analysis, ripple_db, delay_variation = self._analysis(pair)
         return Figures(
             error_db=pair.error_db,
             noise_gain_db=pair.noise_gain_db,
             time_spread=float(time.sum() * copies),
             frequency_spread=float(frequency.sum() * copies),
-            stopband_db=decibels(float(stopband.mean())),
-            peak_stopband_db=self._peak_stopband_db(filters),
+            stopband_db=decibels(synthesis.share),
+            peak_stopband_db=synthesis.peak_db,
             time_spreads=time,
             frequency_spreads=frequency,
-            stopbands_db=decibel_curve(stopband),
+            stopbands_db=decibel_curve(synthesis.shares),
+            rejection_db=synthesis.rejection_db,
+            overshoot_db=synthesis.overshoot_db,
+            analysis_stopband_db=decibels(analysis.share),
+            analysis_rejection_db=analysis.rejection_db,
+            analysis_overshoot_db=analysis.overshoot_db,
+            ripple_db=ripple_db,
+            delay_variation=delay_variation,
+            pair_stopband_db=decibels((analysis.share + synthesis.share) / 2),
         )
 
-    @cached_property
-    def _stopband_probes(self) -> tuple[Array, Array]:
-        """Which points of a fine grid are in the stopband, and a wave at each of its two edges.
+    def _suited_to(self, pair: BankPair) -> "Meter":
+        like, bands = self._like.synthesis, self.bands
+        if isinstance(like, PrototypeBank) and not pair.is_modulated:
+            bands = replace(bands, centres=bands.centres + like.carriers, two_lobes=like.is_real)
+        elif pair.synthesis.length == self._length:
+            return self
+        return Meter(pair, bands, self._given_centres, self.analysis_edge, self.passband)
 
-        The highest level is often at the edge itself, which the grid would miss.
-        """
-        bands, size = self.bands, fft_size(max(8 * self._length, 256))
-        edges = bands.centres[:, None] + np.array([-bands.edge, bands.edge]) * (1 + 1e-9)
-        waves = np.exp(2j * np.pi * edges[:, :, None] * np.arange(self._length))
-        waves *= (bands.distances(edges) > bands.edge)[:, :, None]
-        return bands.distances(np.arange(size) / size) > bands.edge, waves
-
-    def _peak_stopband_db(self, filters: Array) -> float:
-        """The highest level beyond the edge, relative to the filter's own peak."""
-        if self.bands.edge >= 0.5:
-            return decibels(0)
-        in_stopband, waves = self._stopband_probes
-        transform = np.fft.fft if filters.dtype.kind == "c" else np.fft.rfft
-        power = squared(transform(filters, in_stopband.shape[1]))
-        beyond = np.maximum(
-            (power * in_stopband[:, : power.shape[1]]).max(axis=1),
-            squared(np.vecdot(waves, filters[:, None, :])).max(axis=1),
-        )
-        peaks = np.maximum(power.max(axis=1), beyond)
-        return decibels(float((beyond / np.where(peaks > 0, peaks, 1)).max()))
+    def _analysis(self, pair: BankPair) -> tuple[Selectivity, float, float]:
+        """Kept from one call to the next, since most runs leave the analysis side alone."""
+        bank, last = pair.analysis, self._last_analysis
+        if last is None or last[0] is not bank:
+            is_prototype = not isinstance(bank, FreeBank)
+            bands = find_bands(bank, pair.decimation, is_prototype, self.analysis_edge)
+            selectivity = Gauge(bank.length, bands).measure(shapes(bank))
+            last = bank, (selectivity, *flatness(shapes(bank), bands, self.passband))
+            self._last_analysis = last
+        return last[1]

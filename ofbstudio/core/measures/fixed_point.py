@@ -10,8 +10,10 @@ import numpy as np
 from ofbstudio.core.banks.pair import BankPair
 from ofbstudio.core.base.arrays import Array
 from ofbstudio.core.base.errors import InputError
+from ofbstudio.core.base.options import accept_fields, option
 from ofbstudio.core.base.progress import Progress, silent
-from ofbstudio.core.measures.figures import stopband_db
+from ofbstudio.core.base.units import BITS, SCALE
+from ofbstudio.core.measures.figures import Figures, Meter
 
 Side: TypeAlias = Literal["analysis", "synthesis"]
 Rounding: TypeAlias = Literal["nearest", "even", "floor", "truncate"]
@@ -46,25 +48,21 @@ class Quantization:
     Without a scale, the largest power of two that fits is used.
     """
 
-    bits: int
-    scale: float | None = None
-    rounding: Rounding = "nearest"
+    bits: int = option(
+        None, int, "Word length", "quantize the taps to this many bits, with the sign",
+        auto="floating point, where the format has it", unit=BITS, low=MIN_BITS, high=MAX_BITS,
+    )  # fmt: skip
+    scale: float | None = option(
+        None, float, "Scale", "integer = tap * scale; Q15 is 32768",
+        auto="the largest power of two that fits", unit=SCALE, low=1e-300, high=1e308,
+    )  # fmt: skip
+    rounding: Rounding = option(
+        "nearest", str, "Rounding", "nearest takes ties away from zero",
+        choices={name: name.capitalize() for name in ROUNDINGS},
+    )  # fmt: skip
 
     def __post_init__(self) -> None:
-        if not MIN_BITS <= self.bits <= MAX_BITS:
-            raise InputError(
-                f"The word length is {self.bits}; it must be {MIN_BITS} to {MAX_BITS} bits.",
-                option="bits",
-            )
-        if self.scale is not None and not 0 < self.scale < math.inf:
-            raise InputError(
-                f"The scale is {self.scale:g}; it must be a positive number.", option="scale"
-            )
-        if self.rounding not in ROUNDINGS:
-            raise InputError(
-                f"The rounding is {self.rounding!r}; choose from {', '.join(ROUNDINGS)}.",
-                option="rounding",
-            )
+        accept_fields(self)
 
 
 @dataclass(frozen=True)
@@ -72,8 +70,15 @@ class WordLength:
     """The figures of a pair whose taps have this many bits."""
 
     bits: int
-    error_db: float
-    stopband_db: float
+    figures: Figures
+
+    @property
+    def error_db(self) -> float:
+        return self.figures.error_db
+
+    @property
+    def stopband_db(self) -> float:
+        return self.figures.stopband_db
 
 
 def quantize(taps: Array, quantization: Quantization) -> tuple[Array, float]:
@@ -138,15 +143,15 @@ def word_length_sweep(
     pair: BankPair,
     rounding: Rounding = "nearest",
     sides: Collection[Side] = _SYNTHESIS,
-    edge: float | None = None,
+    meter: Meter | None = None,
     progress: Progress = silent,
 ) -> tuple[WordLength, ...]:
     """The figures at each word length, with automatic scale. ``progress`` may raise to stop."""
-    sweep = []
+    sweep, meter = [], meter or Meter(pair)
     for bits in SWEEP_BITS:
         progress(f"Quantizing to {bits} bits")
         rounded = quantized_pair(pair, Quantization(bits, rounding=rounding), sides)
-        sweep.append(WordLength(bits, rounded.error_db, stopband_db(rounded, edge)))
+        sweep.append(WordLength(bits, meter.measure(rounded)))
     return tuple(sweep)
 
 
@@ -161,7 +166,7 @@ def fewest_bits(
             point.bits
             for point in sweep
             if (max_error_db is None or point.error_db <= max_error_db)
-            and (max_stopband_db is None or point.stopband_db <= max_stopband_db)
+            and (max_stopband_db is None or not point.stopband_db > max_stopband_db)
         ),
         default=None,
     )

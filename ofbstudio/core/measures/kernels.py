@@ -67,12 +67,17 @@ class Kernel:
         spectrum: Array = 2 * np.fft.fft(self.lags, size).real - self.lags[:, :1].real
         return spectrum
 
+    @cached_property
+    def _folded(self) -> Array:
+        """A real filter has the same power at f and -f, whatever the kernel makes of each."""
+        half = np.arange(self._spectrum.shape[-1] // 2 + 1)
+        return np.asarray((self._spectrum[:, half] + self._spectrum[:, -half]) / 2)
+
     def _convolve(self, filters: Array) -> Array:
         size, length = self._spectrum.shape[-1], filters.shape[-1]
         if filters.dtype.kind == "c":
             return np.fft.ifft(np.fft.fft(filters, size) * self._spectrum)[..., :length]
-        half = self._spectrum[:, : size // 2 + 1]
-        return np.fft.irfft(np.fft.rfft(filters, size) * half, size)[..., :length]
+        return np.fft.irfft(np.fft.rfft(filters, size) * self._folded, size)[..., :length]
 
 
 def time_kernel(length: int, centres: Array, alpha: float) -> Kernel:

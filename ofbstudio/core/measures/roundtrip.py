@@ -11,6 +11,8 @@ from ofbstudio.core.banks.pair import BankPair
 from ofbstudio.core.banks.streaming import Analyser, Synthesizer, frames_per_block, has_half_form
 from ofbstudio.core.base.arrays import Array, decibels, energy
 from ofbstudio.core.base.errors import InputError
+from ofbstudio.core.base.options import accept_fields, option
+from ofbstudio.core.base.units import BITS, DECIBELS
 
 
 @dataclass(frozen=True)
@@ -21,15 +23,18 @@ class Processing:
     the noise, and the range of the quantizer, which does not clip.
     """
 
-    noise_db: float | None = None
-    bits: int | None = None
+    noise_db: float | None = option(
+        None, float, "Subband noise", "add white noise at this level, such as -60",
+        unit=DECIBELS, low=-300, high=60, names=("subband_noise",),
+    )  # fmt: skip
+    bits: int | None = option(
+        None, int, "Subband bits", "quantize the subbands",
+        unit=BITS, low=1, high=52, names=("subband_bits",),
+    )  # fmt: skip
     muted: tuple[int, ...] = ()
 
     def validate(self, channels: int) -> None:
-        if self.noise_db is not None and not -300 <= self.noise_db <= 60:
-            raise InputError(f"The subband noise must be from -300 to 60 dB, not {self.noise_db}.")
-        if self.bits is not None and not 1 <= self.bits <= 52:
-            raise InputError(f"The subbands can have 1 to 52 bits, not {self.bits}.")
+        accept_fields(self)
         for channel in self.muted:
             if not 0 <= channel < channels:
                 raise InputError(

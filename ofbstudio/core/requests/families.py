@@ -1,32 +1,24 @@
 """The families of analysis banks, and the bank that a request describes."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
-from ofbstudio.core.banks.banks import Bank, FreeBank, modulate
+from ofbstudio.core.banks.banks import Bank, FreeBank, cosine_bank, modulate
 from ofbstudio.core.banks.lapped import dct, genlot
+from ofbstudio.core.banks.pair import BankPair
 from ofbstudio.core.banks.windows import WINDOWS
 from ofbstudio.core.base.arrays import Array, frozen
 from ofbstudio.core.base.errors import InputError
 from ofbstudio.core.base.limits import MAX_CHANNELS, MAX_TAPS, MAX_VALUES, require_at_most
-from ofbstudio.core.requests.request import Request, require_choice
+from ofbstudio.core.base.options import require_choice
+from ofbstudio.core.requests.choices import FAMILIES
+from ofbstudio.core.requests.request import Request
 
 _MAX_LOT_CHANNELS = 512
 _MAX_GENLOT_CHANNELS = 32
 _MAX_GENLOT_OVERLAP = 8
 _SMALLEST_PEAK, _LARGEST_PEAK = 1e-100, 1e100
-
-
-@dataclass(frozen=True)
-class Family:
-    label: str
-    build: Callable[[Request, int], Bank]  # from the request and its number of channels
-    overlap: int  # the default length, in multiples of M
-    window: str | None = None  # the default one, for a family that modulates a prototype
-    fixed_length: bool = False
-    real: bool = False
 
 
 def window_of(request: Request) -> str | None:
@@ -51,7 +43,7 @@ def cutoff_of(request: Request) -> float:
     return request.cutoff or spacing / 2
 
 
-def _prototype(request: Request) -> Array:
+def prototype_of(request: Request) -> Array:
     window = window_of(request)
     if window is not None:
         require_choice(window, WINDOWS, "window")
@@ -68,16 +60,13 @@ def _prototype(request: Request) -> Array:
 
 
 def _modulated(request: Request, channels: int) -> Bank:
-    return modulate(_prototype(request), channels, request.family or "")
+    return modulate(prototype_of(request), channels, request.family or "")
 
 
 def _cosine(request: Request, channels: int) -> Bank:
-    prototype = _prototype(request)
+    prototype = prototype_of(request)
     _require_matrix(channels, len(prototype))
-    band = np.arange(channels)[:, None]
-    time = np.arange(len(prototype)) - (len(prototype) - 1) / 2
-    eighths = (4 * (band + 0.5) * time / channels + (-1) ** band) % 8
-    return FreeBank(frozen(np.sqrt(2 / channels) * prototype * np.cos(np.pi / 4 * eighths)))
+    return FreeBank(frozen(cosine_bank(prototype, channels, len(prototype) - 1).matrix()))
 
 
 def _dct(request: Request, channels: int) -> Bank:
@@ -111,16 +100,16 @@ def _require_matrix(channels: int, length: int) -> None:
     require_at_most(channels * length, MAX_VALUES, what, "Use fewer channels.", "channels")
 
 
-FAMILIES = {
-    "dft": Family("DFT / STFT", _modulated, 1, "hann"),
-    "odd-dft": Family("Odd DFT (complex QMF)", _modulated, 1, "kaiser-lowpass"),
-    "mclt": Family("MCLT", _modulated, 1, "sine"),
-    "cosine": Family("Cosine-modulated", _cosine, 2, "mdct-sine", real=True),
-    "dct": Family("DCT", _dct, 1, fixed_length=True, real=True),
-    "lot": Family("LOT", _lattice, 2, fixed_length=True, real=True),
-    "genlot": Family("GenLOT", _lattice, 4, real=True),
+# Each builds its bank from the request and the number of channels.
+BUILDERS: dict[str, Callable[[Request, int], Bank]] = {
+    "dft": _modulated,
+    "odd-dft": _modulated,
+    "mclt": _modulated,
+    "cosine": _cosine,
+    "dct": _dct,
+    "lot": _lattice,
+    "genlot": _lattice,
 }
-MODULATIONS = [name for name, family in FAMILIES.items() if family.window]
 
 
 def analysis_bank(request: Request) -> Bank:
@@ -138,6 +127,17 @@ def analysis_bank(request: Request) -> Bank:
         raise InputError(message, option="coefficients")
     _require_decimation(request.decimation, bank)
     return bank
+
+
+def pair_of(request: Request, analysis: Array, synthesis: Array, delay: int) -> BankPair:
+    """Two prototypes on the carriers of the request's family."""
+    channels, family = request.channels or 1, request.family or ""
+    bank = (
+        cosine_bank(analysis, channels, delay)
+        if family == "cosine"
+        else modulate(analysis, channels, family)
+    )
+    return BankPair(bank, bank.partner(synthesis, delay), request.decimation or 1, delay)
 
 
 def require_not_all_zero(taps: Array) -> None:
@@ -167,7 +167,6 @@ def _given_filters(request: Request) -> Bank:
 
 
 def _from_family(request: Request) -> Bank:
-    require_choice(request.family, FAMILIES, "family")
     family = FAMILIES[request.family or ""]
     if request.channels is None:
         raise InputError(
@@ -176,7 +175,7 @@ def _from_family(request: Request) -> Bank:
     if family.window is None and request.coefficients is not None:
         raise InputError(f"The {family.label} takes no prototype.", option="family")
     if request.coefficients is not None:
-        return family.build(request, request.channels)
+        return BUILDERS[request.family or ""](request, request.channels)
     if family.fixed_length and length_of(request) != family.overlap * request.channels:
         raise InputError(
             f"A {family.label} of {request.channels} channels has "
@@ -187,7 +186,7 @@ def _from_family(request: Request) -> Bank:
     require_at_most(
         length_of(request), MAX_TAPS, "The analysis length", "Use fewer taps.", "analysis_length"
     )
-    return family.build(request, request.channels)
+    return BUILDERS[request.family or ""](request, request.channels)
 
 
 def _require_decimation(decimation: int | None, bank: Bank) -> None:

@@ -1,72 +1,203 @@
-"""Everything that decides a design, as one frozen value."""
+"""Everything that decides a design, as one frozen value. Each option is declared here."""
 
 import math
 from dataclasses import dataclass, fields, replace
-from numbers import Integral, Real
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from ofbstudio.core.base.arrays import Array, frozen
-from ofbstudio.core.base.errors import InputError
-from ofbstudio.core.base.limits import MAX_CHANNELS, MAX_TAPS, MAX_VALUES, require_at_most
+from ofbstudio.core.banks.pair import EXACT_DB
+from ofbstudio.core.banks.windows import WINDOWS
+from ofbstudio.core.base.arrays import Array
+from ofbstudio.core.base.limits import MAX_CHANNELS, MAX_TAPS
+from ofbstudio.core.base.options import as_numbers, option, options_of, require_finite
+from ofbstudio.core.base.units import DECIBELS, FREQUENCY, RATE, SAMPLES, TAPS
+from ofbstudio.core.requests.choices import COSTS, FAMILIES, MODULATIONS
 
 Length: TypeAlias = int | Literal["auto", "shortest"]
 
-SOLVERS = {"auto": "Automatic", "gradient": "Gradient descent", "lbfgs": "L-BFGS"}
-STRUCTURES = {"modulated": "Modulated: one prototype", "free": "Free: M filters"}
+BANK, SPECIFICATION, COST, LABELS = "bank", "specification", "cost and method", "labels"
 
 # The fields that make the analysis bank, apart from its decimation.
 BANK_FIELDS = ("coefficients", "family", "channels", "window", "analysis_length", "beta", "cutoff")
 ARRAY_FIELDS = ("coefficients", "weights", "centres", "kernels")
 # The fields that label a design and leave its filters as they are.
 LABEL_FIELDS = ("name", "sample_rate")
-_TEXT_FIELDS = ("name", "family", "window", "structure", "cost", "solver")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Request:
-    """The fields are the command line's options; None leaves the choice to us.
+    """None leaves a choice to us.
 
     ``coefficients`` are the filters themselves when ``family`` is None, and otherwise the
     prototype that the family modulates in place of a standard ``window``.
     """
 
-    name: str = ""
-    sample_rate: float | None = None
-
     coefficients: Array | None = None
-    family: str | None = None
-    channels: int | None = None
-    window: str | None = None
-    analysis_length: int | None = None
-    beta: float = 8.0
-    cutoff: float | None = None
-    decimation: int | None = None
+    family: str | None = option(
+        None, str, "Modulation", "how a prototype becomes a bank",
+        group=BANK, names=("modulation",), words={"none": None},
+        choices={name: family.label for name, family in FAMILIES.items()},
+        unlisted=tuple(name for name in FAMILIES if name not in MODULATIONS),
+    )  # fmt: skip
+    channels: int | None = option(
+        None, int, "Channels", "the number of filters; the FFT size of an STFT",
+        group=BANK, low=1, high=MAX_CHANNELS, symbol="M", names=("channels", "fft_size"),
+    )  # fmt: skip
+    decimation: int | None = option(
+        None, int, "Decimation", "input samples for each subband sample; the hop of an STFT",
+        group=BANK, unit=SAMPLES, low=1, high=MAX_CHANNELS, symbol="N",
+        names=("decimation", "hop"),
+    )  # fmt: skip
+    window: str | None = option(
+        None, str, "Window", "the prototype that a built-in family modulates",
+        auto="the family's own", group=BANK, open_ended=True,
+        choices={name: window.label for name, window in WINDOWS.items()},
+    )  # fmt: skip
+    analysis_length: int | None = option(
+        None, int, "Analysis length", "the length of each analysis filter",
+        auto="the family's own; in a pair, the length", group=BANK, unit=TAPS, low=1,
+        high=MAX_TAPS, names=("analysis_length", "window_length"),
+    )  # fmt: skip
+    beta: float = option(
+        8.0, float, "Kaiser β", "of a Kaiser window: larger is a deeper stopband and a wider band",
+        group=BANK, low=0, high=100,
+    )  # fmt: skip
+    cutoff: float | None = option(
+        None, float, "Cut-off", "the -6 dB point of a low-pass window",
+        auto="half way to the next channel", group=BANK, unit=FREQUENCY, low=1e-9, high=0.5,
+    )  # fmt: skip
 
-    structure: str | None = None
-    hermitian: bool = False
-    length: Length = "auto"
-    delay: int | None = None
-    max_error: float | None = None
-    extra_noise: float = 3.0
+    optimize: str = option(
+        "synthesis", str, "Design",
+        "the synthesis bank alone, both prototypes, or one prototype that the two sides share",
+        group=SPECIFICATION,
+        choices={"synthesis": "Synthesis only", "both": "Both sides", "shared": "One prototype"},
+    )  # fmt: skip
+    length: Length = option(
+        "auto", int, "Length", "the length of each synthesis filter",
+        auto="enough for low noise; with a rejection, the shortest that meets it",
+        group=SPECIFICATION, unit=TAPS, low=1, high=MAX_TAPS, words={"shortest": "shortest"},
+        symbol="(p1 + p2 + 1) N",
+    )  # fmt: skip
+    delay: int | None = option(
+        None, int, "Delay", "from input to output",
+        auto="the one with the least noise; in a pair or with a rejection, the central one",
+        group=SPECIFICATION, unit=SAMPLES, low=0, high=2 * MAX_TAPS, symbol="(p1 + 1) N - 1",
+    )  # fmt: skip
+    max_error: float | None = option(
+        None, float, "Error limit", "the reconstruction error to allow, such as -60",
+        auto="exact", group=SPECIFICATION, unit=DECIBELS, low=-250, high=-1, words={"exact": None},
+    )  # fmt: skip
+    extra_noise: float = option(
+        3.0, float, "Extra noise",
+        "how far the noise gain may exceed the least-noise bank's, which is 0 dB for a pair",
+        group=SPECIFICATION, unit=DECIBELS, low=0, words={"inf": math.inf}, symbol="‖C‖",
+    )  # fmt: skip
+    rejection: float | None = option(
+        None, float, "Rejection",
+        "how far each optimized side must stay below its centre's level, beyond the edge",
+        auto="no limit", group=SPECIFICATION, unit=DECIBELS, low=1, high=160, words={"none": None},
+    )  # fmt: skip
+    ripple: float | None = option(
+        None, float, "Ripple", "the most that a pair's analysis side may vary in the passband",
+        auto="no limit", group=SPECIFICATION, unit=DECIBELS, low=1e-4, high=20,
+        words={"none": None},
+    )  # fmt: skip
+    passband: float | None = option(
+        None, float, "Passband edge", "from an analysis filter's centre to the end of its passband",
+        auto="half the channel spacing", group=SPECIFICATION, unit=FREQUENCY, low=1e-9, high=0.5,
+    )  # fmt: skip
+    edge: float | None = option(
+        None, float, "Stopband edge", "from a filter's centre to its stopband",
+        auto="1/(2N)", group=SPECIFICATION, unit=FREQUENCY, low=1e-9, high=0.5,
+    )  # fmt: skip
+    analysis_edge: float | None = option(
+        None, float, "Analysis edge", "the analysis side's own stopband edge",
+        auto="the edge", group=SPECIFICATION, unit=FREQUENCY, low=1e-9, high=0.5,
+    )  # fmt: skip
+    phase: str = option(
+        "auto", str, "Phase", "whether the prototypes of a pair are symmetric",
+        auto="linear, unless the delay is not the central one", group=SPECIFICATION,
+        choices={"auto": "Automatic", "linear": "Linear", "free": "Free"},
+    )  # fmt: skip
+    structure: str | None = option(
+        None, str, "Structure", "the synthesis bank as one prototype, or as M unrelated filters",
+        auto="modulated for a DFT-type prototype", group=SPECIFICATION,
+        choices={"modulated": "Modulated: one prototype", "free": "Free: M filters"},
+    )  # fmt: skip
+    hermitian: bool = option(
+        False, bool, "Hermitian", "real output from conjugate-symmetric subbands",
+        group=SPECIFICATION,
+    )  # fmt: skip
 
-    cost: str = "frequency"
-    alpha: float = 2.0
-    weights: Array | None = None
-    centres: Array | None = None
-    edge: float | None = None
-    mix: float = 0.5
-    kernels: Array | None = None
-    solver: str = "auto"
+    cost: str = option(
+        "auto", str, "Minimize", "what the design lowers, within the limits",
+        auto="frequency; for a pair, stopband", group=COST, unlisted=("custom",), symbol="J",
+        choices={name: cost.label for name, cost in COSTS.items()},
+    )  # fmt: skip
+    alpha: float = option(
+        2.0, float, "Exponent", "the time and frequency costs weigh by distance to this power",
+        group=COST, low=0.01, high=32, symbol="α",
+    )  # fmt: skip
+    weights: Array | None = option(
+        None, list, "Weights", "one for each filter of a free design", auto="equal", group=COST
+    )
+    centres: Array | None = option(
+        None, list, "Centres",
+        "one, or one for each filter: in samples for the time cost, else in cycles per sample",
+        auto="the middle tap, or each analysis filter's band", group=COST,
+    )  # fmt: skip
+    mix: float = option(
+        0.5, float, "Mix", "the frequency cost's share of the mix", group=COST, low=0, high=1
+    )
+    kernels: Array | None = option(
+        None, list, "Kernels",
+        "the custom cost: a positive semidefinite matrix of length x length, or one a filter",
+    )  # fmt: skip
+    balance: float = option(
+        0.0, float, "Balance", "how much more the analysis side counts in the cost of a pair",
+        group=COST, unit=DECIBELS, low=-60, high=60,
+    )  # fmt: skip
+    solver: str = option(
+        "auto", str, "Solver", "for a synthesis bank alone; gradient is the paper's descent",
+        auto="lbfgs", group=COST,
+        choices={"auto": "Automatic", "gradient": "Gradient descent", "lbfgs": "L-BFGS"},
+    )  # fmt: skip
+    effort: float = option(
+        1.0, float, "Effort", "multiplies the number of starts that the search for a pair tries",
+        group=COST, low=0.1, high=100,
+    )  # fmt: skip
+
+    sample_rate: float | None = option(
+        None, float, "Sample rate", "lets times and frequencies be given and shown in s and Hz",
+        auto="none", group=LABELS, unit=RATE, low=1e-6, high=1e15, words={"none": None},
+    )  # fmt: skip
+    name: str = option(
+        "", str, "Name", "the design's name, for comments and identifiers", group=LABELS
+    )
+
+    @property
+    def is_pair(self) -> bool:
+        """Whether the analysis side is designed too."""
+        return self.optimize != "synthesis"
+
+    @property
+    def cost_name(self) -> str:
+        if self.cost == "auto":
+            return "stopband" if self.is_pair else "frequency"
+        return self.cost
+
+    @property
+    def error_limit_db(self) -> float:
+        return EXACT_DB if self.max_error is None else self.max_error
 
     def changed(self, **changes: Any) -> "Request":
         """A copy with these fields changed; arrays are copied and made read-only."""
-        for name in changes.keys() & set(ARRAY_FIELDS):
-            if changes[name] is not None:
-                changes[name] = _numbers(changes[name], name)
         for name, value in changes.items():
-            if isinstance(value, np.generic):
+            if name in ARRAY_FIELDS and value is not None:
+                changes[name] = as_numbers(value, name)
+            elif isinstance(value, np.generic):
                 changes[name] = value.item()
         return replace(self, **changes)
 
@@ -76,86 +207,20 @@ class Request:
         }
 
     def same_design(self, other: "Request") -> bool:
-        return self.differences(other) <= set(LABEL_FIELDS)
+        changed = self.differences(other) - set(LABEL_FIELDS)
+        return changed <= {"cost"} and self.cost_name == other.cost_name
 
     def validate(self) -> None:
         """Refuse values that no bank could make sense of."""
-        for field in fields(self):
-            value, is_text = getattr(self, field.name), field.name in _TEXT_FIELDS
-            if value is None and field.default is None:
-                continue
-            if value is None or (is_text and not isinstance(value, str)):
-                raise InputError(f"The {field.name} cannot be {value!r}.", option=field.name)
-        if not isinstance(self.hermitian, bool):
-            raise InputError("hermitian must be True or False.", option="hermitian")
-        _whole(self.channels, "channels", "The number of channels", 1, MAX_CHANNELS)
-        _whole(self.decimation, "decimation", "The decimation", 1, MAX_CHANNELS)
-        _whole(self.analysis_length, "analysis_length", "The analysis length", 1, MAX_TAPS)
-        if not (isinstance(self.length, str) and self.length in ("auto", "shortest")):
-            _whole(self.length, "length", "The synthesis length", 1, MAX_TAPS)
-        _whole(self.delay, "delay", "The delay", 0, 2 * MAX_TAPS)
-        _between(self.beta, "beta", "The Kaiser β", 0, 100)
-        _between(self.cutoff, "cutoff", "The cut-off, in cycles per sample,", 1e-9, 0.5)
-        _between(self.edge, "edge", "The stopband edge, in cycles per sample,", 1e-9, 0.5)
-        _between(self.alpha, "alpha", "The exponent alpha", 0.01, 32)
-        _between(self.mix, "mix", "The frequency cost's share of the mix", 0, 1)
-        _between(self.extra_noise, "extra_noise", "The extra noise, in dB,", 0, math.inf)
-        _between(self.max_error, "max_error", "The error limit, in dB (such as -60),", -250, -1)
-        _between(self.sample_rate, "sample_rate", "The sample rate, in Hz,", 1e-6, 1e15)
-        require_choice(self.solver, SOLVERS, "solver")
-        if self.structure is not None:
-            require_choice(self.structure, STRUCTURES, "structure")
-        for name in ARRAY_FIELDS:
-            _require_finite(getattr(self, name), name)
+        require_finite(self.coefficients, "coefficients")
+        for name, declared in OPTIONS.items():
+            declared.validate(getattr(self, name))
 
 
-def require_choice(value: object, choices: dict[str, Any], option: str) -> None:
-    if not isinstance(value, str) or value not in choices:
-        raise InputError(
-            f"There is no {option} {value!r}. Choose one of {', '.join(choices)}.", option=option
-        )
+OPTIONS = options_of(Request)
 
 
 def _same(left: object, right: object) -> bool:
     if isinstance(left, np.ndarray) and isinstance(right, np.ndarray):
         return left is right or np.array_equal(left, right)
     return not isinstance(left, np.ndarray) and not isinstance(right, np.ndarray) and left == right
-
-
-def _numbers(values: object, option: str) -> Array:
-    try:
-        array = np.asarray(values)
-    except ValueError:
-        raise InputError(f"The rows of the {option} differ in length.", option=option) from None
-    if array.dtype.kind not in "iufc":
-        raise InputError(
-            f"The {option} must be numbers, not {array.dtype.name} values.", option=option
-        )
-    require_at_most(array.size, MAX_VALUES, f"The number of {option}", "Use fewer.", option)
-    return frozen(np.atleast_1d(array))
-
-
-def _require_finite(values: Array | None, option: str) -> None:
-    if values is not None and not np.isfinite(values).all():
-        place = [int(index) for index in np.argwhere(~np.isfinite(values))[0]]
-        what = "NaN" if np.isnan(values[tuple(place)]) else "an infinite value"
-        raise InputError(f"The {option} hold {what} at index {place}.", option=option)
-
-
-def _whole(value: object, option: str, what: str, low: int, high: int) -> None:
-    if value is None:
-        return
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < low:
-        message = f"{what} must be a whole number from {low} up, not {value!r}."
-        raise InputError(message, option=option)
-    advice = (
-        "Ask for less, or leave it to be chosen."
-        if option in ("length", "delay")
-        else "Ask for less."
-    )
-    require_at_most(int(value), high, what, advice, option)
-
-
-def _between(value: object, option: str, what: str, low: float, high: float) -> None:
-    if value is not None and not (isinstance(value, Real) and low <= float(value) <= high):
-        raise InputError(f"{what} must be from {low:g} to {high:g}, not {value!r}.", option=option)

@@ -1,12 +1,10 @@
 """What a user should know about a finished design, with the change that would help."""
 
-from dataclasses import dataclass, field
-
 from ofbstudio.core.banks.banks import FreeBank
 from ofbstudio.core.banks.symmetry import find_modulation
-from ofbstudio.core.base.arrays import decibels
+from ofbstudio.core.base.errors import Advice
+from ofbstudio.core.base.progress import Progress, silent
 from ofbstudio.core.designs.design import Design
-from ofbstudio.core.measures.figures import shapes, stopband_shares
 from ofbstudio.core.synthesis.sizing import SUGGESTED_ERROR_DB
 
 _RUNAWAY_DB = 20.0
@@ -16,13 +14,7 @@ _SELECTIVE_DB = -30.0
 _RUINED_DB = 10.0
 
 
-@dataclass(frozen=True)
-class Advice:
-    text: str
-    suggestion: dict[str, object] = field(default_factory=dict)
-
-
-def advise(design: Design) -> list[Advice]:
+def advise(design: Design, progress: Progress = silent) -> list[Advice]:
     request, pair, found = design.request, design.pair, []
     if request.extra_noise > 100 and design.extra_noise_db > _RUNAWAY_DB:
         text = (
@@ -36,9 +28,8 @@ def advise(design: Design) -> list[Advice]:
             found.append(Advice(f"{text} A smaller decimation or an error limit would lower that."))
         else:
             found.append(Advice(f"{text} A longer length may lower that.", {"length": "auto"}))
-    if request.max_error is None and request.cost in ("frequency", "stopband", "none"):
-        filters = shapes(pair.analysis) if pair.is_modulated else pair.analysis.matrix()
-        analysis = decibels(float(stopband_shares(filters, design.context.meter.bands).mean()))
+    if request.max_error is None and request.cost_name in ("frequency", "stopband", "none"):
+        analysis = design.figures.analysis_stopband_db
         synthesis = design.figures.stopband_db
         if analysis < _SELECTIVE_DB and synthesis > max(analysis + _RUINED_DB, _SELECTIVE_DB):
             text = (
@@ -47,7 +38,9 @@ def advise(design: Design) -> list[Advice]:
                 "the stopband cost."
             )
             found.append(Advice(text, {"max_error": SUGGESTED_ERROR_DB, "cost": "stopband"}))
-    if request.cost != "none" and design.iteration == 0 and not found:
+    if design.figures.stopband_db > design.start_figures.stopband_db + 3:
+        found.append(Advice("The stopband is worse than the start's.", {"cost": "stopband"}))
+    if request.cost_name != "none" and design.iteration == 0 and not found:
         text = "The least-noise bank is already the best within these limits."
         longer: dict[str, object] = {"length": design.length + 2 * design.decimation, "delay": None}
         found.append(Advice(f"{text} More taps leave more to optimize.", longer))

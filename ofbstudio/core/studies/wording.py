@@ -1,10 +1,10 @@
-"""How figures and channels are named and written, in the window and on the command line alike."""
+"""How figures are named and written, in the window and on the command line alike."""
 
-import re
+import math
 from dataclasses import dataclass
 
 from ofbstudio.core.banks.pair import EXACT_DB
-from ofbstudio.core.base.errors import InputError
+from ofbstudio.core.base.units import spell_time
 from ofbstudio.core.designs.design import Design
 from ofbstudio.core.measures.figures import Figures
 
@@ -15,12 +15,21 @@ class FigureName:
     unit: str
     meaning: str
     digits: str = ".1f"
+    higher_is_better: bool = False
 
     @property
     def title(self) -> str:
         return f"{self.label} ({self.unit})"
 
-    def spell(self, value: float) -> str:
+    def title_at(self, sample_rate: float | None) -> str:
+        """With a sample rate, a time is spelled with its own unit."""
+        return self.label if sample_rate and self.unit == "samples" else self.title
+
+    def spell(self, value: float, sample_rate: float | None = None) -> str:
+        if math.isnan(value):
+            return "none"
+        if sample_rate and self.unit == "samples":
+            return spell_time(value, sample_rate)
         return format(value, ".0f" if 1e4 <= value < 1e10 else "z" + self.digits)
 
 
@@ -48,27 +57,72 @@ FIGURES = {
         "The second moment in frequency, summed over the filters.",
         ".5g",
     ),
+    "rejection_db": FigureName(
+        "Rejection",
+        "dB",
+        "The level at a synthesis filter's centre over its highest level beyond the edge.",
+        higher_is_better=True,
+    ),
+    "overshoot_db": FigureName(
+        "Overshoot", "dB", "How far a synthesis filter rises above its centre's level.", ".2f"
+    ),
+    "analysis_stopband_db": FigureName(
+        "Analysis stopband energy", "dB", "The same share, of the analysis filters."
+    ),
+    "analysis_rejection_db": FigureName(
+        "Analysis rejection",
+        "dB",
+        "The level at an analysis filter's centre over its highest level beyond the edge.",
+        higher_is_better=True,
+    ),
+    "analysis_overshoot_db": FigureName(
+        "Analysis overshoot",
+        "dB",
+        "How far an analysis filter rises above its centre's level.",
+        ".2f",
+    ),
+    "ripple_db": FigureName(
+        "Analysis ripple", "dB", "The highest over the lowest level in the passband.", ".3f"
+    ),
+    "delay_variation": FigureName(
+        "Analysis delay variation",
+        "samples",
+        "The range of the group delay across the passband; 0 for linear phase.",
+        ".2f",
+    ),
+    "pair_stopband_db": FigureName(
+        "Stopband of the pair", "dB", "The mean of the two sides' shares of stopband energy."
+    ),
 }
 
 
 def headline(design: Design, figures: Figures, separator: str) -> str:
+    rate, lengths = design.request.sample_rate, {design.analysis_length: 0, design.length: 0}
     parts = [
         "Exact reconstruction" if figures.error_db <= EXACT_DB else "Near-exact reconstruction",
-        f"{design.length} taps",
-        f"delay {design.delay}",
+        f"{' + '.join(map(str, lengths)) if design.request.is_pair else design.length} taps",
+        f"delay {design.delay}" + (f" ({spell_time(design.delay, rate)})" if rate else ""),
         f"error {figures.error_db:.1f} dB",
         f"noise gain {figures.noise_gain_db:z.1f} dB",
         f"iteration {design.iteration}",
     ]
-    return separator.join(parts)
+    return separator.join(
+        parts if design.within_limits else ["Not yet within the limits", *parts[1:]]
+    )
 
 
-def parse_channels(text: str) -> tuple[int, ...]:
-    """The channels in a list such as ``0, 4-7``, each once and in order."""
-    channels: set[int] = set()
-    for part in re.sub(r"\s*-\s*", "-", text).replace(",", " ").split():
-        match = re.fullmatch(r"(\d{1,5})(?:-(\d{1,5}))?", part)
-        if match is None or int(match[2] or match[1]) < int(match[1]):
-            raise InputError(f"{part!r} is not a channel, nor a range such as 4-7.")
-        channels.update(range(int(match[1]), int(match[2] or match[1]) + 1))
-    return tuple(sorted(channels))
+def start_title(design: Design) -> str:
+    """What iteration 0 is; empty if it is only our own first guess at a pair."""
+    request = design.request
+    if not request.is_pair:
+        return "least noise"
+    return "yours" if request.coefficients is not None or request.window else ""
+
+
+def running_cost_text(design: Design) -> str:
+    cost = design.running_cost
+    return (
+        f"{cost.multiplications:.0f} multiplications a real sample, "
+        f"{cost.coefficients} coefficients, {cost.state} samples of state, "
+        f"latency {spell_time(cost.latency, design.request.sample_rate)}"
+    )

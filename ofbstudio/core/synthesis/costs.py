@@ -1,4 +1,4 @@
-"""The costs: each is a kernel for the paper's general form, and one line in ``COSTS``."""
+"""The costs: each is a kernel for the paper's general form, and one line in ``KERNELS``."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -7,7 +7,7 @@ import numpy as np
 
 from ofbstudio.core.base.arrays import Array, adjoint, squared
 from ofbstudio.core.base.errors import InputError
-from ofbstudio.core.measures.figures import Bands
+from ofbstudio.core.measures.bands import Bands
 from ofbstudio.core.measures.kernels import Kernel, frequency_kernel, stopband_kernel, time_kernel
 from ofbstudio.core.requests.request import Request
 
@@ -36,14 +36,6 @@ class Setting:
     @property
     def length(self) -> int:
         return int(self.start.shape[1])
-
-
-@dataclass(frozen=True)
-class Cost:
-    label: str
-    build: Callable[[Setting], tuple[Kernel, Outline]]
-    options: tuple[str, ...]  # the fields of the request that it uses
-    centres_in_time: bool = False
 
 
 def _noise(setting: Setting) -> tuple[Kernel, Outline]:
@@ -104,38 +96,15 @@ def _custom(setting: Setting) -> tuple[Kernel, Outline]:
     return Kernel(dense=kernels), Outline(kernels[0].diagonal().real)
 
 
-COSTS = {
-    "frequency": Cost("Frequency spread", _frequency, ("alpha", "weights", "centres")),
-    "time": Cost("Time spread", _time, ("alpha", "weights", "centres"), centres_in_time=True),
-    "stopband": Cost("Stopband energy", _stopband, ("weights", "centres")),
-    "mix": Cost("Time and frequency", _mix, ("mix", "alpha", "weights", "centres")),
-    "none": Cost("None: least noise", _noise, ()),
-    "custom": Cost("Your own kernels", _custom, ("weights",)),
+KERNELS: dict[str, Callable[[Setting], tuple[Kernel, Outline]]] = {
+    "frequency": _frequency,
+    "time": _time,
+    "stopband": _stopband,
+    "peak": _stopband,  # the energy keeps its far sidelobes falling
+    "mix": _mix,
+    "none": _noise,
+    "custom": _custom,
 }
-
-
-def per_filter(request: Request, option: str, channels: int, modulated: bool) -> Array | None:
-    """The user's weights or centres, one for each filter that is measured."""
-    values: Array | None = getattr(request, option)
-    if values is None or option not in COSTS[request.cost].options:
-        return None
-    if values.dtype.kind == "c" or values.shape not in ((1,), (channels,)):
-        raise InputError(
-            f"Give one real value for the {option}, or one for each of the {channels} filters; "
-            f"there are {values.size}.",
-            option=option,
-            suggestion={option: None},
-        )
-    if option == "weights" and (values.min() < 0 or not values.any()):
-        raise InputError("The weights must not be negative, nor all zero.", option=option)
-    if modulated and option == "centres" and np.ptp(values):
-        raise InputError(
-            "A modulated bank has one centre, its prototype's. For a centre to each filter, "
-            "use the free structure.",
-            option=option,
-            suggestion={"structure": "free"},
-        )
-    return values.max(keepdims=True) if modulated else np.broadcast_to(values, channels)
 
 
 @dataclass(frozen=True, eq=False)
@@ -165,7 +134,7 @@ class Objective:
 
 
 def build_objective(setting: Setting, weights: Array | None, channels: int) -> Objective:
-    kernel, outline = COSTS[setting.request.cost].build(setting)
+    kernel, outline = KERNELS[setting.request.cost_name](setting)
     if setting.start.dtype.kind != "c" and kernel.lags is not None:
         kernel = replace(kernel, lags=kernel.lags.real)
     weights = np.ones(len(setting.start)) if weights is None else weights / weights.max()

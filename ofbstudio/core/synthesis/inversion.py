@@ -11,11 +11,11 @@ from ofbstudio.core.base.errors import InputError
 from ofbstudio.core.base.limits import MAX_FREE_TAPS, MAX_VALUES, require_at_most
 from ofbstudio.core.base.progress import Progress
 from ofbstudio.core.designs.design import Context, Design, verified
-from ofbstudio.core.measures.figures import Meter, find_bands
+from ofbstudio.core.designs.metering import meter_for, per_filter
 from ofbstudio.core.requests.families import analysis_bank
-from ofbstudio.core.requests.request import Request, require_choice
+from ofbstudio.core.requests.request import Request
 from ofbstudio.core.synthesis.constraints import Constraints
-from ofbstudio.core.synthesis.costs import COSTS, Setting, build_objective, per_filter
+from ofbstudio.core.synthesis.costs import Setting, build_objective
 from ofbstudio.core.synthesis.descent import Problem, descend
 from ofbstudio.core.synthesis.preconditioners import Preconditioner
 from ofbstudio.core.synthesis.sizing import Sizer
@@ -75,21 +75,7 @@ def design_bank(request: Request) -> tuple[Bank, bool]:
     return modulated, True
 
 
-def meter_for(request: Request, pair: BankPair) -> Meter:
-    centres = per_filter(request, "centres", pair.channels, pair.is_modulated)
-    in_time = COSTS[request.cost].centres_in_time
-    bands = find_bands(
-        pair.analysis,
-        pair.decimation,
-        pair.is_modulated,
-        request.edge,
-        None if in_time else centres,
-    )
-    return Meter(pair.synthesis.length, bands, centres if in_time else None)
-
-
 def _choose_space(request: Request) -> tuple[Bank, Space]:
-    require_choice(request.cost, COSTS, "cost")
     bank, modulated = design_bank(request)
     step = request.decimation or 1
     if request.hermitian:

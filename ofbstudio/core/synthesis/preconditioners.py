@@ -13,7 +13,7 @@ import numpy as np
 
 from ofbstudio.core.base.arrays import Array, adjoint, fft_size, folded_ring
 from ofbstudio.core.base.threads import scipy_linalg
-from ofbstudio.core.measures.figures import Bands
+from ofbstudio.core.measures.bands import Bands
 from ofbstudio.core.synthesis.constraints import Constraints
 from ofbstudio.core.synthesis.costs import Objective
 from ofbstudio.core.synthesis.spaces import ModulatedSpace, Space

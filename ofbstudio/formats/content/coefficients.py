@@ -1,60 +1,65 @@
 """What a reader is told, what it returns, and how it asks when a file could mean two things."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, fields
-from typing import Any
+from dataclasses import dataclass
+from typing import Literal, TypedDict
 
 from ofbstudio.core.base.arrays import Array
 from ofbstudio.core.base.errors import InputError
+from ofbstudio.core.base.options import accept_fields, option
+from ofbstudio.core.base.units import BITS
 
 
-def described(default: object, text: str, **metadata: object) -> Any:
-    """A field that the command line and the window can build a control from."""
-    return field(default=default, metadata={"help": text, **metadata})
-
-
-def require_listed_choices(options: Any) -> None:
-    for option in fields(options):
-        value, choices = getattr(options, option.name), option.metadata.get("choices")
-        if choices and value is not None and value not in choices:
-            raise InputError(
-                f"--{option.name} is {value!r}; choose from {', '.join(choices)}.",
-                option=option.name,
-            )
+def _named(*names: str) -> dict[str, str]:
+    return {name: name.capitalize() for name in names}
 
 
 @dataclass(frozen=True)
 class ReadOptions:
     """Answers to what a file leaves open. None lets the content decide."""
 
-    layout: str | None = described(
-        None,
+    layout: str | None = option(
+        None, str, "Layout",
         "one filter a row or a column, one vector wrapped over lines, or real and imaginary parts",
-        choices=("rows", "columns", "vector", "complex"),
+        choices=_named("rows", "columns", "vector", "complex"),
+    )  # fmt: skip
+    variable: str | None = option(
+        None, str, "Variable", "the variable, struct path, key or sheet that holds the taps"
     )
-    variable: str | None = described(
-        None, "the variable, struct path, key or sheet that holds the taps", type=str
+    decimal: str | None = option(
+        None, str, "Decimal mark", "the decimal mark", choices=_named("point", "comma")
     )
-    decimal: str | None = described(None, "the decimal mark", choices=("point", "comma"))
-    delimiter: str | None = described(
-        None, "what separates the values", choices=("comma", "semicolon", "tab", "space", "bar")
-    )
-    index: str | None = described(
-        None,
-        "whether the first column or row only numbers the others",
-        choices=("none", "column", "row", "both"),
-    )
-    radix: str | None = described(
-        None, "the base of bare memory words", choices=("binary", "decimal", "hex")
-    )
-    width: int | None = described(
-        None, "the bits in each two's-complement word of a hex or binary file", type=int
-    )
+    delimiter: str | None = option(
+        None, str, "Delimiter", "what separates the values",
+        choices=_named("comma", "semicolon", "tab", "space", "bar"),
+    )  # fmt: skip
+    index: str | None = option(
+        None, str, "Index", "whether the first column or row only numbers the others",
+        choices=_named("none", "column", "row", "both"),
+    )  # fmt: skip
+    radix: str | None = option(
+        None, str, "Radix", "the base of bare memory words",
+        choices=_named("binary", "decimal", "hex"),
+    )  # fmt: skip
+    width: int | None = option(
+        None, int, "Word width", "the bits in each two's-complement word of a hex or binary file",
+        unit=BITS, low=2, high=64,
+    )  # fmt: skip
 
     def __post_init__(self) -> None:
-        require_listed_choices(self)
-        if self.width is not None and not 2 <= self.width <= 64:
-            raise InputError(f"--width is {self.width}; it must be 2 to 64 bits.", option="width")
+        accept_fields(self)
+
+
+class ReadKeywords(TypedDict, total=False):
+    """A typed copy of `ReadOptions`, for editors. A test ties the two together."""
+
+    layout: Literal["auto", "rows", "columns", "vector", "complex"] | None
+    variable: str | None
+    decimal: Literal["auto", "point", "comma"] | None
+    delimiter: Literal["auto", "comma", "semicolon", "tab", "space", "bar"] | None
+    index: Literal["auto", "none", "column", "row", "both"] | None
+    radix: Literal["auto", "binary", "decimal", "hex"] | None
+    width: int | str | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +67,7 @@ class Coefficients:
     """One vector, or one filter a row, with what the file states about them.
 
     ``bits`` and ``scale`` describe fixed-point values, which are kept as the integers they are.
+    ``notes`` tell how the file was read; ``cautions`` are worth a warning in Python too.
     """
 
     values: Array
@@ -72,6 +78,7 @@ class Coefficients:
     notes: tuple[str, ...] = ()
     bits: int | None = None
     scale: float | None = None
+    cautions: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

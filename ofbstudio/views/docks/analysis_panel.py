@@ -3,7 +3,8 @@
 from ofbstudio.core.banks.windows import WINDOWS
 from ofbstudio.core.base.errors import OfbError
 from ofbstudio.core.invertibility.verdict import Verdict
-from ofbstudio.core.requests.families import FAMILIES, MODULATIONS, cutoff_of, length_of, window_of
+from ofbstudio.core.requests.choices import FAMILIES, MODULATIONS
+from ofbstudio.core.requests.families import cutoff_of, length_of, window_of
 from ofbstudio.core.requests.request import Request
 from ofbstudio.model.studio import Studio
 from ofbstudio.views.widgets.controls import ChoiceBox, NumberBox

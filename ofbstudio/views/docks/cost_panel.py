@@ -5,8 +5,8 @@ import pyqtgraph as pg
 from PySide6.QtWidgets import QLabel
 
 from ofbstudio.core.base.arrays import decibel_curve
+from ofbstudio.core.requests.choices import COSTS
 from ofbstudio.core.studies.responses import Curves
-from ofbstudio.core.synthesis.costs import COSTS
 from ofbstudio.model.frames import Frame
 from ofbstudio.model.studio import Studio
 from ofbstudio.views.widgets.controls import Slider
@@ -48,7 +48,7 @@ class CostPanel(Panel):
             self._marker.clear()
             self.position.clear()
             return
-        cost, last = frame.design.request.cost, len(costs) - 1
+        cost, last = frame.design.request.cost_name, len(costs) - 1
         name, unit = "Cost" if cost in ("none", "custom", "mix") else COSTS[cost].label, ""
         if cost == "stopband":
             costs, unit = np.maximum(decibel_curve(costs / frame.design.channels), -150), "dB"

@@ -3,7 +3,7 @@
 from functools import partial
 
 from ofbstudio.core.base.errors import InputError
-from ofbstudio.core.synthesis.costs import COSTS
+from ofbstudio.core.requests.choices import COSTS
 from ofbstudio.model.frames import Frame
 from ofbstudio.model.studio import Studio
 from ofbstudio.views.widgets.notice import plain_label
@@ -53,7 +53,7 @@ class FiltersPanel(Panel):
             text = format(getattr(figures, _MEASURES[measure][2])[row], _MEASURES[measure][3])
             return text.replace("e-0", "e-")
 
-        used = COSTS[self.studio.request.cost].options
+        used = COSTS[self.studio.request.cost_name].options
         editors = {
             column: partial(self._edit, option, settings[column])
             for column, option in enumerate(_SETTINGS)
@@ -65,7 +65,7 @@ class FiltersPanel(Panel):
         count, meter = len(frame.figures.time_spreads), frame.design.context.meter
         values = getattr(self.studio.request, option)
         if values is None or values.shape not in ((1,), (count,)) or values.dtype.kind == "c":
-            in_time = COSTS[frame.design.request.cost].centres_in_time
+            in_time = COSTS[frame.design.request.cost_name].centres_in_time
             values = (
                 [1.0]
                 if option == "weights"

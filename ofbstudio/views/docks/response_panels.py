@@ -162,6 +162,7 @@ class FrequencyPanel(_ResponsePanel):
         part = frame.backdrop.options.frequency_part
         if part == "level":
             deepest = min(frame.figures.stopband_db, frame.backdrop.start_figures.stopband_db)
+            deepest = 0 if math.isnan(deepest) else deepest
             return frame.backdrop.span, (min(max(20 * math.floor(deepest / 20) - 40, -160), -80), 0)
         return frame.backdrop.span, (-math.pi, math.pi) if part == "phase" else (
             0,

@@ -6,9 +6,9 @@ from pathlib import Path
 from PySide6.QtWidgets import QLineEdit, QPushButton
 
 from ofbstudio.core.measures.roundtrip import Processing
+from ofbstudio.core.studies.muting import parse_channels
 from ofbstudio.core.studies.responses import Curves, level_curves
 from ofbstudio.core.studies.signal_test import SIGNALS, SignalReport
-from ofbstudio.core.studies.wording import parse_channels
 from ofbstudio.model.studio import Studio
 from ofbstudio.views.dialogs.questions import ask_file
 from ofbstudio.views.widgets.controls import ChoiceBox, NumberBox, with_tip
@@ -140,4 +140,5 @@ class SignalPanel(StudyPanel):
         if study.problem:
             self.studio.files.failed.emit("Could not write the sound file.", str(study.problem))
         elif study.result:
-            self.studio.files.told.emit(f"Wrote {study.result['samples']} samples.")
+            told = [f"Wrote {study.result.samples} samples.", *study.result.notes]
+            self.studio.files.told.emit(" ".join(told))

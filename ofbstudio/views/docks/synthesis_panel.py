@@ -5,8 +5,8 @@ import math
 from PySide6.QtWidgets import QCheckBox
 
 from ofbstudio.core.base.errors import OfbError
-from ofbstudio.core.requests.request import BANK_FIELDS, SOLVERS, STRUCTURES
-from ofbstudio.core.synthesis.costs import COSTS
+from ofbstudio.core.requests.choices import COSTS
+from ofbstudio.core.requests.request import BANK_FIELDS, OPTIONS
 from ofbstudio.model.studio import Studio
 from ofbstudio.views.widgets.controls import ChoiceBox, NumberBox, Slider
 from ofbstudio.views.widgets.form import Form
@@ -60,14 +60,14 @@ class SynthesisPanel(Form):
         self.solver = self.add(
             "solver",
             "Solver",
-            ChoiceBox(SOLVERS),
+            ChoiceBox(dict(OPTIONS["solver"].choices)),
             "Gradient descent is the paper's; L-BFGS is faster.",
         )
         self.fold()
         self.structure = self.add(
             "structure",
             "Structure",
-            ChoiceBox({None: "Automatic", **STRUCTURES}),
+            ChoiceBox({None: "Automatic", **OPTIONS["structure"].choices}),
             "Automatic is modulated for a DFT-type prototype, and otherwise free.",
         )
         self.hermitian = self.add(
@@ -117,7 +117,7 @@ class SynthesisPanel(Form):
         self.extra_noise.show_value(request.extra_noise)
         offered = [name for name in COSTS if name != "custom" or request.kernels is not None]
         self.cost.set_choices({name: COSTS[name].label for name in offered})
-        self.cost.show_value(request.cost)
+        self.cost.show_value(request.cost_name)
         self.mix.show_value(request.mix)
         self.solver.show_value(request.solver)
         self.structure.show_value(request.structure)
@@ -125,8 +125,10 @@ class SynthesisPanel(Form):
         self.alpha.show_value(request.alpha)
         self.edge.step = 0.05 / step
         self.edge.show_value(request.edge, 0.5 / step)
-        used = COSTS[request.cost].options
-        self.set_applies(mix="mix" in used, alpha="alpha" in used, solver=request.cost != "none")
+        used = COSTS[request.cost_name].options
+        self.set_applies(
+            mix="mix" in used, alpha="alpha" in used, solver=request.cost_name != "none"
+        )
 
         level = (
             _EXACT_POSITION

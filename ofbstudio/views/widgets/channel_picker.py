@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QComboBox, QCompleter
 
 from ofbstudio.core.base.errors import InputError
-from ofbstudio.core.studies.wording import parse_channels
+from ofbstudio.core.studies.muting import parse_channels
 from ofbstudio.model.frames import MAX_CURVES
 from ofbstudio.model.studio import Studio
 

@@ -7,15 +7,21 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QLabel, QPushButton, QSizePolicy, QVBoxLayout, QWidget
 
+from ofbstudio.core.base import options
+from ofbstudio.core.measures.fixed_point import Quantization
+from ofbstudio.core.requests.request import Request
+from ofbstudio.formats.content.coefficients import ReadOptions
+from ofbstudio.formats.rendering import ExportOptions
 from ofbstudio.views.widgets.theme import theme_of
 
 # Messages name the command line's flags, which mean nothing in the window.
 _FLAG_HINT = re.compile(r" \((-[-A-Z])[^)]*\)")
+_OPTIONS = options.by_keyword(Request, ReadOptions, ExportOptions, Quantization)
 _SUGGESTION_WORDS = {"max_error": "error limit"}
 
 
 def without_flags(message: str) -> str:
-    return _FLAG_HINT.sub("", message)
+    return options.without_flags(_FLAG_HINT.sub("", message), _OPTIONS, options.as_label)
 
 
 def plain_label(text: str = "") -> QLabel:

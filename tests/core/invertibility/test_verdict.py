@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 
 import ofbstudio
-from ofbstudio.core.invertibility import frame_bounds
-from ofbstudio.core.invertibility import verdict
+from ofbstudio.core.invertibility import frame_bounds, verdict
 from tests.reference import modulated_filters, random_taps
 
 

@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -89,7 +91,8 @@ def test_the_sweep_gains_six_decibels_a_bit():
 
 
 def test_fewest_bits_meets_both_targets():
-    sweep = [WordLength(8, -40, -30), WordLength(9, -46, -35), WordLength(10, -52, -36)]
+    points = (8, -40, -30), (9, -46, -35), (10, -52, -36)
+    sweep = [WordLength(b, SimpleNamespace(error_db=e, stopband_db=s)) for b, e, s in points]
     assert fewest_bits(sweep, -45, None) == 9
     assert fewest_bits(sweep, -45, -36) == 10
     assert fewest_bits(sweep, -60, None) is None

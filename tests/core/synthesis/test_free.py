@@ -174,5 +174,5 @@ def test_examples_meet_their_requests_and_repeat(name):
     first, second = ofbstudio.design(name), ofbstudio.design(name)
     np.testing.assert_array_equal(first.pair.synthesis.taps, second.pair.synthesis.taps)
     assert first.error_db <= (first.request.max_error or -220)
-    at_the_optimum = first.request.length == "shortest" and first.request.cost == "frequency"
+    at_the_optimum = first.request.length == "shortest" and first.request.cost_name == "frequency"
     assert (first.cost < first.start_cost) != at_the_optimum
