@@ -17,7 +17,9 @@ def check(request: Request, progress: Progress = silent) -> Verdict:
         return check_bank(analysis_bank(request), request.decimation or 1, progress)
 
 
-def iterate(request: Request, progress: Progress = silent) -> Iterator[Design]:
+def iterate(
+    request: Request, progress: Progress = silent, hint: Design | None = None
+) -> Iterator[Design]:
     """Yield the least-noise bank, then each better one. The last is the result.
 
     Whoever shows or writes one passes it through ``verified`` first.
