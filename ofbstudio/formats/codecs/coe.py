@@ -10,13 +10,18 @@ from ofbstudio.formats.content.content import Content, text_file
 from ofbstudio.formats.content.stamp import Facts, stated_count
 from ofbstudio.formats.text.arrangement import Grid, arrange
 from ofbstudio.formats.text.decoding import blank_out, place
-from ofbstudio.formats.text.numerals import parse_numbers, spell, split_values
-from ofbstudio.formats.text.words import read_words
+from ofbstudio.formats.text.numerals import parse_numbers, quoted, spell, split_values
+from ofbstudio.formats.text.words import decimal_words, read_words
 
 _pattern = partial(re.compile, flags=re.IGNORECASE)
 SIGNATURE = _pattern(r"(?m)(?:^|;)[ \t]*(?:coefdata|memory_initialization_vector)\s*=(?!\s*[\[{])")
 # A semicolon ends a statement and starts a comment, unless a statement follows on its line.
-_COMMENT = _pattern(r"(?m)^[ \t]*;.*|;(?![ \t]*(?:coef|radix|memory_)\w*[ \t]*=).*")
+_COMMENT = _pattern(
+    r"(?m)^[ \t]*;.*|;(?![ \t]*(?:(?:coefdata|memory_initialization_vector)[ \t]*="
+    r"|(?:coef|radix|memory_)\w*[ \t]*=[ \t]*\w*[ \t]*(?:;|$))).*"
+    r"|^[ \t]*(?://|#|%|--).*"
+)
+_NUMBERS_AS_COMMENT = re.compile(r";([ \t]*[-+]?\d[\d \t.,;+-]*)$", re.MULTILINE)
 _STATEMENT = _pattern(r"\b([a-z]\w*+)\s*+=")
 _DATA_KEYS = ("coefdata", "memory_initialization_vector")
 
@@ -44,28 +49,33 @@ def read(text: str, options: ReadOptions, facts: Facts) -> Coefficients:
             option="radix",
         )
     start, end = spans["data"]
-    _require_whole_list(text, bare, start, end)
+    notes = _numbers_in_comments(text, bare, start, end)
     tokens, locate = split_values(bare, start, end)
     width = options.width or stated_count(settings, "coefficient_width")
     if radix == 10:
-        table = Grid(parse_numbers(tokens, locate), bits=width)
+        table = decimal_words(Grid(parse_numbers(tokens, locate), bits=width), options.width)
     else:
         table = read_words(tokens, radix, width, locate)
     if table.values.dtype.kind != "i":
         table = replace(table, bits=None)
-    return arrange(table, options, facts)
+    return arrange(replace(table, notes=table.notes + notes), options, facts)
 
 
-def _require_whole_list(text: str, bare: str, start: int, end: int) -> None:
-    """Numbers after the list's semicolon would pass for a comment, and so be lost."""
-    for match in re.compile(r";[ \t]*[-+]?\d[\d \t.,;+-]*$", re.MULTILINE).finditer(
-        text, start, end
-    ):
-        if bare[bare.rfind("\n", 0, match.start()) + 1 : match.start()].strip():
+def _numbers_in_comments(text: str, bare: str, start: int, end: int) -> tuple[str, ...]:
+    """Numbers after the list's semicolon are a comment, unless they look like more of the list."""
+    notes = []
+    for match in _NUMBERS_AS_COMMENT.finditer(text, start, end):
+        line_start = text.rfind("\n", 0, match.start()) + 1
+        before = bare[line_start : match.start()].strip()
+        if not before or before.endswith(",") or ";" in text[line_start : match.start()]:
+            continue
+        if re.search(r"^\S|[,;]", match[1]):
             raise InputError(
                 f"{place(text, match.start())}: a semicolon ends the list before its last values. "
                 "Separate them with commas."
             )
+        notes.append(f"Skipped {quoted(match[1])} after the semicolon, as a comment.")
+    return tuple(notes[:1])
 
 
 def write(document: Content) -> bytes:

@@ -42,7 +42,7 @@ class ReadOptions:
         choices=_named("binary", "decimal", "hex"),
     )  # fmt: skip
     width: int | None = option(
-        None, int, "Word width", "the bits in each two's-complement word of a hex or binary file",
+        None, int, "Word width", "the bits in each two's-complement word that is written without a sign",
         unit=BITS, low=2, high=64,
     )  # fmt: skip
 

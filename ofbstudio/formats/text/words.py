@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from ofbstudio.formats.text.arrangement import Grid
 from ofbstudio.formats.text.numerals import Locator, preview, quoted
 
 MAX_WIDTH = 64
+_CLEARLY_SMOOTHER = 0.25
 
 _SPELLINGS = {
     2: ("binary", re.compile(r"(?:0b)?([01]{1,64})", re.IGNORECASE)),
@@ -71,6 +73,26 @@ def read_words(tokens: Sequence[str], radix: int, width: int | None, locate: Loc
             raise ask_width({used: narrow, width: values})
     note = f"Read the words as {width}-bit two's complement (--width)."
     return Grid(values, (note,), bits=width)
+
+
+def decimal_words(table: Grid, width: int | None) -> Grid:
+    """Whole numbers without signs, which may be two's complement: 65499 is -37 in 16 bits."""
+    values = table.values
+    if values.dtype.kind != "i" or not values.size or values.min() < 0:
+        return table
+    used = int(values.max()).bit_length()
+    if width and used < width:
+        return table
+    if width or (used >= 8 and used >= (table.bits or 0)):
+        words = values.ravel().tolist()
+        wrapped = signed(words, width or used, lambda index: f"Value {index + 1}")
+        wrapped = wrapped.reshape(values.shape)
+        if width:
+            note = f"Read the values as {width}-bit two's complement."
+            return replace(table, values=wrapped, notes=(*table.notes, note), bits=width)
+        if _roughness(wrapped) < _CLEARLY_SMOOTHER * _roughness(values):
+            raise ask_width({used: wrapped, used + 1: values})
+    return table
 
 
 def _roughness(values: Array) -> float:
