@@ -8,7 +8,8 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
 from PySide6.QtWidgets import QMainWindow, QMessageBox, QWidget
 
 from ofbstudio.assets import folder
-from ofbstudio.core.requests.examples import EXAMPLES, OPENING_EXAMPLE
+from ofbstudio.core.requests.examples import EXAMPLES
+from ofbstudio.core.studies.jobs import OPENING_EXAMPLE
 from ofbstudio.model.studio import Studio
 from ofbstudio.version import VERSION
 from ofbstudio.views.dialogs import questions

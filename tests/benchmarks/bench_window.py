@@ -124,8 +124,9 @@ def main():
     from PySide6.QtWidgets import QApplication
 
     from ofbstudio.app import open_window
-    from ofbstudio.core.requests.examples import EXAMPLES, OPENING_EXAMPLE
+    from ofbstudio.core.requests.examples import EXAMPLES
     from ofbstudio.core.requests.request import Request
+    from ofbstudio.core.studies.jobs import OPENING_EXAMPLE
 
     application = QApplication([])
     sys.setswitchinterval(0.0005)

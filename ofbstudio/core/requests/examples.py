@@ -122,5 +122,3 @@ EXAMPLES = {
         _KAISER.changed(name="Paper: Kaiser MCLT, frequency"),
     ),
 }
-
-OPENING_EXAMPLE = "mclt-frequency"

@@ -1,0 +1,3 @@
+"""The jobs that the window starts from."""
+
+OPENING_EXAMPLE = "mclt-frequency"
