@@ -1,6 +1,7 @@
 """Read coefficients from a file or from pasted text, judging the format by content."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 from ofbstudio.core.base.errors import InputError
@@ -25,19 +26,31 @@ from ofbstudio.formats.content.coefficients import (
     Coefficients,
     ReadOptions,
 )
+from ofbstudio.formats.content.reshaping import reshape, reshaped
 from ofbstudio.formats.content.stamp import read_stamp
 from ofbstudio.formats.disk.archive import open_zip
 from ofbstudio.formats.disk.file_bytes import load_bytes, require_size
+from ofbstudio.formats.text.arrangement import Grid
 from ofbstudio.formats.text.decoding import decode, normalize
+from ofbstudio.formats.text.words import decimal_words
 
 __all__ = [
+    "READABLE_SUFFIXES",
     "AmbiguousFileError",
     "Choice",
     "Coefficients",
     "ReadOptions",
     "parse_text",
     "read_coefficients",
+    "reshaped",
 ]
+
+# For file dialogs only: reading goes by content.
+READABLE_SUFFIXES: tuple[str, ...] = (
+    *(".csv", ".tsv", ".txt", ".dat", ".xlsx", ".json", ".npy", ".npz", ".mat", ".h5", ".hdf5"),
+    *(".fcf", ".coe", ".mif", ".taps", *readmemh.SUFFIXES),
+    *(".c", ".h", ".cpp", ".hpp", ".py", ".m"),
+)
 
 _BY_CONTENT = ReadOptions()
 _TOO_LARGE = "Save only the taps, as .npy."
@@ -60,7 +73,28 @@ def read_coefficients(path: Path, options: ReadOptions = _BY_CONTENT) -> Coeffic
     Raises `AmbiguousFileError` where an option must settle what the file means, and
     `InputError` for every other refusal.
     """
-    path = Path(path)
+    return _finished(_read_file(Path(path), _with_layout(options)), options)
+
+
+def parse_text(text: str, options: ReadOptions = _BY_CONTENT) -> Coefficients:
+    """The taps in pasted text, which may be in any of the text formats."""
+    require_size(len(text), _TOO_LARGE)
+    return _finished(_parse(normalize(text), _with_layout(options), ""), options)
+
+
+def _with_layout(options: ReadOptions) -> ReadOptions:
+    """Whoever names a row has said how the table is laid out."""
+    return options if options.row is None else replace(options, layout=options.layout or "rows")
+
+
+def _finished(read: Coefficients, options: ReadOptions) -> Coefficients:
+    if options.width and not read.bits:
+        words = decimal_words(Grid(read.values, read.notes), options.width)
+        read = replace(read, values=words.values, notes=words.notes, bits=words.bits)
+    return reshape(read, options)
+
+
+def _read_file(path: Path, options: ReadOptions) -> Coefficients:
     data, suffix = load_bytes(path, _TOO_LARGE), path.suffix.lower()
     if data.startswith(numpy_files.NPY_MAGIC):
         return numpy_files.read_npy(data, options)
@@ -76,12 +110,6 @@ def read_coefficients(path: Path, options: ReadOptions = _BY_CONTENT) -> Coeffic
     text = decode(data)
     del data
     return _parse(normalize(text), options, suffix)
-
-
-def parse_text(text: str, options: ReadOptions = _BY_CONTENT) -> Coefficients:
-    """The taps in pasted text, which may be in any of the text formats."""
-    require_size(len(text), _TOO_LARGE)
-    return _parse(normalize(text), options, "")
 
 
 def _parse(text: str, options: ReadOptions, suffix: str) -> Coefficients:

@@ -1,16 +1,19 @@
 """From whatever names a bank (a file, an example, a family, a window) to a request."""
 
 import os
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
 from ofbstudio.core.banks.windows import WINDOWS
-from ofbstudio.core.base.errors import InputError
+from ofbstudio.core.base.errors import Advice, InputError
 from ofbstudio.core.base.options import as_numbers, options_of
 from ofbstudio.core.requests.choices import FAMILIES, MODULATIONS
 from ofbstudio.core.requests.examples import EXAMPLES
 from ofbstudio.core.requests.request import Request
 from ofbstudio.formats.content.coefficients import Coefficients, ReadOptions
+from ofbstudio.formats.content.reshaping import RESHAPING, reshape
 from ofbstudio.formats.project import Project, is_project, load_project
 from ofbstudio.formats.reading import read_coefficients
 from ofbstudio.formats.text.arrangement import arrange, numeric_table
@@ -25,11 +28,15 @@ BUILT_IN = {
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """``notes`` tell how a source was read; ``cautions`` are worth a warning in Python too."""
+    """``notes`` tell how a source was read; ``cautions`` are worth a warning in Python too.
+
+    ``cures`` are the cautions that a change of `ReadOptions` settles, each with that change.
+    """
 
     project: Project
     notes: tuple[str, ...] = ()
     cautions: tuple[str, ...] = ()
+    cures: tuple[Advice, ...] = ()
 
 
 def open_source(source: str | Path, options: ReadOptions) -> Source:
@@ -49,7 +56,7 @@ def open_source(source: str | Path, options: ReadOptions) -> Source:
 
 def source_of(coefficients: Coefficients, name: str) -> Source:
     project = Project(request_for(coefficients, name))
-    return Source(project, coefficients.notes, coefficients.cautions)
+    return Source(project, coefficients.notes, coefficients.cautions, coefficients.cures)
 
 
 def source_of_array(values: object, options: ReadOptions) -> Source:
@@ -57,17 +64,26 @@ def source_of_array(values: object, options: ReadOptions) -> Source:
     array = as_numbers(values, "coefficients")
     if options.layout is not None:
         array = arrange(numeric_table(array), options, {}).values
-    return unread(Project(Request().changed(coefficients=array)), replace(options, layout=None))
+    # Any other array is refused by the request, in its own words.
+    read = Coefficients(array)
+    if array.size and array.ndim <= 2 and np.isfinite(array).all():
+        read = reshape(read, options)
+    request = Request().changed(coefficients=read.values)
+    unused = _unused(options, "layout", *RESHAPING)
+    return Source(Project(request), read.notes, (*unused, *read.cautions), read.cures)
 
 
 def unread(project: Project, options: ReadOptions) -> Source:
     """A source that is no coefficient file has no use for the options of reading."""
-    cautions = [
+    return Source(project, cautions=_unused(options))
+
+
+def _unused(options: ReadOptions, *used: str) -> tuple[str, ...]:
+    return tuple(
         f"{declared.flag} has no effect: the source is not a coefficient file."
         for name, declared in options_of(ReadOptions).items()
-        if getattr(options, name) != declared.default
-    ]
-    return Source(project, cautions=tuple(cautions))
+        if name not in used and getattr(options, name) != declared.default
+    )
 
 
 def request_for(coefficients: Coefficients, name: str) -> Request:

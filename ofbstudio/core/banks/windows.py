@@ -35,6 +35,19 @@ def _mdct_sine(length: int, beta: float, cutoff: float) -> Array:
     return np.sin((np.arange(length) + 0.5) * np.pi / length)
 
 
+def _vorbis(length: int, beta: float, cutoff: float) -> Array:
+    window: Array = np.sin(np.pi / 2 * _mdct_sine(length, beta, cutoff) ** 2)
+    return window
+
+
+def _tukey(length: int, beta: float, cutoff: float) -> Array:
+    """Flat over its middle half; periodic and reversed, as the cosine sums are."""
+    phase = np.arange(length)[::-1] / length
+    from_end = np.minimum(phase, 1 - phase)
+    window: Array = np.sin(2 * np.pi * from_end.clip(max=0.25)) ** 2
+    return window
+
+
 def _kaiser(length: int, beta: float, cutoff: float) -> Array:
     return np.kaiser(length + 1, beta)[1:]
 
@@ -64,6 +77,8 @@ WINDOWS = {
     "rectangular": Window("Rectangular", _cosine_sum(1.0)),
     "sine": Window("Sine", _sine),
     "mdct-sine": Window("MDCT sine", _mdct_sine),
+    "vorbis": Window("Vorbis", _vorbis),
+    "tukey": Window("Tukey", _tukey),
     "kaiser": Window("Kaiser", _kaiser, has_beta=True),
     "kaiser-lowpass": Window("Kaiser low-pass", _kaiser_lowpass, has_beta=True, is_lowpass=True),
     "low-delay": Window("Low-delay low-pass", _low_delay, has_beta=True, is_lowpass=True),

@@ -13,7 +13,8 @@ from ofbstudio.formats.content.content import Content, text_file
 from ofbstudio.formats.content.stamp import Facts, stated_count
 from ofbstudio.formats.text.arrangement import Grid, arrange
 from ofbstudio.formats.text.decoding import blank_out
-from ofbstudio.formats.text.numerals import Locator, parse_numbers, preview, quoted, split_values
+from ofbstudio.formats.text.numerals import Locator, parse_numbers, quoted, split_values
+from ofbstudio.formats.text.previews import attempted_choice
 from ofbstudio.formats.text.words import hex_words, read_words
 
 SUFFIXES = (".hex", ".mem", ".memh", ".vmem")
@@ -57,17 +58,15 @@ def read(text: str, options: ReadOptions, facts: Facts, suffix: str) -> Coeffici
         radixes = _possible_radixes(tokens, suffix)
     if len(radixes) == 1:
         return arrange(_table(tokens, radixes[0], width, locate), options, facts)
-    choices = []
-    for radix in radixes:
-        try:
-            shown = preview(_table(tokens, radix, width, locate).values)
-        except InputError as refusal:
-            shown = str(refusal)
-        choices.append(Choice(radix, f"{radix.capitalize()} words", shown))
+
+    def choice(radix: str) -> Choice:
+        label = f"{radix.capitalize()} words"
+        return attempted_choice(radix, label, lambda: _table(tokens, radix, width, locate).values)
+
     raise AmbiguousFileError(
         f"The file does not say in which base {quoted(tokens[0])} is written.",
         option="radix",
-        choices=choices,
+        choices=list(map(choice, radixes)),
     )
 
 

@@ -17,7 +17,7 @@ from ofbstudio.formats.content.coefficients import (
 )
 from ofbstudio.formats.content.stamp import GENERATOR, Facts
 from ofbstudio.formats.text.arrangement import Grid, arrange, numeric_table, stack_rows
-from ofbstudio.formats.text.numerals import preview
+from ofbstudio.formats.text.previews import attempted_choice
 
 # Each is parsed only when wanted, so that a fault in one does not block the others.
 Variables: TypeAlias = Mapping[str, Callable[[], Grid]]
@@ -126,10 +126,7 @@ def read_variables(variables: Variables, options: ReadOptions, facts: Facts) -> 
 
 
 def _choice(name: str, load: Callable[[], Grid]) -> Choice:
-    try:
-        return Choice(name, name, preview(load().values))
-    except InputError as refusal:
-        return Choice(name, name, str(refusal))
+    return attempted_choice(name, name, lambda: load().values)
 
 
 def _with_parts_joined(variables: Variables) -> Variables:

@@ -1,13 +1,20 @@
 """What a reader is told, what it returns, and how it asks when a file could mean two things."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Literal, TypedDict
+from dataclasses import dataclass, field
+from typing import Literal, TypeAlias, TypedDict, get_args
 
 from ofbstudio.core.base.arrays import Array
-from ofbstudio.core.base.errors import InputError
+from ofbstudio.core.base.errors import Advice, InputError
+from ofbstudio.core.base.limits import MAX_VALUES
 from ofbstudio.core.base.options import accept_fields, option
 from ofbstudio.core.base.units import BITS
+
+NumberType: TypeAlias = Literal[
+    "float32", "float64", "float16", "complex64", "complex128",
+    "int16", "int32", "int24", "int8", "int64", "uint8", "uint16", "uint32",
+]  # fmt: skip
+NUMBER_TYPES: tuple[str, ...] = get_args(NumberType)
 
 
 def _named(*names: str) -> dict[str, str]:
@@ -24,8 +31,9 @@ class ReadOptions:
         choices=_named("rows", "columns", "vector", "complex"),
     )  # fmt: skip
     variable: str | None = option(
-        None, str, "Variable", "the variable, struct path, key or sheet that holds the taps"
-    )
+        None, str, "Variable",
+        "the variable, table, key or sheet that holds the taps; several, with commas, make a bank",
+    )  # fmt: skip
     decimal: str | None = option(
         None, str, "Decimal mark", "the decimal mark", choices=_named("point", "comma")
     )
@@ -42,9 +50,37 @@ class ReadOptions:
         choices=_named("binary", "decimal", "hex"),
     )  # fmt: skip
     width: int | None = option(
-        None, int, "Word width", "the bits in each two's-complement word that is written without a sign",
+        None, int, "Word width", "the bits in each two's-complement word that has no minus sign",
         unit=BITS, low=2, high=64,
     )  # fmt: skip
+    dtype: str | None = option(
+        None, str, "Number type",
+        "the type of each value in a raw binary file, or of each hex word",
+        choices={name: name for name in NUMBER_TYPES},
+    )  # fmt: skip
+    byte_order: str | None = option(
+        None, str, "Byte order", "the byte order of a raw binary file",
+        choices={"little": "Little-endian", "big": "Big-endian"},
+    )  # fmt: skip
+    row: int | None = option(
+        None, int, "Row", "take only this filter of a matrix, counted from 0", low=0
+    )
+    stride: int | None = option(
+        None, int, "Stride", "keep one value in this many, from the first", low=1, high=MAX_VALUES
+    )
+    unflip: int | None = option(
+        None, int, "Unflip", "then negate every second block of this many values, from the second",
+        low=1, high=MAX_VALUES,
+    )  # fmt: skip
+    mirror: bool = option(False, bool, "Mirror", "then complete half of a symmetric window")
+    mirror_centre: str | None = option(
+        None, str, "Mirror centre", "how often the half's innermost value stands in the whole",
+        auto="as its shape shows", choices=_named("once", "twice"),
+    )  # fmt: skip
+    reverse: bool = option(False, bool, "Reverse", "then reverse the taps in time")
+    conjugates: bool = option(
+        False, bool, "Conjugates", "add the conjugate rows of a one-sided bank, for real input"
+    )
 
     def __post_init__(self) -> None:
         accept_fields(self)
@@ -60,6 +96,15 @@ class ReadKeywords(TypedDict, total=False):
     index: Literal["auto", "none", "column", "row", "both"] | None
     radix: Literal["auto", "binary", "decimal", "hex"] | None
     width: int | str | None
+    dtype: NumberType | Literal["auto"] | None
+    byte_order: Literal["auto", "little", "big"] | None
+    row: int | str | None
+    stride: int | str | None
+    unflip: int | str | None
+    mirror: bool | None
+    mirror_centre: Literal["auto", "once", "twice"] | None
+    reverse: bool | None
+    conjugates: bool | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +113,7 @@ class Coefficients:
 
     ``bits`` and ``scale`` describe fixed-point values, which are kept as the integers they are.
     ``notes`` tell how the file was read; ``cautions`` are worth a warning in Python too.
+    ``cures`` are the cautions that a change of `ReadOptions` settles, each with that change.
     """
 
     values: Array
@@ -79,24 +125,35 @@ class Coefficients:
     bits: int | None = None
     scale: float | None = None
     cautions: tuple[str, ...] = ()
+    cures: tuple[Advice, ...] = ()
 
 
 @dataclass(frozen=True)
 class Choice:
-    """A value for a `ReadOptions` field, and the start of what it would read."""
+    """A value for a `ReadOptions` field, and the start of what it would read.
+
+    ``values`` are enough real numbers for a small plot, as a vector or a few rows, and ``shape``
+    is that of the whole. A reading that has no numbers to show has neither.
+    """
 
     value: str | int
     label: str
     preview: str
+    values: Array | None = field(default=None, compare=False)
+    shape: tuple[int, ...] = ()
 
 
 class AmbiguousFileError(InputError):
     """The file has several readings. Read it again with ``option`` set to one of ``choices``."""
 
-    def __init__(self, cause: str, *, option: str, choices: Sequence[Choice]) -> None:
+    def __init__(
+        self, cause: str, *, option: str, choices: Sequence[Choice], hint: str = ""
+    ) -> None:
         self.cause = cause
         self.choices = tuple(choices)
         values = [str(choice.value) for choice in self.choices[:12]]
         listed = ", ".join(values[:-1]) + " or " + values[-1] if values[1:] else values[0]
         more = ", among others" if len(self.choices) > len(values) else ""
-        super().__init__(f"{cause} Choose with --{option} {listed}{more}.", option=option)
+        flag = "--" + option.replace("_", "-")
+        message = f"{cause} Choose with {flag} {listed}{more}. {hint}"
+        super().__init__(message.rstrip(), option=option)

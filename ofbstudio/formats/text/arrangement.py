@@ -9,13 +9,12 @@ from ofbstudio.core.base.arrays import Array
 from ofbstudio.core.base.errors import InputError
 from ofbstudio.formats.content.coefficients import (
     AmbiguousFileError,
-    Choice,
     Coefficients,
     ReadOptions,
 )
 from ofbstudio.formats.content.stamp import Facts, stated_count, stated_number
 from ofbstudio.formats.disk.archive import require_values
-from ofbstudio.formats.text.numerals import preview
+from ofbstudio.formats.text.previews import choice_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -172,7 +171,7 @@ def _evident_layout(table: Grid) -> str:
     choices, refusals = [], []
     for layout, label in labels.items():
         try:
-            choices.append(Choice(layout, label, preview(_orient(table, layout).values)))
+            choices.append(choice_of(layout, label, _orient(table, layout).values))
         except InputError as refusal:
             refusals.append(refusal)
     if not choices:

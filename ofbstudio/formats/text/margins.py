@@ -8,9 +8,9 @@ import numpy as np
 
 from ofbstudio.core.base.arrays import Array
 from ofbstudio.core.base.errors import InputError
-from ofbstudio.formats.content.coefficients import AmbiguousFileError, Choice, ReadOptions
+from ofbstudio.formats.content.coefficients import AmbiguousFileError, ReadOptions
 from ofbstudio.formats.text.arrangement import Grid
-from ofbstudio.formats.text.numerals import preview
+from ofbstudio.formats.text.previews import choice_of
 
 _INDEX_NAME = re.compile(
     r"|[nkim#]|no\.?|nr\.?|id|idx|index|row|tap|sample|filter|channel|ch|band|unnamed: 0"
@@ -96,8 +96,8 @@ def _ask(doubt: str, kind: str, table: Grid) -> AmbiguousFileError:
         f"{doubt}, or could be taps.",
         option="index",
         choices=[
-            Choice(kind, f"Skip the first {kind}", preview(_without_index(table, kind).values)),
-            Choice("none", f"The first {kind} holds taps", preview(table.values)),
+            choice_of(kind, f"Skip the first {kind}", _without_index(table, kind).values),
+            choice_of("none", f"The first {kind} holds taps", table.values),
         ],
     )
 

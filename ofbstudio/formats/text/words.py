@@ -8,9 +8,10 @@ import numpy as np
 
 from ofbstudio.core.base.arrays import Array
 from ofbstudio.core.base.errors import InputError
-from ofbstudio.formats.content.coefficients import AmbiguousFileError, Choice
+from ofbstudio.formats.content.coefficients import AmbiguousFileError
 from ofbstudio.formats.text.arrangement import Grid
-from ofbstudio.formats.text.numerals import Locator, preview, quoted
+from ofbstudio.formats.text.numerals import Locator, quoted
+from ofbstudio.formats.text.previews import choice_of
 
 MAX_WIDTH = 64
 _CLEARLY_SMOOTHER = 0.25
@@ -104,7 +105,7 @@ def ask_width(readings: dict[int, Array]) -> AmbiguousFileError:
         "The file does not say which bit of a word is its sign.",
         option="width",
         choices=[
-            Choice(width, f"{width}-bit two's complement", preview(values))
+            choice_of(width, f"{width}-bit two's complement", values)
             for width, values in readings.items()
         ],
     )

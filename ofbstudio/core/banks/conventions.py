@@ -1,0 +1,127 @@
+"""How codecs store their tables: recognizing each convention, and undoing it."""
+
+import numpy as np
+
+from ofbstudio.core.base.arrays import Array, energy, fft_size, squared
+
+# Shorter blocks of signs are what a high-pass or band-pass filter has by nature.
+_SHORTEST_BLOCK = 4
+_SHORTEST_HALF = 8
+# The energy of the second differences over that of the taps. White noise has 6.
+_SMOOTH = 0.2
+# The share of that energy which may be left once the right signs are undone.
+_LEFT_BY_UNFLIPPING = 0.2
+# The power on the empty side of a one-sided bank, over the least on its other side.
+_EMPTY_SIDE = 0.15
+_COVERED = 1e-3
+
+
+def unflipped(taps: Array, block: int) -> Array:
+    """Every second block negated, from the second."""
+    is_negated = np.arange(taps.shape[-1]) // block % 2 == 1
+    return np.where(is_negated, 0 - taps, taps)
+
+
+def flipped_block(taps: Array) -> int | None:
+    """The block length whose alternating signs hide a smooth prototype, if there is one."""
+    if len(taps) < 4 * _SHORTEST_BLOCK or not taps.any():
+        return None
+    taps = _unit_peak(taps)
+    # A table jumps from x to about -x where its sign flips, and most of all at the largest x.
+    jump = int(np.argmax(squared(np.diff(taps)) - squared(taps[1:] + taps[:-1]))) + 1
+    blocks = np.arange(_SHORTEST_BLOCK, min(jump, (len(taps) - 1) // 2) + 1)
+    bending = _bending(taps)
+    limit = min(_LEFT_BY_UNFLIPPING * bending, _SMOOTH * energy(taps))
+    left = {
+        int(block): bending + _bending_added(taps, block) for block in blocks[jump % blocks == 0]
+    }
+    best = min(left, key=left.__getitem__, default=None)
+    return best if best and left[best] < limit else None
+
+
+def _unit_peak(taps: Array) -> Array:
+    scaled: Array = taps / np.abs(taps.astype(np.result_type(taps, float))).max()
+    return scaled
+
+
+def _bending(taps: Array) -> float:
+    return energy(np.diff(taps, 2))
+
+
+def _bending_added(taps: Array, block: int) -> float:
+    """What unflipping adds to the bending. Only the differences across a boundary change."""
+    edge = np.arange(block, len(taps), block)
+    before = taps[edge - 2] - 2 * taps[edge - 1]
+    added = energy(before - taps[edge]) - energy(before + taps[edge])
+    edge = edge[edge + 1 < len(taps)]
+    after = taps[edge + 1] - 2 * taps[edge]
+    return added + energy(taps[edge - 1] - after) - energy(taps[edge - 1] + after)
+
+
+def is_rising_half(taps: Array) -> bool:
+    """Whether the taps climb smoothly from near zero, and stop where they level off."""
+    if len(taps) < _SHORTEST_HALF or taps.dtype.kind == "c" or not taps.any():
+        return False
+    taps = _unit_peak(taps) * np.sign(taps[-1])
+    steps = np.diff(taps)
+    return bool(
+        taps[-1] > 0.99
+        and abs(taps[0]) < 0.35
+        and steps[-1] > -0.01
+        and steps[-1] < 0.5 * steps.max()
+        and _bending(taps) < 2 * _SMOOTH * energy(taps)
+        # A step that rings, or rises at once, is no half of a window.
+        and steps[int(np.argmax(taps > 0.3)) :].min(initial=0) > -0.01
+        and steps.max() < 0.6
+    )
+
+
+def ends_on_its_centre(half: Array) -> bool:
+    """Whether the last value of a rising half is the centre itself, which stands only once.
+
+    An even polynomial fits the last values about the true centre, and not half a sample off.
+    Where neither fit stands out, a count such as 257 tells that the centre is included.
+    """
+    count = _SHORTEST_HALF
+    if len(half) >= count and half[-count:].any():
+        last = _unit_peak(half[-count:])[::-1]
+        misfits = []
+        for shift in (0.0, 0.5):
+            powers = np.vander(((np.arange(count) + shift) / count) ** 2, count // 2)
+            misfits.append(energy(last - powers @ np.linalg.lstsq(powers, last)[0]))
+        if max(misfits) > 100 * min(misfits) + 1e-24:
+            return misfits[0] < misfits[1]
+    return len(half) > 8 and len(half) % 8 == 1
+
+
+def mirrored(half: Array, centre_once: bool) -> Array:
+    """The half, then its reflection."""
+    reflection = half[..., ::-1]
+    return np.concatenate([half, reflection[..., 1:] if centre_once else reflection], axis=-1)
+
+
+def is_one_sided(filters: Array) -> bool:
+    """Whether the filters cover all the frequencies of one sign, and leave out the others."""
+    if filters.dtype.kind != "c" or len(filters) < 4 or filters.shape[1] < 6 or not filters.any():
+        return False
+    filters = _unit_peak(filters)
+    # The mean sine of the frequency rules out most banks without a transform.
+    if abs(np.vdot(filters[:, :-1], filters[:, 1:]).imag) < 0.1 * energy(filters):
+        return False
+    size = 16 * fft_size(max(filters.shape[1] // 8 + 1, 4))
+    batches = np.array_split(filters, -(-len(filters) * size // 2**20))
+    power = sum((squared(np.fft.fft(rows, size)).sum(axis=0) for rows in batches), np.zeros(size))
+    opposite = np.roll(power[::-1], 1)
+    inner = slice(3 * size // 16, 5 * size // 16 + 1)
+    empty, full = sorted((power[inner], opposite[inner]), key=np.sum)
+    both = power + opposite
+    return bool(empty.max() < _EMPTY_SIDE * full.min() and both.min() > _COVERED * both.max())
+
+
+def with_conjugates(filters: Array) -> Array:
+    """The filters, then the conjugates of those that are not real, in the order of an FFT."""
+    rows = np.atleast_2d(filters)
+    scaled = _unit_peak(rows) if rows.any() else rows
+    # A real filter times a constant phase is its own conjugate too.
+    is_real = np.abs((scaled**2).sum(axis=1)) >= (1 - 1e-9) * squared(scaled).sum(axis=1)
+    return filters if is_real.all() else np.concatenate([rows, rows[~is_real][::-1].conj()])

@@ -1,0 +1,131 @@
+"""From a table as it is stored to the taps that it stands for, and the options that it lacks."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ofbstudio.core.banks import conventions
+from ofbstudio.core.base.arrays import Array
+from ofbstudio.core.base.errors import Advice, InputError
+from ofbstudio.formats.content.coefficients import Coefficients, ReadOptions
+from ofbstudio.formats.disk.archive import require_values
+
+# The options that act on numbers, and so on an array as well as on a file.
+RESHAPING = ("row", "stride", "unflip", "mirror", "mirror_centre", "reverse", "conjugates")
+
+
+def reshaped(values: Array, options: ReadOptions) -> Array:
+    """A vector or a bank after the options in `RESHAPING`, which apply in that order."""
+    return reshape(Coefficients(values), options).values
+
+
+def reshape(read: Coefficients, options: ReadOptions) -> Coefficients:
+    """As `reshaped`, with notes on what was done and cures for what still looks wrong."""
+    values, notes, cautions = read.values, list(read.notes), list(read.cautions)
+    if options.row is not None:
+        rows = np.atleast_2d(values)
+        if options.row >= len(rows):
+            raise InputError(
+                f"--row is {options.row}, but the rows are numbered 0 to {len(rows) - 1}.",
+                option="row",
+            )
+        values = rows[options.row]
+        notes.append(f"Took row {options.row} of rows 0 to {len(rows) - 1}.")
+    if options.stride:
+        count, values = values.shape[-1], values[..., :: options.stride]
+        notes.append(f"Kept {values.shape[-1]} of {count} values, from the first.")
+    cures = _cures(values, options)
+    if options.unflip and options.unflip >= values.shape[-1]:
+        cautions.append(f"--unflip has no effect: there are only {values.shape[-1]} values.")
+    elif options.unflip:
+        values = conventions.unflipped(values, options.unflip)
+        notes.append(f"Negated every second block of {options.unflip} values.")
+    if options.mirror:
+        require_values(2 * values.size)
+        values, note = _whole(values, options.mirror_centre)
+        notes.append(note)
+    elif options.mirror_centre:
+        cautions.append("--mirror-centre has no effect without --mirror.")
+    if options.reverse:
+        values = values[..., ::-1]
+        notes.append("Reversed the taps in time.")
+    if options.conjugates:
+        require_values(2 * values.size)
+        count, values = len(np.atleast_2d(values)), conventions.with_conjugates(values)
+        if added := len(np.atleast_2d(values)) - count:
+            notes.append(f"Added {added} conjugate row{'s' * (added > 1)}, for real input.")
+        else:
+            cautions.append("--conjugates has no effect: the filters are real.")
+    return replace(
+        read,
+        values=np.ascontiguousarray(values),
+        notes=tuple(notes),
+        cautions=(*cautions, *(cure.text for cure in cures)),
+        cures=cures,
+    )
+
+
+def _whole(half: Array, centre: str | None) -> tuple[Array, str]:
+    first = np.atleast_2d(half)[0]
+    is_falling = conventions.is_rising_half(first[::-1])
+    if is_falling:
+        half, first = half[..., ::-1], first[::-1]
+    is_once = centre == "once" if centre else conventions.ends_on_its_centre(first)
+    whole = conventions.mirrored(half, is_once)
+    # So 257 values that start at zero give the 512 of a periodic window.
+    drops_zero = is_once and half.shape[-1] > 1 and not half[..., 0].any()
+    whole = whole[..., :-1] if drops_zero else whole
+    return whole, (
+        f"Mirrored {half.shape[-1]} values to {whole.shape[-1]}, with the "
+        f"{'first' if is_falling else 'last'} value {'once' if is_once else 'twice'} at the centre "
+        f"(--mirror-centre){' and no final zero' * drops_zero}."
+    )
+
+
+def _cures(values: Array, options: ReadOptions) -> tuple[Advice, ...]:
+    """``values`` are as they stand before --unflip."""
+    if values.ndim == 1 or len(values) == 1:
+        return _prototype_cures(values.ravel(), options)
+    if len(values) == 2 and values.shape[1] > 3 and is_unit_denominator(values[1]):
+        text = (
+            "The second row is 1, 0, 0, …, so the rows may be one filter's b and a. "
+            "To take b alone, use --row 0."
+        )
+        return (Advice(text, {"row": 0}),)
+    if not options.conjugates and conventions.is_one_sided(values):
+        text = (
+            f"The {len(values)} filters cover only one side of the spectrum, as the bins of a real "
+            "FFT do. Complex input is lost, but real input can be recovered: add the conjugate "
+            "rows with --conjugates."
+        )
+        return (Advice(text, {"conjugates": True}),)
+    return ()
+
+
+def is_unit_denominator(row: Array) -> bool:
+    return bool(row[0] == 1 and not row[1:].any())
+
+
+def _prototype_cures(taps: Array, options: ReadOptions) -> tuple[Advice, ...]:
+    """One cure for both conventions, since a half shows only once its signs are right."""
+    findings, flags = [], []
+    suggestion: dict[str, object] = {}
+    block = conventions.flipped_block(taps)
+    if block and block != options.unflip:
+        findings.append(f"every second block of {block} values is negated")
+        flags.append(f"--unflip {block}")
+        suggestion["unflip"] = block
+    if block := block or options.unflip:
+        taps = conventions.unflipped(taps, block)
+    for side, half in (("rising", taps), ("falling", taps[::-1])):
+        if not options.mirror and conventions.is_rising_half(half):
+            findings.append(f"only the {side} half of a symmetric window is stored")
+            flags.append("--mirror")
+            suggestion["mirror"] = True
+    if not findings:
+        return ()
+    text = (
+        f"It looks as if {' and '.join(findings)}, as in a codec's table. "
+        f"Restore the prototype with {' and '.join(flags)}."
+    )
+    return (Advice(text, suggestion),)
