@@ -1,0 +1,1 @@
+"""Numeric tables in source files. They are parsed, and nothing is executed."""
