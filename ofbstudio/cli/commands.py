@@ -25,7 +25,7 @@ from ofbstudio.formats.disk.atomic import write_files
 from ofbstudio.formats.exporting import names_project, quantization_for, render_output
 from ofbstudio.formats.project import Project
 from ofbstudio.formats.reading import read_coefficients
-from ofbstudio.formats.rendering import ExportOptions, render_coefficients
+from ofbstudio.formats.rendering import ExportOptions, render_coefficients, require_runnable
 from ofbstudio.formats.sound import read_rate, round_trip_file
 from ofbstudio.keywords import KEYWORDS, resolve
 
@@ -61,14 +61,16 @@ def run_check(arguments: Arguments) -> int:
 def run_design(arguments: Arguments) -> int:
     paths, format_name = _writable(arguments.get("output", [])), arguments.get("format")
     # Whatever is wrong with the outputs is said before the work, not after it.
-    for path in paths:
-        if not names_project(path, format_name):
-            format_for(path, format_name)
+    targets = [format_for(p, format_name) for p in paths if not names_project(p, format_name)]
     options = ExportOptions(
         **_pick(arguments, *options_of(ExportOptions)), quantization=_quantization(arguments)
     )
-    project, design = _solve(_open(arguments))
-    outputs = [render_output(project, path, format_name, options) for path in paths]
+    project = _open(arguments)
+    for target in targets:
+        require_runnable(project.request, target, options)
+    project, design = _solve(project)
+    read_reversed = bool(arguments.get("reverse"))
+    outputs = [render_output(project, path, format_name, options, read_reversed) for path in paths]
     files = {path: content for output in outputs for path, content in output.files.items()}
     write_files(files)
     with _progress() as progress:
@@ -102,10 +104,11 @@ def run_convert(arguments: Arguments) -> int:
     paths, quantization = _writable(arguments["output"]), _quantization(arguments)
     coefficients = read_coefficients(arguments["source"], reading)
     files: dict[Path, bytes] = {}
+    format_name, cautions = arguments.get("format"), list(coefficients.cautions)
     for path in paths:
-        files |= render_coefficients(coefficients, arguments.get("format"), path, quantization)
+        files |= render_coefficients(coefficients, format_name, path, quantization, cautions.append)
     write_files(files)
-    _tell(coefficients.notes, coefficients.cautions)
+    _tell(coefficients.notes, cautions)
     shape = " x ".join(map(str, coefficients.values.shape))
     print(f"Wrote {shape} values to {', '.join(map(str, files))}.")
     return 0

@@ -1,11 +1,13 @@
 """The one table of formats, from which the menus and --help are built."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
+from ofbstudio.core.base.arrays import Array
 from ofbstudio.core.base.errors import InputError
+from ofbstudio.core.measures.fixed_point import Quantization
 from ofbstudio.formats.codecs import (
     c_header,
     coe,
@@ -17,8 +19,37 @@ from ofbstudio.formats.codecs import (
     numpy_files,
     readmemh,
 )
-from ofbstudio.formats.content.content import Content
-from ofbstudio.formats.engines import c_program, cmsis, matlab_program, python_program, stft
+from ofbstudio.formats.content.content import Content, Remarks
+from ofbstudio.formats.engines import (
+    c_library,
+    c_program,
+    cmsis,
+    fir_compiler,
+    gnuradio_bank,
+    liquid,
+    matlab_program,
+    python_program,
+    stft,
+    torch_module,
+)
+from ofbstudio.formats.engines.outline import Outline
+
+# What the user runs, in the order in which targets are listed.
+GROUPS = C, RADIO, FPGA, PYTHON, MATLAB, ANYTHING = (
+    "C and C++",
+    "Software radio",
+    "FPGA",
+    "Python",
+    "MATLAB and Octave",
+    "Anything else",
+)
+
+
+_NPY_REMARK = "A .npy file is the plain array; a .npz file also states M, N and the delay."
+
+
+def _saying(note: str) -> Callable[[Content], Remarks]:
+    return lambda document: Remarks((note,))
 
 
 @dataclass(frozen=True)
@@ -27,85 +58,93 @@ class Format:
 
     name: str
     label: str
+    group: str
     suffixes: tuple[str, ...]
-    write: Callable[[Content], bytes]
+    # Gives one file, or else one for each of the suffixes.
+    write: Callable[[Content], bytes | tuple[bytes, ...]]
     integer_only: bool = False
     holds_both_sides: bool = False
     is_binary: bool = False
     # Runnable source code that holds the taps of both sides.
     is_program: bool = False
+    # It computes in floating point, so quantized taps are written in real units.
+    floats_only: bool = False
     # Cannot be made from bare coefficients, so `convert` does not offer it.
     needs_pair: bool = False
     # Holds the full matrices of a modulated design beside its prototypes.
     expands: bool = False
+    # Refuses a design that its consumer cannot run.
+    check: Callable[[Outline], None] | None = None
+    # The default scale for these filters, if not the largest that fits the word.
+    default_scale: Callable[[Array, Quantization], float] | None = None
     # What the user should know after exporting.
-    remark: str = ""
+    review: Callable[[Content], Remarks] = lambda document: Remarks()
     # What a binary file holds, for its preview.
     contents: Callable[[Content], Mapping[str, object]] = Content.entries
 
+    def scaled(self, filters: Array, quantization: Quantization) -> Quantization:
+        if quantization.scale is not None or self.default_scale is None:
+            return quantization
+        return replace(quantization, scale=self.default_scale(filters, quantization))
 
+
+_archive = partial(Format, holds_both_sides=True, is_binary=True)
+_memory = partial(Format, integer_only=True)
 _program = partial(Format, holds_both_sides=True, is_program=True, needs_pair=True)
+_engine = partial(_program, floats_only=True)
 
 _FORMATS = (
+    _archive("npz", "NumPy archive", PYTHON, (".npz",), numpy_files.write_npz, expands=True),
     Format(
-        "npz",
-        "NumPy archive",
-        (".npz",),
-        numpy_files.write_npz,
-        holds_both_sides=True,
-        is_binary=True,
-        expands=True,
+        "npy", "NumPy array", PYTHON, (".npy",), numpy_files.write_npy, is_binary=True,
+        review=_saying(_NPY_REMARK), contents=lambda document: document.arrays,
+    ),
+    Format("csv", "CSV", ANYTHING, (".csv", ".txt"), delimited.write),
+    Format("json", "JSON", ANYTHING, (".json",), json_file.write, holds_both_sides=True),
+    _archive("mat", "MATLAB data", MATLAB, (".mat",), mat.write, expands=True),
+    Format("header", "C header", C, (".h",), c_header.write),
+    Format(
+        "cmsis", "CMSIS-DSP header", C, (".h",), cmsis.write,
+        default_scale=cmsis.safe_scale, review=cmsis.review,
+    ),
+    _memory(
+        "coe", "AMD (Xilinx) FIR Compiler", FPGA, (".coe",), coe.write, review=fir_compiler.review
+    ),
+    _memory("coe-memory", "AMD (Xilinx) block memory", FPGA, (".coe",), coe.write_memory),
+    _memory("mif", "Intel (Altera) memory", FPGA, (".mif",), mif.write),
+    _memory("hex", "Verilog $readmemh", FPGA, readmemh.SUFFIXES, readmemh.write),
+    _archive(
+        "stft", "STFT in SciPy, PyTorch or librosa", PYTHON, (".npz",), stft.write,
+        needs_pair=True, check=stft.check, review=stft.review, contents=stft.contents,
+    ),
+    _program("python", "Reference program in Python", PYTHON, (".py",), python_program.write),
+    _program("matlab", "Reference script for MATLAB", MATLAB, (".m",), matlab_program.write),
+    _program("c", "Reference program in C", C, (".c",), c_program.write),
+    _engine(
+        "c-library", "C library, fast and complete", C, (".c", ".h"), c_library.write,
+        review=c_library.review,
+    ),
+    _engine(
+        "torch", "PyTorch module", PYTHON, (".py",), torch_module.write,
+        review=_saying(torch_module.REMARK),
+    ),
+    _engine(
+        "gnuradio-bank", "GNU Radio blocks", RADIO, (".py",), gnuradio_bank.write_blocks,
+        check=gnuradio_bank.ENGINE.check, review=gnuradio_bank.review_blocks,
+    ),
+    _engine(
+        "grc", "GNU Radio flowgraph", RADIO, (".grc",), gnuradio_bank.write_flowgraph,
+        check=gnuradio_bank.ENGINE.check, review=gnuradio_bank.review_flowgraph,
     ),
     Format(
-        "npy",
-        "NumPy array",
-        (".npy",),
-        numpy_files.write_npy,
-        is_binary=True,
-        remark="A .npy file is the plain array; a .npz file also states M, N and the delay.",
-        contents=lambda document: document.arrays,
+        "gnuradio", "GNU Radio taps", RADIO, (".taps",), gnuradio.write,
+        check=gnuradio_bank.check_taps, review=_saying(gnuradio_bank.TAPS_REMARK),
     ),
-    Format("csv", "CSV", (".csv", ".txt"), delimited.write),
-    Format("json", "JSON", (".json",), json_file.write, holds_both_sides=True),
-    Format(
-        "mat",
-        "MATLAB data",
-        (".mat",),
-        mat.write,
-        holds_both_sides=True,
-        is_binary=True,
-        expands=True,
+    _engine(
+        "liquid", "liquid-dsp header", RADIO, (".h",), liquid.write,
+        check=liquid.ENGINE.check, review=liquid.review,
     ),
-    Format("header", "C header", (".h",), c_header.write),
-    Format(
-        "cmsis",
-        "CMSIS-DSP header",
-        (".h",),
-        cmsis.write,
-        remark="The taps are time-reversed, as CMSIS-DSP wants. Without a word length they are "
-        "float32_t, which the compiler rounds to about 7 digits.",
-    ),
-    Format("coe", "AMD (Xilinx) coefficients", (".coe",), coe.write, integer_only=True),
-    Format("mif", "Intel (Altera) memory", (".mif",), mif.write, integer_only=True),
-    Format("hex", "Verilog $readmemh", readmemh.SUFFIXES, readmemh.write, integer_only=True),
-    Format("gnuradio", "GNU Radio taps", (".taps",), gnuradio.write),
-    Format(
-        "stft",
-        "SciPy ShortTimeFFT windows",
-        (".npz",),
-        stft.write,
-        holds_both_sides=True,
-        is_binary=True,
-        needs_pair=True,
-        remark=f"With f = numpy.load(FILE), use {stft.USAGE}.",
-        contents=stft.contents,
-    ),
-    _program("python", "Reference implementation in Python", (".py",), python_program.write),
-    _program(
-        "matlab", "Reference implementation for MATLAB and Octave", (".m",), matlab_program.write
-    ),
-    _program("c", "Reference implementation in C", (".c",), c_program.write),
-)
+)  # fmt: skip
 FORMATS: dict[str, Format] = {entry.name: entry for entry in _FORMATS}
 
 # For file dialogs only: reading goes by content.

@@ -23,6 +23,7 @@ class Output:
     notes: tuple[str, ...] = ()
     preview: str = ""
     cautions: tuple[str, ...] = ()  # worth a warning in Python too
+    losses: tuple[str, ...] = ()  # those of the notes that tell of a ruined stopband
 
 
 def quantization_for(
@@ -42,8 +43,13 @@ def names_project(path: Path, format_name: str | None) -> bool:
 
 
 def render_output(
-    project: Project, path: Path, format_name: str | None, options: ExportOptions
+    project: Project,
+    path: Path,
+    format_name: str | None,
+    options: ExportOptions,
+    read_reversed: bool = False,
 ) -> Output:
+    """``read_reversed`` tells that the source's coefficients were turned round on reading."""
     design, request = project.design, project.request
     if design is None:
         raise InputError("There is no result to export.")
@@ -56,8 +62,13 @@ def render_output(
     if names_project(path, format_name):
         files = {path: project_bytes(project)}
         return Output(files, design.figures, cautions=_not_for_projects(options))
+    is_users = request.coefficients is not None and not request.is_pair
     options = replace(
-        options, name=request.name, sample_rate=request.sample_rate, context=design.context
+        options,
+        name=request.name,
+        sample_rate=request.sample_rate,
+        context=design.context,
+        has_users_window=is_users and not read_reversed,
     )
     rendered = render(design.pair, format_name, path, options)
     quantized = bool(options.quantization) or format_for(path, format_name).integer_only
@@ -68,6 +79,7 @@ def render_output(
         rendered.notes,
         rendered.preview,
         rendered.cautions,
+        rendered.losses,
     )
 
 

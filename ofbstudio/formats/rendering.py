@@ -1,5 +1,6 @@
 """From a pair of banks, or bare coefficients, to the bytes of a file. Nothing is written here."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
@@ -7,25 +8,26 @@ from typing import Literal
 import numpy as np
 
 from ofbstudio.core.banks.banks import Bank, FreeBank
-from ofbstudio.core.banks.pair import EXACT_DB, BankPair
+from ofbstudio.core.banks.pair import BankPair
 from ofbstudio.core.base.arrays import Array, blocks_of
 from ofbstudio.core.base.errors import InputError
-from ofbstudio.core.base.limits import MAX_FILE_BYTES, require_at_most
 from ofbstudio.core.base.options import accept_fields, option
 from ofbstudio.core.designs.design import Context
 from ofbstudio.core.measures.figures import Figures, Meter
 from ofbstudio.core.measures.fixed_point import MAX_BITS, SIDES, Quantization, Side, quantize
-from ofbstudio.core.requests.request import OPTIONS
+from ofbstudio.core.requests.request import OPTIONS, Request
 from ofbstudio.formats.catalogue import Format, format_for
 from ofbstudio.formats.content.coefficients import Coefficients
-from ofbstudio.formats.content.content import Content
+from ofbstudio.formats.content.content import Content, Remarks
 from ofbstudio.formats.content.stamp import GENERATOR
-from ofbstudio.formats.description import describe_figures, describe_pair, summary
+from ofbstudio.formats.description import describe_figures, describe_pair
+from ofbstudio.formats.documents import files_of, preview_of
+from ofbstudio.formats.engines.outline import Outline, outline_of_pair, outline_of_request
+from ofbstudio.formats.word_length import broken_limits, lost_stopbands
 
 DEFAULT_BITS = 16
 # A modulated design comes with its full matrices too, up to this many values each.
 MAX_EXPANDED_VALUES = 4_000_000
-_PREVIEW_BYTES = 4000
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,8 @@ class ExportOptions:
     quantization: Quantization | None = None
     sample_rate: float | None = None
     context: Context | None = None  # of the design: its meter and its specification
+    # The analysis prototype may be a window as an STFT applies it, and was not read reversed.
+    has_users_window: bool = False
 
     def __post_init__(self) -> None:
         accept_fields(self)
@@ -68,67 +72,133 @@ class Rendered:
     figures: Figures
     notes: tuple[str, ...]
     cautions: tuple[str, ...]  # worth a warning in Python too
+    losses: tuple[str, ...]  # those of the notes that tell of a ruined stopband
     preview: str
+
+
+@dataclass(frozen=True, eq=False)
+class _Stored:
+    """The sides that a file holds: as banks in real units, and as the values that are written."""
+
+    banks: dict[Side, Bank]
+    values: dict[Side, Array]
+    scales: dict[Side, float]  # empty unless those values are integers
+
+
+def require_runnable(request: Request, target: Format, options: ExportOptions) -> None:
+    """Refuse, before it is designed, what the target is already known to be unable to run."""
+    if target.check is None:
+        return
+    if request.is_pair and not (request.channels and request.decimation):
+        return  # the design itself asks for these
+    if not target.holds_both_sides and (options.side, options.form) == ("analysis", "prototype"):
+        request = request.changed(structure=None) if request.structure == "free" else request
+    _check(target, outline_of_request(request), options.form)
 
 
 def render(
     pair: BankPair, format_name: str | None, path: Path, options: ExportOptions | None = None
 ) -> Rendered:
     options = options or ExportOptions()
-    target = format_for(path, format_name)
+    target, context = format_for(path, format_name), options.context
+    request = context.request if context else None
     sides = SIDES if target.holds_both_sides else (options.side,)
     form = _form(pair, sides, options.form)
-    quantization, notes = options.quantization, []
+    held = pair if target.holds_both_sides else replace(pair, synthesis=getattr(pair, options.side))
+    _check(target, outline_of_pair(held if form != "bank" else pair, request), options.form)
+    quantization, remarks = options.quantization, Remarks()
     if quantization is None and target.integer_only:
         quantization = Quantization(DEFAULT_BITS)
-        notes.append(f"This format holds integers, so the taps have {DEFAULT_BITS} bits (--bits).")
+        remarks += Remarks(
+            (f"This format holds integers, so the taps have {DEFAULT_BITS} bits (--bits).",)
+        )
 
-    banks: dict[Side, Bank] = {side: getattr(pair, side) for side in sides}
-    if form == "bank":
-        banks = {side: FreeBank(bank.matrix()) for side, bank in banks.items()}
-    stored = {side: bank.taps for side, bank in banks.items()}
-    scales: dict[Side, float] = {}
+    meter, taps = context.meter if context else Meter(pair), _taps(pair, sides, form, target)
+    stored = taps(quantization)
+    written = _with_banks(pair, stored.banks) if quantization else pair
+    figures, losses = meter.measure(written), tuple[str, ...]()
     if quantization:
-        for side, bank in banks.items():
-            stored[side], scales[side] = quantize(bank.taps, quantization)
-            banks[side] = bank.with_taps(stored[side] / scales[side])
-            notes.append(f"The {side} taps are the integers divided by {scales[side]:.17g}.")
-        pair = _with_banks(pair, banks)
-
-    facts, convention = describe_pair(pair, banks, form, quantization, scales)
-    context = options.context
-    figures = (context.meter if context else Meter(pair)).measure(pair)
-    facts |= describe_figures(figures, context)
-    cautions = _idle_options(target, options, stored)
-    for line in context.requirements(figures) if context else ():
-        # Nobody expects an exact design to stay so in fixed point.
-        is_asked = line.option != "max_error" or line.asked > EXACT_DB
-        if not line.met:
-            (cautions if is_asked else notes).append(f"Quantizing breaks a limit: {line}.")
-    if options.sample_rate:
-        facts["sample_rate"] = options.sample_rate
+        remarks += Remarks(_scale_notes(stored.scales, quantization.bits))
+        losses = lost_stopbands(
+            meter.measure(pair),
+            sides,
+            quantization.bits,
+            figures,
+            lambda bits: meter.measure(
+                _with_banks(pair, taps(Quantization(bits, rounding=quantization.rounding)).banks)
+            ),
+        )
+    rate = options.sample_rate
+    facts, convention = describe_pair(pair, stored.banks, form, quantization, stored.scales, rate)
+    facts |= describe_figures(figures, context) | ({"sample_rate": rate} if rate else {})
     name = "".join(letter if letter.isprintable() else " " for letter in options.name).strip()
     document = Content(
-        _arrays(target, banks, stored, form, bool(quantization)),
+        _arrays(target, stored, form),
         {"generator": GENERATOR, **({"name": name} if name else {}), **facts},
         path.stem,
         convention,
-        _with_banks(pair, banks) if target.holds_both_sides else None,
+        _with_banks(pair, stored.banks) if target.holds_both_sides else None,
+        options.has_users_window,
     )
-    if target.remark:
-        notes.append(target.remark)
-    files = _files(target, document, path, options.parts == "separate")
-    preview = _preview(target, document, files)
-    return Rendered(files, pair, figures, tuple(notes), tuple(cautions), preview)
+    files = files_of(target, document, path, options.parts == "separate")
+    remarks += Remarks(losses, _idle_options(target, options, stored.values))
+    remarks += broken_limits(context, figures) + target.review(document)
+    preview = preview_of(target, document, files)
+    return Rendered(files, written, figures, remarks.notes, remarks.cautions, losses, preview)
 
 
-def _idle_options(target: Format, options: ExportOptions, stored: dict[Side, Array]) -> list[str]:
+def _check(target: Format, outline: Outline, form: str) -> None:
+    if target.check is None:
+        return
+    target.check(outline)
+    if form == "bank" and outline.channels > 1:
+        raise InputError(
+            f"The {target.name} format holds prototypes, not every filter. Use --form prototype.",
+            option="form",
+            suggestion={"form": "prototype"},
+        )
+
+
+def _taps(
+    pair: BankPair, sides: tuple[Side, ...], form: str, target: Format
+) -> Callable[[Quantization | None], _Stored]:
+    """The way from a quantization to what the file then holds."""
+    exact: dict[Side, Bank] = {side: getattr(pair, side) for side in sides}
+    if form == "bank":
+        exact = {side: FreeBank(bank.matrix()) for side, bank in exact.items()}
+
+    def stored(quantization: Quantization | None) -> _Stored:
+        banks, values = dict(exact), {side: bank.taps for side, bank in exact.items()}
+        scales: dict[Side, float] = {}
+        if quantization is None:
+            return _Stored(banks, values, scales)
+        for side, bank in exact.items():
+            filters = blocks_of(bank.taps, bank.channels).T if form == "polyphase" else bank.taps
+            integers, scale = quantize(bank.taps, target.scaled(filters, quantization))
+            banks[side] = bank.with_taps(integers / scale)
+            values[side] = banks[side].taps if target.floats_only else integers
+            scales |= {} if target.floats_only else {side: scale}
+        return _Stored(banks, values, scales)
+
+    return stored
+
+
+def _scale_notes(scales: dict[Side, float], bits: int) -> tuple[str, ...]:
+    return tuple(
+        f"The {side} taps are the integers divided by {scale:.17g}."
+        for side, scale in scales.items()
+    ) or (f"The taps are rounded to {bits} bits, but this engine computes in floating point.",)
+
+
+def _idle_options(
+    target: Format, options: ExportOptions, stored: dict[Side, Array]
+) -> tuple[str, ...]:
     cautions = []
     if options.side != "synthesis" and target.holds_both_sides:
         cautions.append(f"--side has no effect: the {target.name} format holds both sides.")
     if options.parts == "separate" and all(taps.dtype.kind != "c" for taps in stored.values()):
         cautions.append("--parts has no effect: the taps are real.")
-    return cautions
+    return tuple(cautions)
 
 
 def _form(pair: BankPair, sides: tuple[Side, ...], form: str) -> str:
@@ -153,19 +223,18 @@ def _with_banks(pair: BankPair, banks: dict[Side, Bank]) -> BankPair:
     return replace(pair, analysis=analysis, synthesis=synthesis)
 
 
-def _arrays(
-    target: Format, banks: dict[Side, Bank], stored: dict[Side, Array], form: str, is_fixed: bool
-) -> dict[str, Array]:
+def _arrays(target: Format, stored: _Stored, form: str) -> dict[str, Array]:
     arrays: dict[str, Array] = {}
+    banks, values = stored.banks, stored.values
     expand = target.expands and all(
         bank.channels * bank.length <= MAX_EXPANDED_VALUES for bank in banks.values()
     )
     for side, bank in banks.items():
         if not target.holds_both_sides:
             is_split = form == "polyphase"
-            arrays[side] = blocks_of(stored[side], bank.channels).T if is_split else stored[side]
+            arrays[side] = blocks_of(values[side], bank.channels).T if is_split else values[side]
         elif target.is_program:
-            arrays[f"{side}_taps"] = stored[side]
+            arrays[f"{side}_taps"] = values[side]
         else:
             if expand or form == "bank":
                 arrays[side] = bank.matrix()
@@ -173,43 +242,9 @@ def _arrays(
                 arrays[f"{side}_prototype"] = bank.taps
             if form == "polyphase":
                 arrays[f"{side}_polyphase"] = blocks_of(bank.taps, bank.channels).T
-            if is_fixed:
-                arrays[f"{side}_integers"] = stored[side]
+            if stored.scales:
+                arrays[f"{side}_integers"] = values[side]
     return arrays
-
-
-def _files(target: Format, document: Content, path: Path, separate: bool) -> dict[Path, bytes]:
-    documents = {path: document}
-    if separate and target.holds_both_sides:
-        raise InputError(
-            f"The {target.name} format keeps real and imaginary parts together.", option="parts"
-        )
-    if separate and document.values.dtype.kind == "c":
-        (name,) = document.arrays
-        parts = document.parts(name, document.values).values()
-        documents = {
-            path.with_stem(f"{path.stem}_{suffix}"): replace(
-                document.stating(part=part), arrays={name: values}
-            )
-            for suffix, part, values in zip(
-                ("real", "imag"), ("real", "imaginary"), parts, strict=True
-            )
-        }
-    if not target.is_binary:
-        # No value takes more than about 24 characters for each of its 8-byte parts.
-        size = sum(array.nbytes for array in document.arrays.values()) * (1 if document.bits else 3)
-        require_at_most(
-            size, MAX_FILE_BYTES, "The text's size in bytes", "Export the prototype, or use .npz."
-        )
-    return {where: target.write(content) for where, content in documents.items()}
-
-
-def _preview(target: Format, document: Content, files: dict[Path, bytes]) -> str:
-    if target.is_binary:
-        return summary(target.contents(document))
-    content = next(iter(files.values()))
-    text = content[:_PREVIEW_BYTES].decode(errors="ignore")
-    return text + "…" if len(content) > _PREVIEW_BYTES else text
 
 
 def render_coefficients(
@@ -217,6 +252,7 @@ def render_coefficients(
     format_name: str | None,
     path: Path,
     quantization: Quantization | None = None,
+    warn: Callable[[str], object] = lambda caution: None,
 ) -> dict[Path, bytes]:
     """The same values in another format. Whole numbers are scaled only if a scale is given."""
     target = format_for(path, format_name)
@@ -232,7 +268,7 @@ def render_coefficients(
     if quantization:
         if is_whole and quantization.scale is None:
             quantization = replace(quantization, scale=1.0)
-        values, factor = quantize(values, quantization)
+        values, factor = quantize(values, target.scaled(values, quantization))
         bits, scale = quantization.bits, scale if factor == 1 else factor * (scale or 1)
     elif target.integer_only and not is_whole:
         raise InputError(
@@ -256,7 +292,10 @@ def render_coefficients(
     }
     facts = {key: value for key, value in stated.items() if value is not None}
     document = Content({"coefficients": values}, {"generator": GENERATOR, **facts}, path.stem)
-    return _files(target, document, path, separate=False)
+    files = files_of(target, document, path, separate=False)
+    for caution in target.review(document).cautions:
+        warn(caution)
+    return files
 
 
 def _bits_needed(values: Array) -> int:

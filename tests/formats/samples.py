@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ofbstudio.core.banks.banks import FreeBank, ModulatedBank
+from ofbstudio.core.banks.banks import FreeBank, ModulatedBank, cosine_bank, modulate
 from ofbstudio.core.banks.pair import BankPair
 from ofbstudio.formats.catalogue import FORMATS
 from ofbstudio.formats.disk.atomic import write_files
@@ -38,6 +38,24 @@ def _long_pair(modulation, is_complex):
     return BankPair(analysis, analysis.partner(noise(17, is_complex, seed=1), 13), 4, 13)
 
 
+def random_pair(modulation, channels, decimation, lengths, delay, is_complex=False):
+    """Two unrelated prototypes on their carriers."""
+    w, v = (noise(length, is_complex, seed) / length**0.5 for seed, length in enumerate(lengths))
+    is_cosine = modulation == "cosine"
+    analysis = cosine_bank(w, channels, delay) if is_cosine else modulate(w, channels, modulation)
+    return BankPair(analysis, analysis.partner(v, delay), decimation, delay)
+
+
+def mdct_pair(channels):
+    """A cosine pair that reconstructs exactly."""
+    window, delay = (
+        np.sin(np.pi * (np.arange(2 * channels) + 0.5) / (2 * channels)),
+        2 * channels - 1,
+    )
+    analysis = cosine_bank(window, channels, delay)
+    return BankPair(analysis, analysis.partner(window, delay), channels, delay)
+
+
 def _free_pair(channels, lengths, is_complex):
     h, g = (noise((channels, length), is_complex, seed) for seed, length in enumerate(lengths))
     return BankPair(FreeBank(h), FreeBank(g), 2, 3)
@@ -47,15 +65,17 @@ PAIRS = {
     "dft": sine_pair(),
     "long odd-dft": _long_pair("odd-dft", False),
     "long complex mclt": _long_pair("mclt", True),
+    "mdct": mdct_pair(4),
+    "long cosine": random_pair("cosine", 3, 2, (15, 17), 10),
     "real free": _free_pair(3, (5, 7), False),
     "tall complex free": _free_pair(5, (4, 1), True),
     "mixed": BankPair(sine_pair("mclt").analysis, FreeBank(noise((8, 8), True)), 4, 7),
 }
 
 
-def export(pair, format_name, folder, **options):
+def export(pair, format_name, folder, stem="bank", **options):
     """Write the file; return its path and what was rendered."""
-    path = folder / f"bank{FORMATS[format_name].suffixes[0]}"
+    path = folder / f"{stem}{FORMATS[format_name].suffixes[0]}"
     rendered = render(pair, format_name, path, ExportOptions(**options))
     write_files(rendered.files)
     return path, rendered

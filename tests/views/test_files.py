@@ -184,6 +184,7 @@ def test_the_copied_command_line_and_python_make_the_same_design(user, qapp, tmp
 
 def test_every_format_has_a_preview_and_is_written(user, tmp_path):
     user.example("Speech")
+    user.set(decimation=256)
     for name, entry in FORMATS.items():
         user.keys("Ctrl+E")
         dialog = user.dialog(ExportDialog)

@@ -11,7 +11,7 @@ from ofbstudio.formats.content.stamp import Facts, stated_count
 from ofbstudio.formats.text.arrangement import Grid, arrange
 from ofbstudio.formats.text.decoding import blank_out, place
 from ofbstudio.formats.text.numerals import parse_numbers, quoted, spell, split_values
-from ofbstudio.formats.text.words import decimal_words, read_words
+from ofbstudio.formats.text.words import decimal_words, hex_words, read_words
 
 _pattern = partial(re.compile, flags=re.IGNORECASE)
 SIGNATURE = _pattern(r"(?m)(?:^|;)[ \t]*(?:coefdata|memory_initialization_vector)\s*=(?!\s*[\[{])")
@@ -55,7 +55,7 @@ def read(text: str, options: ReadOptions, facts: Facts) -> Coefficients:
     if radix == 10:
         table = decimal_words(Grid(parse_numbers(tokens, locate), bits=width), options.width)
     else:
-        table = read_words(tokens, radix, width, locate)
+        table = read_words(tokens, radix, width or stated_count(facts, "bits"), locate)
     if table.values.dtype.kind != "i":
         table = replace(table, bits=None)
     return arrange(replace(table, notes=table.notes + notes), options, facts)
@@ -83,3 +83,14 @@ def write(document: Content) -> bytes:
     document, integers = document.flattened()
     data = ",\n".join(spell(integers))
     return text_file([*document.header(";"), "radix=10;", "coefdata=", f"{data};"])
+
+
+def write_memory(document: Content) -> bytes:
+    """Radix 16, since a memory's words have no sign."""
+    document, integers = document.flattened()
+    document = document.stating(
+        f"Two's complement words for a memory {document.bits} bits wide and {len(integers)} deep."
+    )
+    data = ",\n".join(hex_words(integers, document.bits))
+    keys = ["memory_initialization_radix=16;", "memory_initialization_vector="]
+    return text_file([*document.header(";"), *keys, f"{data};"])

@@ -48,7 +48,7 @@ def write(document: Content) -> bytes:
         f"({tap.real:.16e}{tap.imag:+.16e}j)" if isinstance(tap, complex) else repr(tap)
         for tap in values.tolist()
     ]
-    facts = {**document.with_shape(values).facts, "restype": "fir", "ntaps": len(values)}
+    facts = {**document.in_ascii().with_shape(values).facts, "restype": "fir", "ntaps": len(values)}
     return text_file(
         [
             *(f"{key},{fact_text(value)}" for key, value in facts.items()),

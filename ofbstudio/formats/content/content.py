@@ -13,6 +13,17 @@ from ofbstudio.core.base.arrays import Array
 from ofbstudio.formats.content.stamp import Facts, fact_text
 
 
+@dataclass(frozen=True)
+class Remarks:
+    """What to tell the user. A caution says that the file may not work, or breaks a limit."""
+
+    notes: tuple[str, ...] = ()
+    cautions: tuple[str, ...] = ()
+
+    def __add__(self, other: "Remarks") -> "Remarks":
+        return Remarks(self.notes + other.notes, self.cautions + other.cautions)
+
+
 @dataclass(frozen=True, eq=False)
 class Content:
     """The content of one file.
@@ -26,6 +37,12 @@ class Content:
     stem: str
     convention: tuple[str, ...] = ()
     pair: BankPair | None = None
+    has_users_window: bool = False  # the analysis prototype may be meant as an STFT's window
+
+    @property
+    def both_sides(self) -> BankPair:
+        assert self.pair is not None
+        return self.pair
 
     @property
     def values(self) -> Array:
@@ -40,11 +57,16 @@ class Content:
     @property
     def identifier(self) -> str:
         """A prefix for names in source code, from the design's name or else the file's."""
-        for text in (str(self.facts.get("name", "")), self.stem):
-            letters = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
-            if name := "_".join(re.findall(r"[a-z0-9]+", letters.lower()))[:40].rstrip("_"):
-                return name if name[0].isalpha() else f"bank_{name}"
-        return "bank"
+        return _identifier(str(self.facts.get("name", ""))) or self.file_identifier
+
+    @property
+    def file_identifier(self) -> str:
+        """The prefix for a program's interface, which renaming the design must not change."""
+        return _identifier(self.stem) or "bank"
+
+    def in_ascii(self) -> Self:
+        """For a consumer that reads in the locale's encoding."""
+        return self.stating(name=_ascii(str(self.facts["name"]))) if "name" in self.facts else self
 
     def stating(self, *convention: str, **facts: str | int | float) -> Self:
         return replace(self, facts={**self.facts, **facts}, convention=self.convention + convention)
@@ -83,6 +105,15 @@ class Content:
         """Everything by name, for a format that has typed fields in place of comments."""
         convention = {"convention": " ".join(self.convention)} if self.convention else {}
         return {**self.facts, **convention, **self.arrays}
+
+
+def _ascii(text: str) -> str:
+    return unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
+
+
+def _identifier(text: str) -> str:
+    name = "_".join(re.findall(r"[a-z0-9]+", _ascii(text).lower()))[:40].rstrip("_")
+    return f"bank_{name}" if name[:1].isdigit() else name
 
 
 def text_file(lines: Iterable[str]) -> bytes:

@@ -1,66 +1,149 @@
-"""The window and dual window of scipy.signal.ShortTimeFFT, in a .npz file."""
+"""Windows for the short-time Fourier transforms of SciPy, PyTorch and librosa, in a .npz file."""
+
+from dataclasses import dataclass
 
 import numpy as np
 
 from ofbstudio.core.banks.banks import ModulatedBank
-from ofbstudio.core.base.errors import InputError
+from ofbstudio.core.banks.pair import BankPair
+from ofbstudio.core.base.arrays import Array, blocks_of
 from ofbstudio.formats.codecs.numpy_files import pack
-from ofbstudio.formats.content.content import Content
+from ofbstudio.formats.content.content import Content, Remarks
+from ofbstudio.formats.engines.outline import Outline, refusal
 
 USAGE = (
     "ShortTimeFFT(f['win'], int(f['hop']), float(f['fs']), fft_mode=str(f['fft_mode']), "
     "mfft=int(f['mfft']), dual_win=f['dual_win'], phase_shift=None)"
 )
+ISTFT_USAGE = (
+    "With size = dict(n_fft=int(f['mfft']), hop_length=int(f['hop']), win_length=len(f['win'])), "
+    "use S = librosa.stft(x, window=f['win'], **size) and "
+    "librosa.istft(S, window=f['istft_window'], length=len(x), **size), or "
+    "S = torch.stft(x, window=torch.tensor(f['win']), return_complex=True, **size) and "
+    "torch.istft(S, window=torch.tensor(f['istft_window']), length=len(x), **size)."
+)
+_MODULATIONS = ("dft", "odd-dft", "mclt", "general-dft")
+# torch.istft refuses a window whose overlapped squares fall below this anywhere.
+_LEAST_ENVELOPE = 1e-11
+_SYMMETRY_TOLERANCE = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class _Windows:
+    window: Array
+    dual: Array
+    hop: int
+
+    @property
+    def is_real(self) -> bool:
+        return np.isrealobj(self.window) and np.isrealobj(self.dual)
+
+    @property
+    def for_istft(self) -> Array:
+        """These libraries divide by their window's overlapped squares, so this one undoes that."""
+        squares = blocks_of(self.dual**2, self.hop).sum(axis=0)
+        return np.asarray(self.dual / np.resize(np.where(squares, squares, 1), len(self.dual)))
+
+
+def check(outline: Outline) -> None:
+    channels, changes = outline.channels, outline.changes_for(*_MODULATIONS)
+    reason = "An STFT takes the two prototypes of a DFT-modulated design, and this is not one."
+    if changes is None:
+        raise refusal(reason, None)
+    analysis_length = outline.analysis_length or 1
+    span = max(analysis_length, outline.length or 1)
+    if outline.delay is not None:
+        span = len(_frame(analysis_length, outline.length or 1, outline.delay))
+    size = int(str(changes.get("channels", channels)))
+    if span <= size and not changes:
+        return
+    if not changes:
+        reason = f"An STFT takes windows of at most M = {channels} samples, and these span {span}."
+    fitting = outline.analysis_length or size
+    if fitting > size and outline.has_own_taps:
+        changes["channels"] = fitting
+    elif fitting > size:
+        changes["analysis_length"] = fitting = size
+    raise refusal(reason, changes | {"length": fitting, "delay": fitting - 1})
 
 
 def contents(document: Content) -> dict[str, object]:
-    """ShortTimeFFT has no delay: both windows lie on one frame, and it correlates with conj(win).
-
-    So sample n of the frame holds v[n] and w[delay - n], and the frame spans both.
-    """
-    pair = document.pair
-    if not (
-        pair
-        and isinstance(analysis := pair.analysis, ModulatedBank)
-        and isinstance(synthesis := pair.synthesis, ModulatedBank)
-    ):
-        raise InputError(
-            "ShortTimeFFT takes the two prototypes of a modulated design. Use .npz for a bank.",
-            option="format",
-        )
-    channels, delay = pair.channels, pair.delay
-    frame = np.arange(min(0, delay - analysis.length + 1), max(synthesis.length, delay + 1))
-    if len(frame) > channels:
-        advice = (
-            f"Design with --length {analysis.length} --delay {analysis.length - 1}."
-            if analysis.length <= channels
-            else "Export a reference implementation for prototypes this long."
-        )
-        raise InputError(
-            f"ShortTimeFFT takes windows of at most M = {channels} samples, "
-            f"and these span {len(frame)}. {advice}",
-            option="format",
-        )
-    after = int(frame[-1]) - delay
-    window = np.pad(analysis.taps[::-1], (len(frame) - analysis.length - after, after))
-    dual = np.pad(synthesis.taps, (-int(frame[0]), int(frame[-1]) + 1 - synthesis.length))
-    window, dual = window.conj() * analysis.gain, dual * (synthesis.gain * channels)
-    if analysis.offset % 1:
-        # Carriers that lie between the FFT's bins become part of the windows.
-        shift = np.exp(2j * np.pi * analysis.sign * (analysis.offset % 1) * frame / channels)
-        window, dual = window * shift, dual * shift
-    is_real = np.isrealobj(window) and np.isrealobj(dual)
-    return {
-        "win": window,
-        "dual_win": dual,
+    pair = document.both_sides
+    windows = _windows(pair)
+    entries: dict[str, object] = {
+        "win": windows.window,
+        "dual_win": windows.dual,
         "hop": pair.decimation,
-        "mfft": channels,
+        "mfft": pair.channels,
         "fs": float(document.facts.get("sample_rate", 1.0)),
-        "fft_mode": "onesided" if is_real else "twosided",
+        "fft_mode": "onesided" if windows.is_real else "twosided",
         "usage": USAGE,
-        **document.entries(),
     }
+    if windows.is_real:
+        entries |= {"istft_window": windows.for_istft, "istft_usage": _istft_note(pair, windows)}
+    return entries | document.entries()
 
 
 def write(document: Content) -> bytes:
     return pack(contents(document))
+
+
+def review(document: Content) -> Remarks:
+    pair = document.both_sides
+    windows, taps = _windows(pair), pair.analysis.taps
+    notes = (
+        f"With f = numpy.load(FILE), use {USAGE}.",
+        _istft_note(pair, windows)
+        if windows.is_real
+        else "These windows are complex, which torch.istft and librosa.istft cannot use, so there "
+        "is no istft_window. For PyTorch, use --format torch.",
+    )
+    asymmetry = np.abs(taps - taps[::-1].conj()).max() / np.abs(taps).max()
+    if not document.has_users_window or asymmetry <= _SYMMETRY_TOLERANCE:
+        return Remarks(notes)
+    caution = (
+        "win is the analysis prototype reversed in time, since a filter convolves where an STFT "
+        "multiplies. If your coefficients are the window as an STFT applies it, design with "
+        "--reverse, and win will be that window."
+    )
+    return Remarks(notes, (caution,))
+
+
+def _frame(analysis_length: int, length: int, delay: int) -> range:
+    """An STFT has no delay: sample n of a frame holds v[n] and w[delay - n], and it spans both."""
+    return range(min(0, delay - analysis_length + 1), max(length, delay + 1))
+
+
+def _windows(pair: BankPair) -> _Windows:
+    analysis, synthesis, channels = pair.analysis, pair.synthesis, pair.channels
+    assert isinstance(analysis, ModulatedBank) and isinstance(synthesis, ModulatedBank)
+    frame = _frame(analysis.length, synthesis.length, pair.delay)
+    after = frame[-1] - pair.delay
+    window = np.pad(analysis.taps[::-1], (len(frame) - analysis.length - after, after))
+    dual = np.pad(synthesis.taps, (-frame[0], frame[-1] + 1 - synthesis.length))
+    # ShortTimeFFT correlates with conj(win).
+    window, dual = window.conj() * analysis.gain, dual * (synthesis.gain * channels)
+    if analysis.offset % 1:
+        # Carriers that lie between the FFT's bins become part of the windows.
+        turns = analysis.sign * (analysis.offset % 1) * np.array(frame) / channels
+        window, dual = (taps * np.exp(2j * np.pi * turns) for taps in (window, dual))
+    return _Windows(window, dual, pair.decimation)
+
+
+def _istft_note(pair: BankPair, windows: _Windows) -> str:
+    """Both libraries centre frame 0 on the first sample, and leave out the frames before it."""
+    size, hop = len(windows.dual), windows.hop
+    centre = pair.channels // 2 - (pair.channels - size) // 2
+    margin = max(centre, size - centre)
+    note = (
+        f"{ISTFT_USAGE} They leave out the frames beyond the signal's ends, so up to {margin} "
+        f"samples at each end are not exact. To keep those, pad x with {margin} zeros at each end "
+        f"first, give istft the length len(x) + {margin}, and drop its first {margin} samples."
+    )
+    envelope = np.cumsum(blocks_of(windows.for_istft**2, hop), axis=0).ravel()[centre:]
+    if envelope.min(initial=np.inf) < _LEAST_ENVELOPE:
+        note += (
+            " torch.istft refuses this window, which is all but zero at the signal's first "
+            "samples: use --format torch."
+        )
+    return note

@@ -1,41 +1,19 @@
 """Exports, loaded by the tools that they are for."""
 
-import csv
 import io
-import os
-import re
 import runpy
-import shutil
-import subprocess
 
 import numpy as np
 import pytest
-from scipy.signal import ShortTimeFFT
 
-from ofbstudio.core.banks.pair import BankPair
 from ofbstudio.core.measures.fixed_point import Quantization, quantize
 from ofbstudio.formats.reading import ReadOptions, read_coefficients
 from tests import reference
+from tests.formats.engines.tools import AWKWARD_NAME, reported_error, run, run_c
 from tests.formats.samples import PAIRS, export, noise, sine_pair
 
-AWKWARD_NAME = "3 */ int \\\n é ??/ %{ '''\\"
 SIGNAL = noise(24, seed=5)
 CASES = [(name, None) for name in PAIRS] + [("long complex mclt", 9), ("real free", 9)]
-
-
-def run(tool, *arguments, folder):
-    if not shutil.which(tool):
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{tool} is not installed")
-    done = subprocess.run([tool, *arguments], cwd=folder, capture_output=True, text=True)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
-
-
-def run_c(source, folder):
-    (folder / "main.c").write_text(source)
-    strict = ["-std=c99", "-pedantic", "-Wall", "-Wextra", "-Werror"]
-    run("gcc", *strict, "main.c", "-o", "main", "-lm", folder=folder)
-    return subprocess.check_output([folder / "main"], text=True)
 
 
 def run_octave(script, folder):
@@ -55,10 +33,6 @@ def assert_follows_the_conventions(pair, subbands, output):
     np.testing.assert_allclose(subbands[:, : expected.shape[1]], expected, atol=1e-11)
     wanted = reference.synthesize(pair.synthesis.matrix(), pair.decimation, expected)
     np.testing.assert_allclose(output[: len(wanted)], wanted, atol=1e-10)
-
-
-def reported_error(text):
-    return float(re.fullmatch(r"Reconstruction error: (\S+) dB\n", text)[1])
 
 
 @pytest.mark.parametrize(("pair_name", "bits"), CASES)
@@ -157,27 +131,6 @@ def test_gcc_compiles_the_header(bits, tmp_path):
     assert list(map(complex, printed.split())) == taps.ravel().tolist()
 
 
-@pytest.mark.parametrize(("bits", "element"), [(None, "float32_t"), (16, "q15_t"), (24, "q31_t")])
-def test_cmsis_taps_are_reversed_and_q15_is_padded(bits, element, tmp_path):
-    pair, quantization = PAIRS["long odd-dft"], Quantization(bits) if bits else None
-    export(pair, "cmsis", tmp_path, quantization=quantization)
-    types = "typedef float float32_t; typedef short q15_t; typedef int q31_t;\n"
-    (tmp_path / "arm_math.h").write_text(types)
-    printed = run_c(
-        f"""#include <stdio.h>
-        #include "bank.h"
-        int main(void) {{
-            const {element} *taps = bank_synthesis;
-            for (int n = BANK_SYNTHESIS_LENGTH - 1; n >= 0; n--) printf("%.17g ", (double)taps[n]);
-        }}
-        """,
-        tmp_path,
-    )
-    taps = pair.synthesis.taps
-    expected = quantize(taps, quantization)[0] if bits else taps.astype(np.float32)
-    assert list(map(float, printed.split())) == expected.tolist() + [0] * (bits == 16)
-
-
 @pytest.mark.parametrize("bits", [16, 18])
 def test_icarus_verilog_reads_the_hex(bits, tmp_path):
     pair = PAIRS["long complex mclt"]
@@ -196,42 +149,3 @@ def test_icarus_verilog_reads_the_hex(bits, tmp_path):
     run("iverilog", "-o", "bench", "bench.v", folder=tmp_path)
     words = list(map(int, run("vvp", "bench", folder=tmp_path).split()))
     assert words == quantize(pair.synthesis.taps, Quantization(bits))[0].view(float).tolist()
-
-
-def lopsided_pair(modulation):
-    """Complex windows without symmetry, of unequal lengths, at a delay that shifts the frame."""
-    pair = sine_pair(modulation, channels=12, length=8)
-    tilt = 1 + 0.3 * noise(8, is_complex=True)
-    analysis = pair.analysis.with_taps(np.append(pair.analysis.taps * tilt, 0))
-    prototype = np.append([0, 0], pair.synthesis.taps / tilt[::-1])
-    return BankPair(analysis, analysis.partner(prototype, 9), 4, 9)
-
-
-@pytest.mark.parametrize("modulation", ["dft", "odd-dft", "mclt"])
-@pytest.mark.parametrize("make", [sine_pair, lopsided_pair])
-def test_short_time_fft_makes_a_round_trip(make, modulation, tmp_path):
-    pair = make(modulation)
-    with np.load(export(pair, "stft", tmp_path)[0]) as f:
-        transform = ShortTimeFFT(
-            f["win"],
-            int(f["hop"]),
-            float(f["fs"]),
-            fft_mode=str(f["fft_mode"]),
-            mfft=int(f["mfft"]),
-            dual_win=f["dual_win"],
-            phase_shift=None,
-        )
-    np.testing.assert_allclose(transform.istft(transform.stft(SIGNAL), k1=24), SIGNAL, atol=1e-12)
-
-
-@pytest.mark.parametrize("is_complex", [False, True])
-def test_gnu_radio_file_meets_its_loaders_rules(is_complex, tmp_path):
-    pair = sine_pair()
-    taps = np.array([1, 0.1, 1e-20, 1j if is_complex else 3])
-    pair = BankPair(pair.analysis, pair.synthesis.with_taps(taps), 4, 7)
-    path = export(pair, "gnuradio", tmp_path, name=AWKWARD_NAME)[0]
-    *settings, (key, *values) = csv.reader(path.read_text("utf-8").splitlines())
-    assert all(len(row) == 2 and row[0].isidentifier() for row in settings)
-    assert key == "taps"
-    assert bool(re.search(r"\d[eE][-+]\d+j", values[0])) == is_complex
-    assert list(map(complex, values)) == taps.tolist()

@@ -1,0 +1,96 @@
+"""What an engine needs to know of a design to say whether it can run it, even before the work."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from ofbstudio.core.banks.banks import PrototypeBank
+from ofbstudio.core.banks.pair import BankPair
+from ofbstudio.core.banks.symmetry import find_modulation
+from ofbstudio.core.base.errors import InputError
+from ofbstudio.core.requests.choices import FAMILIES
+from ofbstudio.core.requests.families import analysis_bank
+from ofbstudio.core.requests.request import Request
+from ofbstudio.core.synthesis.inversion import design_bank
+
+_RUNS_ANY = "The C library (--format c-library) runs any design."
+
+
+@dataclass(frozen=True, eq=False)
+class Outline:
+    """``modulation`` is None without prototypes. A size is None while it is still to be chosen."""
+
+    request: Request | None
+    channels: int
+    decimation: int
+    modulation: str | None
+    has_complex_taps: bool
+    analysis_length: int | None
+    length: int | None
+    delay: int | None
+
+    @property
+    def has_own_taps(self) -> bool:
+        """Whether the analysis side is the user's, so that no option changes its length."""
+        request = self.request
+        return request is None or (request.coefficients is not None and not request.is_pair)
+
+    def changes_for(self, *modulations: str) -> dict[str, object] | None:
+        """The options that give prototypes under one of these modulations, the first if need be.
+
+        None if no option would.
+        """
+        request = self.request
+        if self.modulation in modulations:
+            return {}
+        if request is None:
+            return None
+        if request.family is None:
+            found = find_modulation(analysis_bank(request))
+            fits = found is not None and found.modulation in modulations
+            return {"structure": "modulated"} if fits else None
+        changes: dict[str, object] = {}
+        if request.family not in modulations:
+            changes["modulation"] = modulations[0]
+        if FAMILIES[request.family].real:
+            # M real bands are as narrow as 2M complex ones.
+            changes["channels"] = 2 * self.channels
+        if request.structure == "free":
+            changes["structure"] = "modulated"
+        return changes
+
+
+def outline_of_request(request: Request) -> Outline:
+    length = request.length if isinstance(request.length, int) else None
+    if request.is_pair:
+        analysis_length = request.analysis_length or (
+            length if request.coefficients is None else None
+        )
+        channels, modulation, is_complex = request.channels or 0, request.family, False
+    else:
+        bank, is_modulated = design_bank(request)
+        modulation = bank.modulation if is_modulated and isinstance(bank, PrototypeBank) else None
+        channels, analysis_length, is_complex = (
+            bank.channels,
+            bank.length,
+            np.iscomplexobj(bank.taps),
+        )
+    sizes = analysis_length, length, request.delay
+    return Outline(request, channels, request.decimation or 0, modulation, is_complex, *sizes)
+
+
+def outline_of_pair(pair: BankPair, request: Request | None) -> Outline:
+    analysis, synthesis = pair.analysis, pair.synthesis
+    modulation = synthesis.modulation if isinstance(synthesis, PrototypeBank) else None
+    is_complex = np.iscomplexobj(analysis.taps) or np.iscomplexobj(synthesis.taps)
+    sizes = analysis.length, synthesis.length, pair.delay
+    return Outline(request, pair.channels, pair.decimation, modulation, is_complex, *sizes)
+
+
+def refusal(reason: str, changes: Mapping[str, object] | None) -> InputError:
+    """An engine's refusal, with the changes that make the nearest request that it can run."""
+    if not changes:
+        return InputError(f"{reason} {_RUNS_ANY}", option="format")
+    flags = " ".join(f"--{name.replace('_', '-')} {value}" for name, value in changes.items())
+    return InputError(f"{reason} Design with {flags}.", option="format", suggestion=changes)
