@@ -61,8 +61,9 @@ need_test_tools() {
     need_qt_libraries
     # Elsewhere, the tests that need one of these are skipped.
     has apt-get || return 0
-    need_tools gcc octave-cli:octave iverilog xvfb-run:xvfb xauth
+    need_tools gcc g++ octave-cli:octave iverilog grcc:gnuradio xvfb-run:xvfb xauth
     [[ -e /usr/include/stdio.h ]] || install_packages "the C headers" libc6-dev
+    [[ -e /usr/include/liquid/liquid.h ]] || install_packages "liquid-dsp" libliquid-dev
 }
 
 is_recent_python() { "$1" -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null; }
