@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 from ofbstudio.core.banks.banks import Bank
 from ofbstudio.core.banks.pair import EXACT_DB, BankPair
@@ -182,10 +183,24 @@ class Design:
         return running_cost(self.pair)
 
     def relabelled(self, request: Request) -> "Design":
-        return replace(self, context=replace(self.context, request=request))
+        return self.marked(context=replace(self.context, request=request))
+
+    def marked(self, **changes: Any) -> "Design":
+        """A copy with the same taps and meter, which need not be measured again."""
+        copy = replace(self, **changes)
+        if "figures" in vars(self):
+            vars(copy)["figures"] = self.figures
+        return copy
 
     def _prototype(self, bank: Bank) -> Array | None:
         return bank.taps if self.pair.is_modulated else None
+
+
+def judged(design: Design) -> Design:
+    """Marked by whether its own taps meet every line of the specification."""
+    is_within = design.error_db <= design.request.error_limit_db
+    is_within = is_within and all(line.met for line in design.requirements)
+    return design.marked(within_limits=is_within)
 
 
 def verified(design: Design) -> Design:

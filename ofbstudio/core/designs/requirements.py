@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from ofbstudio.core.measures.figures import Figures
 from ofbstudio.core.requests.request import Request
 
-# Rounding the taps moves the noise gain by a hair, which is no failure.
-_NOISE_SLACK_DB = 0.005
+# Rounding the taps moves the error and the noise gain by a hair, which is no failure.
+_SLACK_DB = 0.005
 
 
 @dataclass(frozen=True)
@@ -64,10 +64,10 @@ def requirements(
         met = not reached < asked if option == "rejection" else reached <= asked + slack
         return Requirement(name, label, option, asked, reached, bool(met))
 
-    lines = [line("error_db", "Error", "max_error", request.error_limit_db)]
+    lines = [line("error_db", "Error", "max_error", request.error_limit_db, _SLACK_DB)]
     if math.isfinite(request.extra_noise):
         most = least_noise_db + request.extra_noise
-        lines.append(line("noise_gain_db", "Noise gain", "extra_noise", most, _NOISE_SLACK_DB))
+        lines.append(line("noise_gain_db", "Noise gain", "extra_noise", most, _SLACK_DB))
     if (rejection := request.rejection) is not None:
         if request.is_pair:
             lines.append(

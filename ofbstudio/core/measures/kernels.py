@@ -60,6 +60,10 @@ class Kernel:
             total = total + np.einsum("jii->j", self.dense).real / self.dense.shape[-1]
         return total
 
+    def greatest_eigenvalue(self) -> float:
+        """Of the Toeplitz part, nearly."""
+        return float(self._spectrum.max())
+
     @cached_property
     def _spectrum(self) -> Array:
         assert self.lags is not None

@@ -36,7 +36,8 @@ class Levels:
         self._is_real = filters.dtype.kind != "c"
         self._spectrum = (np.fft.rfft if self._is_real else np.fft.fft)(filters, self.size)
         # With time counted from the middle tap, a response varies as slowly as it can.
-        self._centring = np.exp(1j * np.pi * _NEIGHBOURS * (length - 1) / self.size)
+        self._turn = np.pi * (length - 1) / self.size
+        self._centring = np.exp(1j * self._turn * _NEIGHBOURS)
 
     @cached_property
     def power(self) -> Array:
@@ -50,6 +51,13 @@ class Levels:
         rows = np.arange(len(self._spectrum))[:, None]
         values: Array = (self._around(rows, nearest) * _lagrange(positions - nearest)).sum(axis=-1)
         return values
+
+    def about_middle(self, frequencies: Array) -> Array:
+        """Every filter at the same frequencies, with time counted from the middle tap."""
+        nearest = np.rint(frequencies * self.size).astype(int)
+        around = self._around(np.arange(len(self._spectrum))[:, None], nearest[None])
+        values = (around * _lagrange(frequencies * self.size - nearest)).sum(axis=-1)
+        return np.asarray(values * np.exp(1j * self._turn * nearest))
 
     def highest(
         self, on_grid: Array, scales: Array, counts: Callable[[Array, Array], Array] | None = None

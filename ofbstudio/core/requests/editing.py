@@ -12,7 +12,7 @@ from ofbstudio.core.requests.choices import COSTS, FAMILIES
 from ofbstudio.core.requests.families import window_of
 from ofbstudio.core.requests.request import OPTIONS, Request
 
-_OF_PAIRS = ("ripple", "phase", "balance", "effort")
+_OF_PAIRS = ("ripple", "balance", "effort")
 _NOT_OF_PAIRS = ("weights", "centres", "solver", "hermitian")
 
 
@@ -64,7 +64,8 @@ def why_unused(request: Request, name: str) -> str:
         return _why_no_window(request, name)
     if name == "analysis_length" and request.coefficients is not None and not request.is_pair:
         return "this bank has coefficients of its own"
-    if name in _OF_PAIRS and not request.is_pair:
+    is_preference = request.phase != "free" and request.delay is None
+    if (name in _OF_PAIRS or (name == "phase" and not is_preference)) and not request.is_pair:
         return "it is for a pair (--optimize both)"
     if request.is_pair:
         if name in _NOT_OF_PAIRS or (name == "structure" and request.structure != "modulated"):

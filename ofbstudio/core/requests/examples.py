@@ -1,4 +1,4 @@
-"""The built-in examples: the paper's, and three banks of the size that engineers use."""
+"""The built-in examples: the paper's, and banks and pairs of the size that engineers use."""
 
 from dataclasses import dataclass
 
@@ -14,6 +14,10 @@ class Example:
 _MCLT = Request(family="mclt", channels=14, decimation=8, analysis_length=24, structure="free")
 _KAISER = _MCLT.changed(
     window="kaiser-lowpass", beta=5.0, cutoff=1 / 24, hermitian=True, length=40, delay=31
+)
+_PAIR = Request(family="dft", optimize="both")
+_QMF = _PAIR.changed(
+    family="odd-dft", channels=128, decimation=64, length=640, extra_noise=1.0, sample_rate=48_000.0
 )
 
 EXAMPLES = {
@@ -69,6 +73,50 @@ EXAMPLES = {
             max_error=-60.0,
             cost="stopband",
             sample_rate=800e6,
+        ),
+    ),
+    "channelizer-256": Example(
+        "From a specification: 256 channels at 61.44 MHz, 80 dB of rejection, 0.1 dB of ripple.",
+        _PAIR.changed(
+            name="256-channel channelizer",
+            channels=256,
+            decimation=128,
+            rejection=80.0,
+            ripple=0.1,
+            max_error=-70.0,
+            sample_rate=61.44e6,
+        ),
+    ),
+    "hearing-aid": Example(
+        "From a specification: bands 750 Hz apart at 48 kHz, 60 dB of rejection, 4 ms of delay.",
+        _PAIR.changed(
+            name="Hearing-aid bank",
+            channels=64,
+            decimation=32,
+            delay=192,
+            rejection=60.0,
+            max_error=-50.0,
+            sample_rate=48_000.0,
+        ),
+    ),
+    "low-delay-pair": Example(
+        "64 complex bands at 48 kHz with 6.6 ms of delay, both prototypes designed.",
+        _QMF.changed(name="Low-delay audio pair", delay=319, max_error=-60.0),
+    ),
+    "exact-qmf": Example(
+        "A complex QMF of HE-AAC's size, 64 bands and 640 taps, that reconstructs exactly.",
+        _QMF.changed(name="Exact QMF", phase="free"),
+    ),
+    "pqmf-4": Example(
+        "The 4-band PQMF of neural vocoders: one prototype of 63 taps.",
+        Request(
+            name="4-band PQMF",
+            family="cosine",
+            optimize="shared",
+            channels=4,
+            decimation=4,
+            length=63,
+            max_error=-64.0,
         ),
     ),
     "paper-genlot": Example(

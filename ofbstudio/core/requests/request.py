@@ -117,7 +117,8 @@ class Request:
         auto="the edge", group=SPECIFICATION, unit=FREQUENCY, low=1e-9, high=0.5,
     )  # fmt: skip
     phase: str = option(
-        "auto", str, "Phase", "whether the prototypes of a pair are symmetric",
+        "auto", str, "Phase",
+        "whether a pair is symmetric; for synthesis alone, linear prefers the central delay",
         auto="linear, unless the delay is not the central one", group=SPECIFICATION,
         choices={"auto": "Automatic", "linear": "Linear", "free": "Free"},
     )  # fmt: skip

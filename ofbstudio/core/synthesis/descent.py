@@ -5,8 +5,9 @@ a design with an error limit turns its two limits into penalties, and searches t
 """
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 import numpy as np
@@ -39,7 +40,7 @@ class Problem:
     allowance: float  # the error allowed beyond the least; 0 for an exact design
 
 
-class _Descent:
+class _Descent(ABC):
     def __init__(self, problem: Problem, solver: Solver) -> None:
         self._problem = problem
         self._solver = solver
@@ -47,6 +48,14 @@ class _Descent:
         self._steps = 0
         self._point, self._cost = problem.start, math.inf  # as last evaluated
         self._best_cost = math.inf  # of the steps that kept to the limits
+
+    def set_objective(self, objective: Objective) -> None:
+        """For the next run, which goes on with the multipliers of the last."""
+        self._problem = replace(self._problem, objective=objective)
+        self._steps, self._best_cost = 0, math.inf
+
+    @abstractmethod
+    def run(self, start: Array, nudged: bool) -> Iterator[Step]: ...
 
     def _log_cost(self, point: Array) -> tuple[float, Array]:
         """The logarithm gives every cost the same scale, and makes tolerances relative."""
@@ -173,13 +182,20 @@ class LimitedDescent(_Descent):
     In logarithms a multiplier is the slope of a trade-off in dB per dB, whatever the bank.
     """
 
+    def __init__(self, problem: Problem, solver: Solver) -> None:
+        super().__init__(problem, solver)
+        self._reset()
+
+    def _reset(self) -> None:
+        self._multipliers, self._powers = np.array([0.3, 0.03]), np.array([4.0, 4.0])
+
     def run(self, start: Array, nudged: bool) -> Iterator[Step]:
         problem = self._problem
         self._noise_room = min(math.log(problem.max_energy / energy(problem.start)), 1.0)
         if self._is_spent or self._noise_room < 1e-9:
             return
         if start is problem.start:
-            self._multipliers, self._powers = np.array([0.3, 0.03]), np.array([4.0, 4.0])
+            self._reset()
         if nudged:
             size = math.sqrt(energy(start) * min(self._noise_room, 1))
             moved = start + self._nudge(start, size)
@@ -257,6 +273,10 @@ def _reach(origin: Array, direction: Array, most_energy: float) -> float:
     return room / (along + root) if along > 0 else (root - along) / energy(direction)
 
 
+def descent_for(problem: Problem, solver: Solver) -> _Descent:
+    return (LimitedDescent if problem.allowance else ExactDescent)(problem, solver)
+
+
 def descend(
     problem: Problem, solver: Solver, start_cost: float, keep_symmetry: bool
 ) -> Iterator[Step | None]:
@@ -267,7 +287,7 @@ def descend(
     """
     if start_cost <= 10 * problem.objective.rounding():
         return
-    descent = (LimitedDescent if problem.allowance else ExactDescent)(problem, solver)
+    descent = descent_for(problem, solver)
     best, to_beat = problem.start, start_cost * (1 - 1e-9)
     for nudged in (False, True) if keep_symmetry else (True,):
         for point, cost in descent.run(best, nudged):

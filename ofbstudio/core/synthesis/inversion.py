@@ -1,22 +1,28 @@
 """From a request with its analysis bank to the best synthesis bank for it."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+
+import numpy as np
 
 from ofbstudio.core.banks.banks import Bank, ModulatedBank
 from ofbstudio.core.banks.pair import EXACT_DB, BankPair
 from ofbstudio.core.banks.symmetry import find_modulation, require_hermitian
-from ofbstudio.core.base.arrays import energy
+from ofbstudio.core.base.arrays import Array, energy, squared
 from ofbstudio.core.base.errors import InputError
 from ofbstudio.core.base.limits import MAX_FREE_TAPS, MAX_VALUES, require_at_most
 from ofbstudio.core.base.progress import Progress
-from ofbstudio.core.designs.design import Context, Design, verified
+from ofbstudio.core.designs.design import Context, Design, judged, verified
 from ofbstudio.core.designs.metering import meter_for, per_filter
+from ofbstudio.core.measures.bands import shapes
 from ofbstudio.core.requests.families import analysis_bank
 from ofbstudio.core.requests.request import Request
 from ofbstudio.core.synthesis.constraints import Constraints
 from ofbstudio.core.synthesis.costs import Setting, build_objective
 from ofbstudio.core.synthesis.descent import Problem, descend
+from ofbstudio.core.synthesis.peak_descent import descend_peaks
+from ofbstudio.core.synthesis.peak_newton import newton_peaks, suits_newton
 from ofbstudio.core.synthesis.preconditioners import Preconditioner
 from ofbstudio.core.synthesis.sizing import Sizer
 from ofbstudio.core.synthesis.solvers import gradient_descent, lbfgs
@@ -25,39 +31,99 @@ from ofbstudio.core.synthesis.survey import EXACT_POWER
 
 # The error that a move in the null space may add, through rounding or the weakest directions.
 _ADDED_ERROR = 5e-22
+_STEPS_SHOWN = 20
+# The noise that the central delay may cost, where linear phase is preferred.
+_LINEAR_PHASE_DB = 0.5
 
 
-def iterate_synthesis(request: Request, progress: Progress) -> Iterator[Design]:
-    """Yield the least-noise bank, then each better one."""
-    progress("Building the analysis bank")
-    analysis, space = _choose_space(request)
-    modulated, step = isinstance(space, ModulatedSpace), space.equations.decimation
-    weights = per_filter(request, "weights", analysis.channels, modulated)
-    per_filter(request, "centres", analysis.channels, modulated)  # refused before the search
+class SynthesisDesigner:
+    """Settles the length and the delay, and finds the least-noise bank."""
 
-    constraints, delay, allowance = _meet_error(request, analysis, space, progress)
-    start = constraints.least_noise(allowance)
-    first = BankPair(analysis, space.bank(start, delay), step, delay)
-    meter = meter_for(request, first)
-    setting = Setting(request, meter.bands, meter.time_centres, space.shapes(start))
-    objective = build_objective(setting, weights, analysis.channels)
-    context = Context(request, meter, first, objective.evaluate(setting.start)[0])
-    yield verified(Design(context, first, 0, context.start_cost))
-    if request.cost == "none":
-        return
+    def __init__(self, request: Request, progress: Progress) -> None:
+        self._request, self._progress = request, progress
+        progress("Building the analysis bank")
+        analysis, space = _choose_space(request)
+        modulated, step = isinstance(space, ModulatedSpace), space.equations.decimation
+        weights = per_filter(request, "weights", analysis.channels, modulated)
+        per_filter(request, "centres", analysis.channels, modulated)  # refused before the search
 
-    progress("Optimizing")
-    preconditioner = Preconditioner(space, constraints, objective, meter.bands)
-    max_energy = _max_energy(request, constraints, energy(start), allowance)
-    problem = Problem(space, constraints, objective, preconditioner, start, max_energy, allowance)
-    solver = gradient_descent if request.solver == "gradient" else lbfgs
-    iteration = 0
-    for found in descend(problem, solver, context.start_cost, keep_symmetry=modulated):
-        progress("Optimizing")
-        if found is not None:
-            iteration += 1
-            pair = replace(first, synthesis=space.bank(found[0], delay))
-            yield Design(context, pair, iteration, found[1])
+        self._constraints, delay, self._allowance = _meet_error(request, analysis, space, progress)
+        self._space, self._start = space, self._constraints.least_noise(self._allowance)
+        first = BankPair(analysis, space.bank(self._start, delay), step, delay)
+        meter = meter_for(request, first)
+        setting = Setting(request, meter.bands, meter.time_centres, space.shapes(self._start))
+        self._objective = build_objective(setting, weights, analysis.channels)
+        self.context = Context(request, meter, first, self._objective.evaluate(setting.start)[0])
+        if request.cost_name == "peak":
+            self.context = replace(self.context, start_cost=self.price(first))
+
+    def start(self) -> Design:
+        design = Design(self.context, self.context.start, 0, self.context.start_cost)
+        return verified(design if self._request.rejection is None else judged(design))
+
+    def price(self, pair: BankPair) -> float:
+        if self._request.cost_name == "peak":
+            rejection_db = self.context.meter.measure(pair).rejection_db
+            return 0.0 if math.isnan(rejection_db) else pair.channels * 10 ** (-rejection_db / 10)
+        return self._objective.evaluate(shapes(pair.synthesis))[0]
+
+    def steps(self, seeds: Sequence[BankPair] = (), effort: float = 1) -> Iterator[Design]:
+        """Without peaks each is better than the last. With them, the last is the best."""
+        request, context = self._request, self.context
+        has_peaks = request.cost_name == "peak" or request.rejection is not None
+        if has_peaks and context.meter.bands.has_stopband.any():
+            for point in self._lowering_peaks(seeds):
+                self._progress("Lowering the peaks")
+                pair = self._pair(point)
+                yield judged(Design(context, pair, 0, self.price(pair)))
+        elif request.cost_name != "none":
+            self._progress("Optimizing")
+            solver = gradient_descent if request.solver == "gradient" else lbfgs
+            is_modulated, iteration = context.start.is_modulated, 0
+            for found in descend(self._problem(), solver, context.start_cost, is_modulated):
+                self._progress("Optimizing")
+                if found is not None:
+                    iteration += 1
+                    yield Design(context, self._pair(found[0]), iteration, found[1])
+
+    def _pair(self, point: Array) -> BankPair:
+        first = self.context.start
+        return replace(first, synthesis=self._space.bank(point, first.delay))
+
+    @property
+    def _max_energy(self) -> float:
+        return _max_energy(self._request, self._constraints, energy(self._start), self._allowance)
+
+    def _problem(self) -> Problem:
+        space, constraints, objective = self._space, self._constraints, self._objective
+        preconditioner = Preconditioner(space, constraints, objective, self.context.meter.bands)
+        limits = self._max_energy, self._allowance
+        return Problem(space, constraints, objective, preconditioner, self._start, *limits)
+
+    def _lowering_peaks(self, seeds: Sequence[BankPair]) -> Iterator[Array]:
+        request, bands, start = self._request, self.context.meter.bands, self._start
+        if self._max_energy <= energy(start) * (1 + 1e-9):
+            return
+        if isinstance(self._space, ModulatedSpace) and suits_newton(request, start, bands):
+            limits = self._max_energy, self._allowance
+            yield from newton_peaks(
+                request, self._constraints, self._objective, bands, start, *limits
+            )
+            return
+        for pair in seeds[:1]:
+            if (pair.synthesis.length, pair.delay) == (
+                self.context.start.synthesis.length,
+                self.context.start.delay,
+            ):
+                start = self._space.point_of(pair.synthesis)
+        steps = descend_peaks(self._problem(), start, bands, request.cost_name, request.rejection)
+        # Measuring a step's peaks takes longer than the step.
+        point = start
+        for number, point in enumerate(steps):
+            self._progress("Lowering the peaks")
+            if number % _STEPS_SHOWN == 0:
+                yield point
+        yield point
 
 
 def design_bank(request: Request) -> tuple[Bank, bool]:
@@ -73,6 +139,16 @@ def design_bank(request: Request) -> tuple[Bank, bool]:
             suggestion={"structure": None},
         )
     return modulated, True
+
+
+def central_delay(analysis: Bank, length: int) -> int:
+    """The delay that puts the peak of the synthesis filters in their middle."""
+    power, middle = squared(shapes(analysis)).sum(axis=0), (analysis.length - 1) / 2
+    centroid = float(power @ np.arange(analysis.length) / power.sum())
+    # A table that starts with a zero is symmetric about a point half a tap from its middle.
+    centre = middle if abs(centroid - middle) < 0.25 else round(2 * centroid) / 2
+    delay = centre + (length - 1) / 2
+    return math.floor(delay) if centre >= middle else math.ceil(delay)
 
 
 def _choose_space(request: Request) -> tuple[Bank, Space]:
@@ -103,6 +179,9 @@ def _meet_error(
         length = request.kernels.shape[-1]
     sizer = Sizer(analysis, space.equations, limit_db, length, request.delay, progress)
     length, delay = sizer.choose()
+    if request.delay is None and (request.rejection is not None or request.phase == "linear"):
+        dearest_db = _LINEAR_PHASE_DB if request.rejection is None else math.inf
+        delay = sizer.preferred(length, central_delay(analysis, length), dearest_db)
     progress(f"Inverting with {length} taps")
     constraints = Constraints(space.equations, length, delay, exact)
     # A hair under the limit, so that rounding in the taps cannot carry the error over it.

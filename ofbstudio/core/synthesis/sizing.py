@@ -60,6 +60,12 @@ class Sizer:
             raise self.refusal(length, None)
         return length, self._survey(length).best_delay()
 
+    def preferred(self, length: int, delay: int, dearest_db: float) -> int:
+        """This delay, if it works with at most so much more noise than the best; else the best."""
+        survey = self._survey(length)
+        extra_db = decibels(survey.noise_gain(delay) / survey.noise_gain(None))
+        return delay if survey.meets(delay) and extra_db <= dearest_db else survey.best_delay()
+
     def refusal(self, length: int, delay: int | None) -> InfeasibleError:
         """Why this length and delay miss the goal, and the nearest request that meets it."""
         survey = self._survey(length)

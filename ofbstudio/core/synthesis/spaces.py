@@ -27,6 +27,10 @@ class Space(ABC):
     def bank(self, point: Array, delay: int) -> Bank:
         return self._bank(self.shapes(point) / self.equations.scale, delay)
 
+    def point_of(self, bank: Bank) -> Array:
+        """The inverse of ``bank``."""
+        return self.pull_back(np.atleast_2d(bank.taps) * self.equations.scale)
+
     @abstractmethod
     def _bank(self, shapes: Array, delay: int) -> Bank: ...
 
@@ -78,3 +82,6 @@ class ModulatedSpace(Space):
 
     def _bank(self, shapes: Array, delay: int) -> Bank:
         return self._analysis.partner(frozen(shapes[0] / self._root), delay)
+
+    def point_of(self, bank: Bank) -> Array:
+        return super().point_of(bank) * self._root

@@ -169,7 +169,7 @@ def test_stopband_cost_with_no_stopband_leaves_the_least_noise_bank(max_error):
     assert result.iteration == 0
 
 
-@pytest.mark.parametrize("name", EXAMPLES)
+@pytest.mark.parametrize("name", [n for n, e in EXAMPLES.items() if not e.request.is_pair])
 def test_examples_meet_their_requests_and_repeat(name):
     first, second = ofbstudio.design(name), ofbstudio.design(name)
     np.testing.assert_array_equal(first.pair.synthesis.taps, second.pair.synthesis.taps)

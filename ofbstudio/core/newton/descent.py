@@ -1,0 +1,127 @@
+"""Damped Newton steps on a cost plus penalties, and the multipliers that turn those into limits."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+from ofbstudio.core.base.arrays import Array
+from ofbstudio.core.newton.model import Layout, Model
+from ofbstudio.core.newton.terms import Error, Term
+
+_LEAST_DAMPING, _MOST_DAMPING = 1e-4, 1e18
+# A step must gain this share of what the model promised.
+_SUFFICIENT = 0.02
+_FASTEST_CHANGE, _STIFFEST = 30, 64.0
+_STEP_LENGTHS = (1.0, 0.5, 0.2, 0.06)
+
+
+@dataclass(eq=False)
+class Pull:
+    """A term's part in the merit: plain if ``aim`` is None, and otherwise a limit.
+
+    A limit's pull is ``multiplier`` at the aim. It fades exponentially inside, and grows only
+    linearly outside, where steps must stay long.
+    """
+
+    multiplier: float
+    aim: float | None = None
+    stiffness: float = 4.0
+    most: float = 1e6  # a limit that needs a greater multiplier counts as out of reach
+    value: float = 0.0
+    _last_excess: float = math.inf
+
+    @property
+    def excess(self) -> float:
+        return 0.0 if self.aim is None else self.value - self.aim
+
+    def at(self, value: float) -> float:
+        self.value = value
+        if self.aim is None:
+            return self.multiplier * value
+        t = self.stiffness * self.excess
+        return self.multiplier / self.stiffness * (t + t * t / 2 if t > 0 else math.expm1(t))
+
+    def slopes(self) -> tuple[float, float]:
+        """The first two derivatives of the merit by the term."""
+        if self.aim is None:
+            return self.multiplier, 0.0
+        t = self.stiffness * self.excess
+        fade = math.exp(max(min(t, 0), -30))
+        return self.multiplier * (fade + max(t, 0)), self.multiplier * self.stiffness * fade
+
+    def update(self, may_stiffen: bool) -> None:
+        """A limit that is not being approached fast enough, or is swung about, gets stiffer."""
+        if self.aim is None:
+            return
+        pull, excess = max(self.slopes()[0], self.multiplier / _FASTEST_CHANGE, 1e-7), self.excess
+        self.multiplier = min(pull, self.multiplier * _FASTEST_CHANGE, self.most)
+        if may_stiffen and abs(excess) > 0.5 * abs(self._last_excess):
+            self.stiffness = max(min(2 * self.stiffness, _STIFFEST), self.stiffness)
+        self._last_excess = excess
+
+
+@dataclass(eq=False)
+class Penalty(Pull):
+    term: Term = field(kw_only=True)
+
+
+class Newton:
+    def __init__(
+        self, layout: Layout, error: Error, penalties: Sequence[Penalty], x: Array
+    ) -> None:
+        self.x, self.steps = x, 0
+        self._layout, self._error, self._penalties = layout, error, penalties
+        self._damping = 1.0
+
+    def merit(self, x: Array) -> float:
+        return sum(p.at(p.term.evaluate(x)) for p in self._penalties)
+
+    def minimize(self, tolerance: float, most_steps: int) -> Iterator[None]:
+        """Step until there is less than ``tolerance`` to gain. The terms stay evaluated at x."""
+        merit = self.merit(self.x)
+        for _ in range(most_steps):
+            model, found = self._model(), None
+            while found is None and self._damping < _MOST_DAMPING:
+                if (solve := model.inverse(self._damping)) is None:
+                    self._damping = 5 * self._damping
+                    continue
+                step = -solve(model.gradient)
+                promise = -float(model.gradient @ step) / 2
+                if abs(promise) < 1e-9 * tolerance:
+                    break
+                # The equations are curved, and their valley is narrow: bend the step to follow it.
+                bend = -solve(self._error.bend(step)) if promise > 0 else step
+                for length in _STEP_LENGTHS if promise > 0 else ():
+                    trial = self.x + length * (step + length * bend)
+                    gain = merit - self.merit(trial)
+                    if gain > _SUFFICIENT * length * promise:
+                        found = trial
+                        break
+                else:
+                    if 0 < promise < 1e-3 * tolerance:
+                        break
+                    self._damping *= 20
+            if found is None:
+                self._damping = min(self._damping, 1e3)
+                self.merit(self.x)
+                return
+            # What the damping held back may be a way off a saddle.
+            held = self._damping * float(step @ step) / (2 * promise)
+            self.x, merit, self.steps = found, merit - gain, self.steps + 1
+            if length < 1:
+                self._damping *= 1.5 / length**0.5
+            elif gain > 0.5 * promise:
+                self._damping = max(self._damping / (4 if held > 0.02 else 10), _LEAST_DAMPING)
+            yield
+            if max(promise, gain) < tolerance * (0.1 if held > 0.3 else 1):
+                return
+
+    def _model(self) -> Model:
+        model = Model(self._layout)
+        for penalty in self._penalties:
+            pull, curvature = penalty.slopes()
+            gradient = penalty.term.differentiate(model, pull)
+            model.gradient += pull * gradient
+            # Left out where it is negative: the model then bounds a logarithm from above.
+            model.add_square(gradient, max(curvature - pull * penalty.term.concavity, 0))
+        return model

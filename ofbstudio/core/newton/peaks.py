@@ -1,0 +1,222 @@
+"""The highest stopband level and the passband's ripple, as smooth maxima over grids."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Sequence
+from copy import copy
+from functools import lru_cache
+from typing import Self
+
+import numpy as np
+
+from ofbstudio.core.base.arrays import Array
+from ofbstudio.core.measures.bands import Bands
+from ofbstudio.core.measures.selectivity import Gauge, flatness
+from ofbstudio.core.newton.model import Layout, Model
+from ofbstudio.core.newton.sides import Side
+from ofbstudio.core.newton.terms import Share, Term, Weighing
+
+NEPERS_PER_DB = math.log(10) / 10
+# The sharpness of a soft maximum doubles each round, up to this: a 64-norm of the levels.
+SHARPEST = 32.0
+# A peak can move onto a point that has lost its weight, so weights fade slowly, and together
+# keep this much.
+_FASTEST_FADE, _LEAST_WEIGHT = 3.0, 1e-2
+# Points with less than this share of the curvature are left out of it.
+_NEGLIGIBLE = 1e-5
+# Times the length and the edge, it turns a share of the energy into the level of one sidelobe.
+_LUMPED = 0.4
+
+
+class SoftMaximum:
+    """``log(sum(weights * exp(sharpness * values))) / sharpness``, at most the true maximum.
+
+    Each `focus` moves the weights onto the highest values, which closes the gap without the
+    stiffness that a greater sharpness would bring.
+    """
+
+    def __init__(self, weights: Array) -> None:
+        self.weights = self.shares = weights / weights.sum()
+        self.highest = 0.0
+
+    def __call__(self, values: Array, sharpness: float) -> float:
+        self.highest = float(values.max())
+        terms = self.weights * np.exp(sharpness * (values - self.highest))
+        total = float(terms.sum())
+        self.shares = terms / total
+        return self.highest + math.log(total) / sharpness
+
+    def focus(self) -> None:
+        least = np.maximum(self.weights / _FASTEST_FADE, _LEAST_WEIGHT / len(self.shares))
+        weights = np.maximum(self.shares, least)
+        self.weights = weights / weights.sum()
+
+
+class Maximum(Term):
+    """A term that stands in for a true maximum, which `truth` finds from the taps."""
+
+    sharpness = 1.0
+    maxima: tuple[SoftMaximum, ...]
+
+    @property
+    @abstractmethod
+    def on_grid(self) -> float: ...
+
+    @abstractmethod
+    def truth(self, x: Array) -> float: ...
+
+    def started(self, sharpness: float) -> Self:
+        """A copy with weights of its own."""
+        fresh = copy(self)
+        fresh.sharpness = sharpness
+        fresh.maxima = tuple(SoftMaximum(maximum.weights) for maximum in self.maxima)
+        return fresh
+
+    def focus(self, sharpness: float) -> None:
+        self.sharpness = sharpness
+        for maximum in self.maxima:
+            maximum.focus()
+
+
+class _Response:
+    """One side's response on a grid."""
+
+    def __init__(self, side: Side, frequencies: Array) -> None:
+        self.side, self.count = side, len(frequencies)
+        self._waves = side.reduced_waves(frequencies)
+
+    def log_power(self, values: Array) -> Array:
+        """From the side's values in its basis."""
+        self._parts = self._waves @ values
+        self._power = (self._parts**2).sum(axis=0) + 1e-40
+        return np.asarray(np.log(self._power))
+
+    def derivatives(self, shares: Array, sharpness: float) -> tuple[Array, Array]:
+        """Over the points, by share: the mean gradient of the logarithm of the power, and the
+        mean of its curvature plus ``sharpness`` times the gradient's square."""
+        strength = shares / self._power
+        kept = np.flatnonzero(strength > _NEGLIGIBLE * strength.max())
+        gradient = sum(
+            (2 * strength * part) @ waves
+            for part, waves in zip(self._parts, self._waves, strict=True)
+        )
+        parts = (
+            self._parts[:, kept, None] * (2 * np.sqrt(shares[kept]) / self._power[kept])[:, None]
+        )
+        waves = self._waves[:, kept]
+        along = (parts * waves).sum(axis=0)
+        curvature = (sharpness - 0.5) * (along.T @ along)
+        if len(waves) == 2:
+            across = parts[0] * waves[1] - parts[1] * waves[0]
+            curvature += 0.5 * (across.T @ across)
+        return np.asarray(gradient), curvature
+
+
+class Peak(Maximum):
+    """The highest stopband level of any side over its level at 0, times that side's weight.
+
+    The grids end at the sides' reach. So that nothing can be hidden beyond it, the energy out
+    there counts as one more point, at about the level that it would have in a single sidelobe.
+    """
+
+    def __init__(self, layout: Layout, weights: Sequence[float], density: int) -> None:
+        self._layout, sides = layout, layout.sides
+        self._offsets = np.log(weights) - np.log(weights).mean()
+        self._responses = [_Response(side, _stopband_grid(side, density)) for side in sides]
+        self._centres = [side.reduced_waves(np.zeros(1))[0, 0] for side in sides]
+        far = [Weighing(side, side.reach) for side in sides]
+        self._energy = Share(far, weights) if min(side.reach for side in sides) < 0.5 else None
+        self._lumping = math.log(_LUMPED * max(side.length * side.edge for side in sides))
+        # The sidelobes nearest the edge are the ones that end up at the peak.
+        lobes = [np.arange(response.count) / density for response in self._responses]
+        self.maxima = (SoftMaximum(np.append((2 + np.concatenate(lobes)) ** -1.5, 1e-2)),)
+
+    @property
+    def on_grid(self) -> float:
+        return self.maxima[0].highest
+
+    def evaluate(self, x: Array) -> float:
+        levels, self._gains = [], []
+        for number, response in enumerate(self._responses):
+            values = response.side.reduced(x[response.side.place])
+            self._gains.append(float(self._centres[number] @ values) or 1e-20)
+            reference = math.log(self._gains[-1] ** 2) - self._offsets[number]
+            levels.append(response.log_power(values) - reference)
+        far = self._energy.evaluate(x) + self._lumping if self._energy else -1e3
+        levels.append(np.array([far]))
+        return self.maxima[0](np.concatenate(levels), self.sharpness)
+
+    def differentiate(self, model: Model, weight: float) -> Array:
+        reduced, shares = np.zeros(self._layout.rank), self.maxima[0].shares
+        sharpness = self.sharpness
+        for number, response in enumerate(self._responses):
+            own, shares = shares[: response.count], shares[response.count :]
+            slope, curvature = response.derivatives(own, sharpness)
+            centre, total = self._centres[number] * (2 / self._gains[number]), own.sum()
+            mixed = np.outer(centre, (sharpness + 0.5) * total / 2 * centre - sharpness * slope)
+            span = self._layout.spans[number]
+            model.core[span, span] += weight * (curvature + mixed + mixed.T)
+            reduced[span] = slope - total * centre
+        gradient, share = self._layout.expanded(reduced), float(shares[0])
+        if self._energy and share > _NEGLIGIBLE:
+            slope = self._energy.differentiate(model, weight * share)
+            model.add_square(slope, weight * share * sharpness)
+            gradient += share * slope
+        model.add_square(gradient, -weight * sharpness)
+        return gradient
+
+    def truth(self, x: Array) -> float:
+        levels = []
+        for side, offset in zip(self._layout.sides, self._offsets, strict=True):
+            measured = _gauge(side.length, side.edge).measure(side.taps(x[side.place])[None])
+            levels.append(offset - NEPERS_PER_DB * measured.rejection_db)
+        return float(np.nanmax(levels))
+
+
+class Ripple(Maximum):
+    """The first side's highest over its lowest level in the passband, in units of the limit."""
+
+    def __init__(self, layout: Layout, passband: float, limit_db: float, density: int) -> None:
+        self._layout, self._passband, self._unit = layout, passband, NEPERS_PER_DB * limit_db
+        side = layout.sides[0]
+        # Ripples crowd towards the edge, as a Chebyshev polynomial's do.
+        count = int(density * (2 * side.length * passband + 1)) + 1
+        self._response = _Response(side, passband * np.sin(np.linspace(0, np.pi / 2, count)))
+        self.maxima = SoftMaximum(np.ones(count)), SoftMaximum(np.ones(count))
+
+    @property
+    def on_grid(self) -> float:
+        return sum(maximum.highest for maximum in self.maxima)
+
+    def evaluate(self, x: Array) -> float:
+        side = self._layout.sides[0]
+        levels = self._response.log_power(side.reduced(x[side.place])) / self._unit
+        return self.maxima[0](levels, self.sharpness) + self.maxima[1](-levels, self.sharpness)
+
+    def differentiate(self, model: Model, weight: float) -> Array:
+        gradient, span = np.zeros(self._layout.rank), self._layout.spans[0]
+        for sign, maximum in zip((1, -1), self.maxima, strict=True):
+            sharpness = sign * self.sharpness / self._unit
+            slope, curvature = self._response.derivatives(maximum.shares, sharpness)
+            curvature -= sharpness * np.outer(slope, slope)
+            model.core[span, span] += (sign * weight / self._unit) * curvature
+            gradient[span] += sign * slope / self._unit
+        return self._layout.expanded(gradient)
+
+    def truth(self, x: Array) -> float:
+        side = self._layout.sides[0]
+        bands = Bands(np.zeros(1), False, side.edge)
+        ripple_db = flatness(side.taps(x[side.place])[None], bands, self._passband)[0]
+        return NEPERS_PER_DB * ripple_db / self._unit
+
+
+def _stopband_grid(side: Side, density: int) -> Array:
+    """Sidelobes crowd towards the edge: they are even in the root of f² - edge²."""
+    span = math.sqrt(side.reach**2 - side.edge**2)
+    count = int(density * side.length * span) + 2
+    return np.asarray(np.hypot(side.edge, np.linspace(0, span, count)))
+
+
+@lru_cache(maxsize=4)
+def _gauge(length: int, edge: float) -> Gauge:
+    return Gauge(length, Bands(np.zeros(1), False, edge))

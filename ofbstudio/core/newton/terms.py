@@ -1,0 +1,191 @@
+"""The smooth quantities that a design lowers or limits, with their derivatives.
+
+Each is a logarithm, so that its multiplier is the slope of a trade-off, in dB per dB.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from ofbstudio.core.base.arrays import Array, energy
+from ofbstudio.core.measures.kernels import Kernel
+from ofbstudio.core.newton.coupling import Coupling, from_blocks
+from ofbstudio.core.newton.model import Layout, Model
+from ofbstudio.core.newton.sides import Side
+
+# Below this share of the energy, the curvature is rounding and a descent would wander.
+LEAST_SHARE = 2e-15
+
+
+class Term(ABC):
+    """``differentiate`` is for the point that was evaluated last."""
+
+    # The curvature that `differentiate` leaves out is minus this times the gradient's square.
+    concavity = 0.0
+
+    @abstractmethod
+    def evaluate(self, x: Array) -> float: ...
+
+    @abstractmethod
+    def differentiate(self, model: Model, weight: float) -> Array:
+        """Add ``weight`` times the curvature to the model, and return the gradient."""
+
+
+class Weighing:
+    """A kernel on one side's unknowns. As it stands, the stopband's share of the energy."""
+
+    def __init__(self, side: Side, edge: float | None = None) -> None:
+        self.side, self._edge = side, edge or side.edge
+
+    @cached_property
+    def _passband(self) -> tuple[Array, Array]:
+        return self.side.prolates(self._edge)
+
+    def apply(self, values: Array) -> tuple[float, Array]:
+        """``x' K x`` and ``K x``, the first as a sum of squares so that nothing cancels."""
+        columns, leaks = self._passband
+        inside = values @ columns
+        outside = values - columns @ inside
+        leaked = leaks * inside
+        return float(outside @ outside + leaked @ inside), outside + columns @ leaked
+
+    @cached_property
+    def curvature(self) -> tuple[Array | float, Array]:
+        """The kernel as a diagonal and a core in the side's basis."""
+        columns, leaks = self._passband
+        seen = self.side.reduced(columns.T)
+        return 1.0, (seen.T * (leaks - 1)) @ seen
+
+
+class KernelWeighing(Weighing):
+    """Any other kernel. Outside the basis, its curvature is taken to be its greatest."""
+
+    def __init__(self, side: Side, kernel: Kernel) -> None:
+        super().__init__(side)
+        self._kernel = kernel
+
+    def apply(self, values: Array) -> tuple[float, Array]:
+        weighted = self.side.fold(self._kernel.apply(self.side.taps(values)[None])[0])
+        return max(float(values @ weighted), 0.0), weighted
+
+    @cached_property
+    def curvature(self) -> tuple[Array | float, Array]:
+        side, kernel = self.side, self._kernel
+        diagonal: Array | float = 0.0
+        if kernel.diagonal is not None:
+            diagonal = side.fold(kernel.diagonal[0] * side.scale) * side.scale[: side.size]
+        if kernel.lags is None and kernel.dense is None:
+            return diagonal, np.zeros((side.rank, side.rank))
+        rest = Kernel(lags=kernel.lags, dense=kernel.dense)
+        rows = np.eye(side.size) if side.basis is None else side.basis.T
+        core = side.reduced(side.fold(rest.apply(side.taps(rows))))
+        ceiling = 0.0 if side.basis is None else rest.greatest_eigenvalue()
+        return diagonal + ceiling, (core + core.T) / 2 - ceiling * np.eye(side.rank)
+
+
+class Share(Term):
+    """The weighted mean over the sides of ``x' K x / x' x``."""
+
+    concavity = 1.0
+
+    def __init__(self, weighings: Sequence[Weighing], weights: Sequence[float]) -> None:
+        self._weighings = weighings
+        self._weights = [weight / sum(weights) for weight in weights]
+        self.mean = math.inf
+
+    def evaluate(self, x: Array) -> float:
+        self._parts = []
+        for weighing in self._weighings:
+            values = x[weighing.side.place]
+            norm, (form, weighted) = float(values @ values) + 1e-300, weighing.apply(values)
+            self._parts.append((values, norm, form / norm, weighted))
+        self.mean = sum(w * part[2] for w, part in zip(self._weights, self._parts, strict=True))
+        return math.log(self.mean + LEAST_SHARE)
+
+    def differentiate(self, model: Model, weight: float) -> Array:
+        gradient = np.zeros(model.layout.size)
+        for number, (values, norm, ratio, weighted) in enumerate(self._parts):
+            weighing, span = self._weighings[number], model.layout.spans[number]
+            place, factor = weighing.side.place, 2 * self._weights[number] / norm
+            factor /= self.mean + LEAST_SHARE
+            slope, own = np.zeros((2, model.layout.size))
+            slope[place], own[place] = factor * (weighted - ratio * values), values
+            diagonal, core = weighing.curvature
+            model.diagonal[place] += weight * factor * (diagonal - ratio)
+            model.core[span, span] += weight * factor * core
+            model.add_product(slope, own, -2 * weight / norm)
+            gradient += slope
+        return gradient
+
+
+class Error(Term):
+    concavity = 1.0
+
+    def __init__(self, coupling: Coupling) -> None:
+        self.coupling = coupling
+
+    def evaluate(self, x: Array) -> float:
+        self._x, self._residual = x, self.coupling.residual(x)
+        self.power = energy(self._residual) + 1e-32
+        return math.log(self.power)
+
+    def differentiate(self, model: Model, weight: float) -> Array:
+        self._jacobian = jacobian = self.coupling.jacobian(self._x)
+        self._stiffness = 2 * weight / self.power
+        model.blocks = jacobian.mT @ jacobian
+        if (curvature := self.coupling.curvature(self._residual)) is not None:
+            model.blocks += curvature
+        model.blocks *= self._stiffness
+        self._origin = self._x, self._residual
+        return self._pulled_back(self._residual) * (2 / self.power)
+
+    def bend(self, step: Array) -> Array:
+        """The gradient that a step adds through what the linearized equations leave out."""
+        (x, residual), slots = self._origin, self.coupling.slots
+        linear = (self._jacobian @ np.append(step, 0)[slots][..., None])[..., 0]
+        return self._stiffness * self._pulled_back(
+            self.coupling.residual(x + step) - residual - linear
+        )
+
+    def _pulled_back(self, residual: Array) -> Array:
+        pulled = (residual[:, None] @ self._jacobian)[:, 0]
+        return from_blocks(pulled, self.coupling.slots, len(self._x))
+
+
+class Noise(Term):
+    """The mean of the sides' energies, to a power that makes it the noise gain."""
+
+    def __init__(self, sides: int, power: int) -> None:
+        self._sides, self._power, self.concavity = sides, power, 1 / power
+
+    def evaluate(self, x: Array) -> float:
+        self._x, self._norm = x, float(x @ x) + 1e-300
+        return self._power * math.log(self._norm / self._sides)
+
+    def differentiate(self, model: Model, weight: float) -> Array:
+        factor = 2 * self._power / self._norm
+        model.diagonal += weight * factor
+        return factor * self._x
+
+
+class Imbalance(Term):
+    """Nothing else minds one prototype growing while the other shrinks."""
+
+    def __init__(self, layout: Layout) -> None:
+        self._signs = np.ones(layout.size)
+        self._signs[layout.sides[1].place] = -1
+
+    def evaluate(self, x: Array) -> float:
+        self._signed = self._signs * x
+        self._gap = float(self._signed @ x)
+        self._norm = float(x @ x)
+        return (self._gap / self._norm) ** 2
+
+    def differentiate(self, model: Model, weight: float) -> Array:
+        ratio = self._gap / self._norm
+        slope = 2 * self._signed * (1 - ratio * self._signs) / self._norm
+        model.add_square(slope, 2 * weight)
+        return np.asarray(2 * ratio * slope)

@@ -1,0 +1,1 @@
+"""Meeting every line of a specification: in stages, and at the shortest length."""

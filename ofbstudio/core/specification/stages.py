@@ -1,0 +1,91 @@
+"""The runs that one request takes, shown as a single run with one best result."""
+
+from collections.abc import Generator, Sequence
+from dataclasses import replace
+from typing import TypeAlias
+
+from ofbstudio.core.banks.pair import BankPair
+from ofbstudio.core.base.progress import Progress
+from ofbstudio.core.designs.design import Design, judged
+from ofbstudio.core.pairs.joint import PairDesigner
+from ofbstudio.core.requests.request import Request
+from ofbstudio.core.synthesis.inversion import SynthesisDesigner
+
+Designer: TypeAlias = PairDesigner | SynthesisDesigner
+# Yields iterates to show, and returns the best design of its own.
+Stage: TypeAlias = Generator[Design, None, Design]
+
+
+def designer_for(request: Request, progress: Progress) -> Designer:
+    return (PairDesigner if request.is_pair else SynthesisDesigner)(request, progress)
+
+
+def rejection_of(design: Design) -> float:
+    """Of the worse side that is optimized; infinite if there is no stopband."""
+    figures = design.figures
+    sides = [figures.rejection_db, *[figures.analysis_rejection_db] * design.request.is_pair]
+    return min((level for level in sides if level == level), default=float("inf"))
+
+
+class Stages:
+    """Every iterate is priced and judged by ``request``, whatever its stage was asked for.
+
+    Of those within the limits, only one that is shorter or cheaper than all before is shown.
+    """
+
+    def __init__(self, request: Request, progress: Progress, shows_steps: bool = True) -> None:
+        self.request, self.progress, self._shows_steps = request, progress, shows_steps
+        self.best: Design | None = None
+        self._last: Design | None = None
+
+    def run(self, seeds: Sequence[BankPair], effort: float, **changes: object) -> Stage:
+        """``changes`` are this stage's own. Its result is by those, and may miss their limits."""
+        sizes = {name: changes[name] for name in ("length", "delay", "phase") if name in changes}
+        judge = designer = designer_for(self.request.changed(**sizes), self.progress)
+        if sizes != changes:
+            first = judge.context.start
+            same = (
+                {}
+                if self.request.is_pair
+                else {"length": first.synthesis.length, "delay": first.delay}
+            )
+            designer = designer_for(self.request.changed(**changes | same), self.progress)
+        context = replace(judge.context, request=self.request)
+        if self._last is None:
+            yield self._shown(judge.start().marked(context=context))
+
+        def offered(design: Design) -> list[Design]:
+            cost = design.cost if judge is designer else judge.price(design.pair)
+            ours = design.marked(context=context, cost=cost)
+            ours = judged(ours) if design.within_limits else ours
+            return [self._shown(ours)] if not ours.within_limits or self._improves(ours) else []
+
+        last = best = designer.start()
+        for last in designer.steps(seeds, effort):
+            if last.within_limits and not (best.within_limits and best.cost <= last.cost):
+                best = last
+            if self._shows_steps:
+                yield from offered(last)
+        # The peak cost ends a little above its lowest peak, for the sake of the far sidelobes.
+        is_peak = designer.context.request.cost_name == "peak" and last.cost < 1.2 * best.cost
+        result = last if not best.within_limits or (last.within_limits and is_peak) else best
+        if result is last and is_peak and judge is designer and last.within_limits:
+            self.best = None
+        if result.within_limits or not self._shows_steps:
+            yield from offered(result)
+        return result
+
+    def finish(self) -> Generator[Design, None, None]:
+        """End on the best, if a later iterate has been shown since."""
+        if self.best is not None and self.best is not self._last:
+            yield self._shown(self.best)
+
+    def _improves(self, design: Design) -> bool:
+        best = self.best
+        return best is None or (design.length, design.cost) < (best.length, best.cost)
+
+    def _shown(self, design: Design) -> Design:
+        self._last = design.marked(iteration=0 if self._last is None else self._last.iteration + 1)
+        if design.within_limits:
+            self.best = self._last
+        return self._last
