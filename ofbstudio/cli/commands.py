@@ -63,14 +63,15 @@ def run_design(arguments: Arguments) -> int:
     # Whatever is wrong with the outputs is said before the work, not after it.
     targets = [format_for(p, format_name) for p in paths if not names_project(p, format_name)]
     options = ExportOptions(
-        **_pick(arguments, *options_of(ExportOptions)), quantization=_quantization(arguments)
+        **_pick(arguments, *options_of(ExportOptions)),
+        quantization=_quantization(arguments),
+        is_read_reversed=bool(arguments.get("reverse")),
     )
     project = _open(arguments)
     for target in targets:
         require_runnable(project.request, target, options)
     project, design = _solve(project)
-    read_reversed = bool(arguments.get("reverse"))
-    outputs = [render_output(project, path, format_name, options, read_reversed) for path in paths]
+    outputs = [render_output(project, path, format_name, options) for path in paths]
     files = {path: content for output in outputs for path, content in output.files.items()}
     write_files(files)
     with _progress() as progress:

@@ -121,7 +121,7 @@ _FORMATS = (
     _program("matlab", "Reference script for MATLAB", MATLAB, (".m",), matlab_program.write),
     _program("c", "Reference program in C", C, (".c",), c_program.write),
     _engine(
-        "c-library", "C library, fast and complete", C, (".c", ".h"), c_library.write,
+        "c-library", "C library for both sides", C, (".c", ".h"), c_library.write,
         review=c_library.review,
     ),
     _engine(

@@ -6,9 +6,11 @@ from typing import Any
 
 from ofbstudio.core.base.errors import InputError
 from ofbstudio.core.base.options import options_of
+from ofbstudio.core.designs.design import Design
 from ofbstudio.core.measures.figures import Figures
 from ofbstudio.core.measures.fixed_point import Quantization
-from ofbstudio.formats.catalogue import format_for
+from ofbstudio.formats.catalogue import FORMATS, format_for
+from ofbstudio.formats.engines.outline import outline_of_pair
 from ofbstudio.formats.project import SUFFIX, Project, project_bytes
 from ofbstudio.formats.rendering import ExportOptions, render
 
@@ -42,14 +44,21 @@ def names_project(path: Path, format_name: str | None) -> bool:
     return format_name == PROJECT_FORMAT or (not format_name and path.suffix.lower() == SUFFIX)
 
 
+def refusals(design: Design) -> dict[str, InputError]:
+    """Each format whose consumer cannot run the design, with the reason."""
+    outline, found = outline_of_pair(design.pair, design.request), {}
+    for target in FORMATS.values():
+        try:
+            if target.check is not None:
+                target.check(outline)
+        except InputError as refusal:
+            found[target.name] = refusal
+    return found
+
+
 def render_output(
-    project: Project,
-    path: Path,
-    format_name: str | None,
-    options: ExportOptions,
-    read_reversed: bool = False,
+    project: Project, path: Path, format_name: str | None, options: ExportOptions
 ) -> Output:
-    """``read_reversed`` tells that the source's coefficients were turned round on reading."""
     design, request = project.design, project.request
     if design is None:
         raise InputError("There is no result to export.")
@@ -62,13 +71,8 @@ def render_output(
     if names_project(path, format_name):
         files = {path: project_bytes(project)}
         return Output(files, design.figures, cautions=_not_for_projects(options))
-    is_users = request.coefficients is not None and not request.is_pair
     options = replace(
-        options,
-        name=request.name,
-        sample_rate=request.sample_rate,
-        context=design.context,
-        has_users_window=is_users and not read_reversed,
+        options, name=request.name, sample_rate=request.sample_rate, context=design.context
     )
     rendered = render(design.pair, format_name, path, options)
     quantized = bool(options.quantization) or format_for(path, format_name).integer_only

@@ -55,8 +55,7 @@ class ExportOptions:
     quantization: Quantization | None = None
     sample_rate: float | None = None
     context: Context | None = None  # of the design: its meter and its specification
-    # The analysis prototype may be a window as an STFT applies it, and was not read reversed.
-    has_users_window: bool = False
+    is_read_reversed: bool = False  # the source's coefficients were turned round on reading
 
     def __post_init__(self) -> None:
         accept_fields(self)
@@ -132,13 +131,14 @@ def render(
     facts, convention = describe_pair(pair, stored.banks, form, quantization, stored.scales, rate)
     facts |= describe_figures(figures, context) | ({"sample_rate": rate} if rate else {})
     name = "".join(letter if letter.isprintable() else " " for letter in options.name).strip()
+    is_users = request is not None and request.coefficients is not None and not request.is_pair
     document = Content(
         _arrays(target, stored, form),
         {"generator": GENERATOR, **({"name": name} if name else {}), **facts},
         path.stem,
         convention,
         _with_banks(pair, stored.banks) if target.holds_both_sides else None,
-        options.has_users_window,
+        is_users and not options.is_read_reversed,
     )
     files = files_of(target, document, path, options.parts == "separate")
     remarks += Remarks(losses, _idle_options(target, options, stored.values))

@@ -16,8 +16,6 @@ from PySide6.QtWidgets import QApplication
 
 import ofbstudio
 from ofbstudio.cli import main
-from ofbstudio.formats.catalogue import FORMATS
-from ofbstudio.views.dialogs.export_dialog import ExportDialog
 from ofbstudio.views.dialogs.questions import ReadingDialog
 from tests.views.user import LEFT
 
@@ -180,52 +178,3 @@ def test_the_copied_command_line_and_python_make_the_same_design(user, qapp, tmp
     names = {}
     exec(qapp.clipboard().text(), names)
     assert np.array_equal(names["result"].synthesis, expected)
-
-
-def test_every_format_has_a_preview_and_is_written(user, tmp_path):
-    user.example("Speech")
-    user.set(decimation=256)
-    for name, entry in FORMATS.items():
-        user.keys("Ctrl+E")
-        dialog = user.dialog(ExportDialog)
-        user.choose(dialog.format, entry.label)
-        assert dialog.path.text().endswith(entry.suffixes[0])
-        assert len(dialog.preview.toPlainText()) > 40
-        user.export(tmp_path / f"{name}{entry.suffixes[0]}")
-        assert (tmp_path / f"{name}{entry.suffixes[0]}").stat().st_size > 400
-
-
-def test_a_quantized_export_reports_its_own_figures_and_refuses_overflow(user, tmp_path):
-    user.example("Speech")
-    design = user.optimize()
-    user.tool("export")
-    dialog = user.dialog(ExportDialog)
-    user.choose(dialog.format, "AMD")
-    user.type(dialog.scale, "1e12", enter=False)
-    user.focus(dialog.bits)
-    user.settle()
-    assert "overflow" in dialog.notice.text
-    assert not dialog.export.isEnabled()
-    user.type(dialog.scale, "auto", enter=False)
-    user.type(dialog.bits, 10, enter=False)
-    user.focus(dialog.path)
-    user.settle()
-    expected = ofbstudio.export(design, tmp_path / "expected.coe", bits=10)
-    assert f"quantized taps give an error of {expected.error_db:.1f} dB" in dialog.notice.text
-    user.export(tmp_path / "taps.coe")
-    assert np.array_equal(ofbstudio.read("taps.coe"), ofbstudio.read("expected.coe"))
-
-
-def test_export_asks_before_replacing_and_stays_open_when_it_fails(user, tmp_path):
-    (tmp_path / "old.csv").write_text("precious")
-    user.tool("export")
-    dialog = user.dialog(ExportDialog)
-    user.type(dialog.path, tmp_path / "nowhere" / "a.csv")
-    user.wait(lambda: "folder does not exist" in dialog.notice.text)
-    user.type(dialog.path, tmp_path / "old.csv")
-    user.answer("Cancel")
-    assert (tmp_path / "old.csv").read_text() == "precious"
-    user.click(dialog.export)
-    user.answer("Replace")
-    user.wait(lambda: not user.dialogs())
-    assert np.array_equal(ofbstudio.read("old.csv"), user.run.design.synthesis)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -36,6 +37,12 @@ class Outline:
         request = self.request
         return request is None or (request.coefficients is not None and not request.is_pair)
 
+    @cached_property
+    def _hidden_modulation(self) -> str | None:
+        """That of a bank which was given as a matrix."""
+        found = find_modulation(analysis_bank(self.request)) if self.request else None
+        return found.modulation if found else None
+
     def changes_for(self, *modulations: str) -> dict[str, object] | None:
         """The options that give prototypes under one of these modulations, the first if need be.
 
@@ -47,9 +54,7 @@ class Outline:
         if request is None:
             return None
         if request.family is None:
-            found = find_modulation(analysis_bank(request))
-            fits = found is not None and found.modulation in modulations
-            return {"structure": "modulated"} if fits else None
+            return {"structure": "modulated"} if self._hidden_modulation in modulations else None
         changes: dict[str, object] = {}
         if request.family not in modulations:
             changes["modulation"] = modulations[0]
