@@ -19,10 +19,13 @@ def broken_limits(context: Context | None, figures: Figures) -> Remarks:
     notes: list[str] = []
     cautions: list[str] = []
     for line in context.requirements(figures) if context else ():
-        # Nobody expects an exact design to stay so in fixed point.
-        is_asked = line.option != "max_error" or line.asked > EXACT_DB
-        if not line.met:
-            (cautions if is_asked else notes).append(f"Quantizing breaks a limit: {line}.")
+        if line.met:
+            continue
+        if line.option == "max_error" and line.asked <= EXACT_DB:
+            # Nobody expects an exact design to stay so in fixed point.
+            notes.append(f"Quantized, it is no longer exact: the error is {line.reached_text} dB.")
+        else:
+            cautions.append(f"Quantizing breaks a limit: {line}.")
     return Remarks(tuple(notes), tuple(cautions))
 
 

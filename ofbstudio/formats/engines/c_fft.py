@@ -101,7 +101,9 @@ def _radices(size: int) -> list[int]:
     """Eights come first: after one of them, every pass runs along whole vectors."""
     twos = (size & -size).bit_length() - 1
     eights, rest = divmod(twos, 3)
-    if rest == 1 and eights > 1:
+    if size == 32:  # an eight first would leave only four butterflies side by side
+        radices = [4, 8]
+    elif rest == 1 and eights > 1:
         radices = [8] * (eights - 1) + [4, 4]
     else:
         radices = [8] * eights + [2**rest] * (rest > 0)

@@ -63,8 +63,9 @@ class Channelizer:
         pair = document.both_sides
         note = f"{usage} The delay through {self.name} is {self.delay(pair)} samples."
         if (padding := self.padding(pair)) > 1:
+            above = pair.delay + padding
+            below = f"{above - pair.channels} or " * (above - pair.channels >= pair.decimation)
             note += (
-                f" {padding} of them are padding, which a design with --delay "
-                f"{pair.delay + padding} would put to use."
+                f" {padding} of them are padding; a design with delay {below}{above} needs none."
             )
         return Remarks((note,))

@@ -11,6 +11,12 @@ TAPS_REMARK = (
     "These are the plain taps, with which GNU Radio's channelizer and synthesizer do not "
     "reconstruct. For blocks that do, use --format gnuradio-bank or --format grc."
 )
+# Each channel has two buffers, and Linux allows 4096 of the segments that they are made of.
+_MOST_CHANNELS_BY_DEFAULT = 512
+_BUFFER_REMARK = (
+    "With this many channels, GNU Radio may fail in shmget. If it does, put "
+    "gr::vmcircbuf_mmap_shm_open_factory in ~/.gnuradio/prefs/vmcircbuf_default_factory."
+)
 
 
 def check_taps(outline: Outline) -> None:
@@ -42,12 +48,17 @@ def write_flowgraph(document: Content) -> bytes:
 
 
 def review_blocks(document: Content) -> Remarks:
-    return ENGINE.remarks(document, "Import the blocks Channelizer and Synthesizer from the file.")
+    return _remarks(document, "Import the blocks Channelizer and Synthesizer from the file.")
 
 
 def review_flowgraph(document: Content) -> Remarks:
     usage = f"Open it in GNU Radio Companion, or have grcc make {_flowgraph_name(document)}.py."
-    return ENGINE.remarks(document, usage)
+    return _remarks(document, usage)
+
+
+def _remarks(document: Content, usage: str) -> Remarks:
+    is_wide = document.both_sides.channels > _MOST_CHANNELS_BY_DEFAULT
+    return ENGINE.remarks(document, usage) + Remarks((_BUFFER_REMARK,) * is_wide)
 
 
 def _flowgraph_name(document: Content) -> str:

@@ -18,7 +18,8 @@ def write(document: Content) -> bytes:
     padding, gain = ENGINE.padding(pair), 2 * pair.channels
     document = ENGINE.described(document).stating(
         "The analyzer divides by M and the synthesizer by 2.",
-        f"So the synthesis array is 2 M times the prototype after {padding} zeros.",
+        "So the synthesis array is 2 M times the prototype after synthesis_padding zeros.",
+        synthesis_padding=padding,
     )
     values: dict[str, object] = {
         "channels": pair.channels,

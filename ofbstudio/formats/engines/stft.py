@@ -137,8 +137,9 @@ def _istft_note(pair: BankPair, windows: _Windows) -> str:
     margin = max(centre, size - centre)
     note = (
         f"{ISTFT_USAGE} They leave out the frames beyond the signal's ends, so up to {margin} "
-        f"samples at each end are not exact. To keep those, pad x with {margin} zeros at each end "
-        f"first, give istft the length len(x) + {margin}, and drop its first {margin} samples."
+        "samples at each end are not exact, and torch may refuse the last of them. To keep them, "
+        f"pad x with {margin} zeros at each end, give istft the length len(x) + {margin}, and drop "
+        f"its first {margin} samples."
     )
     envelope = np.cumsum(blocks_of(windows.for_istft**2, hop), axis=0).ravel()[centre:]
     if envelope.min(initial=np.inf) < _LEAST_ENVELOPE:

@@ -129,7 +129,7 @@ def test_liquid_runs_the_header(tmp_path):
 
 def test_wasted_delay_is_told_with_the_delay_that_wastes_none(tmp_path):
     note = export(designs()[3].pair, "gnuradio-bank", tmp_path)[1].notes[-1]
-    assert "is 129 samples. 8 of them are padding" in note and "--delay 136" in note
+    assert "is 129 samples. 8 of them are padding" in note and "delay 120 or 136" in note
     assert "padding" not in export(designs()[3].pair, "liquid", tmp_path)[1].notes[-1]
 
 
