@@ -1,4 +1,4 @@
-"""The signal test: one signal through the least-noise and the optimized bank, ready to plot."""
+"""The signal test: one signal through the start and the optimized bank, ready to plot."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -20,6 +20,13 @@ from ofbstudio.core.studies.responses import (
     peaks,
     thinned,
 )
+from ofbstudio.core.studies.wording import start_title
+
+Trip = Iterator[tuple[Array, Array]]
+
+
+# The spectrum's window is narrow. With less overlap, a chirp would show the gaps between frames.
+_OVERLAP = 8
 
 
 @dataclass(frozen=True)
@@ -45,17 +52,26 @@ def _noise(length: int) -> Array:
 SIGNALS = {"chirp": ("Chirp", _chirp), "impulse": ("Impulse", _impulse), "noise": ("Noise", _noise)}
 
 
+def _filling(pair: BankPair) -> int:
+    """Enough frames for the image, and enough windows for a smooth spectrum."""
+    return min(max(256 * pair.decimation, 32 * _window_length(pair.channels)), 2**19)
+
+
+def _window_length(channels: int) -> int:
+    return 2 * max(4 * channels, 128)
+
+
 def built_in_signal(name: str, pair: BankPair) -> Signal:
     """Long enough to fill the subband image; an impulse, just long enough to show its spread."""
     span = pair.analysis.length + pair.synthesis.length
-    length = 2 * span if name == "impulse" else max(4 * span, min(256 * pair.decimation, 2**19))
+    length = 2 * span if name == "impulse" else max(4 * span, _filling(pair))
     samples = SIGNALS[name][1](length)[None]
     return Signal(length, lambda size: (samples[:, n : n + size] for n in range(0, length, size)))
 
 
 @dataclass(frozen=True, eq=False)
 class SignalReport:
-    """``waves`` are the input, the output, and the errors of the least-noise and this bank.
+    """``waves`` are the input, the output, and the errors of the start and of this bank.
 
     ``spectra`` are of the input and of the two banks' outputs, in dB from the input's peak.
     """
@@ -100,10 +116,11 @@ class _Spectra:
     """Welch's average over a stream, with a window that shows a dynamic range of 120 dB."""
 
     def __init__(self, length: int, channels: int, rows: int) -> None:
-        size = 2 * max(min(max(4 * channels, 128), length // 8), 1)
-        self._analyser = Analyser(modulate(np.kaiser(size, 16), size, "dft"), size // 2, half=True)
+        hop = max(min(_window_length(channels), length // 8) // _OVERLAP, 1)
+        size = _OVERLAP * hop
+        self._analyser = Analyser(modulate(np.kaiser(size, 16), size, "dft"), hop, half=True)
         self._power = np.zeros((rows, size // 2 + 1))
-        self._to_skip = 2  # the frames that hold the signal's abrupt start
+        self._to_skip = _OVERLAP  # the frames that hold the signal's abrupt start
 
     def add(self, values: Array) -> None:
         frames = self._analyser.push(values)
@@ -115,10 +132,23 @@ class _Spectra:
         return thinned(np.linspace(0, 0.5, levels.shape[1]), levels)
 
 
+def _in_step(first: Trip, second: Trip) -> Iterator[tuple[Array, Array, Array]]:
+    """The input and both outputs. Banks of unequal delay yield stretches of unequal length."""
+    held: Array | None = None
+    for given, returned in second:
+        count = given.shape[-1]
+        held = given[..., :0] if held is None else held
+        while held.shape[-1] < count:
+            held = np.concatenate([held, next(first)[1]], axis=-1)
+        yield given, held[..., :count], returned
+        held = held[..., count:]
+
+
 def run_signal_test(
     design: Design, signal: Signal, processing: Processing, progress: Progress
 ) -> SignalReport:
-    pair, start = design.pair, design.context.start
+    pair = design.pair
+    start = design.context.start if start_title(design) else pair
     waves = _Envelope(signal.length, PLOT_POINTS // 2, 4)
     spectra = _Spectra(signal.length, pair.channels, 3)
     frames = -(-signal.length // pair.decimation)
@@ -128,12 +158,11 @@ def run_signal_test(
         image.add(peaks(squared(subbands[0]).T, IMAGE_SIZE, 0))
 
     before, after, done = ErrorMeter(), ErrorMeter(), 0
-    trips = zip(
+    trips = _in_step(
         round_trip(start, signal.blocks(block_size(pair)), processing),
         round_trip(pair, signal.blocks(block_size(pair)), processing, watch),
-        strict=True,
     )
-    for (given, plain), (_, returned) in trips:
+    for given, plain, returned in trips:
         before.add(given, plain)
         after.add(given, returned)
         waves.add(np.array([given[0], returned[0], plain[0] - given[0], returned[0] - given[0]]))
