@@ -1,6 +1,7 @@
 """Which channels to silence, from a list of channels or a range of frequencies."""
 
 import re
+from itertools import groupby
 
 import numpy as np
 
@@ -41,6 +42,13 @@ def parse_channels(
             ranges = "4-7" if pair is None else "4-7 or 1-2kHz"
             raise InputError(f"{part!r} is not a channel, nor a range such as {ranges}.")
     return tuple(sorted(channels))
+
+
+def spell_channels(channels: tuple[int, ...]) -> str:
+    """The shortest list that `parse_channels` reads as these."""
+    runs = groupby(enumerate(channels), key=lambda each: each[1] - each[0])
+    spans = ([channel for _, channel in run] for _, run in runs)
+    return ", ".join(f"{span[0]}-{span[-1]}" if span[1:] else str(span[0]) for span in spans)
 
 
 def _between(match: re.Match[str], pair: BankPair, sample_rate: float | None) -> list[int]:
