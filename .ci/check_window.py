@@ -43,11 +43,11 @@ def check_help(window, docs):
     window.menus.actions["manual"].trigger()
     browser = window.findChild(QTextBrowser)
     assert browser.isVisible()
-    assert browser.source().fileName() == "index.md"
+    assert browser.source().fileName() == "window.md"
     pages = sorted(docs.glob("*.md"))
     assert pages
     for page in pages:
-        window.show_help(page.stem)
+        window.menus.show_help(page.stem)
         text = page.read_text(encoding="utf-8")
         title = text.partition("\n")[0].lstrip("# ").replace("`", "")
         assert browser.toPlainText().startswith(title), page.name

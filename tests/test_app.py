@@ -22,9 +22,11 @@ import signal, sys
 from PySide6.QtCore import QTimer
 from ofbstudio import app
 from ofbstudio import cli
+from ofbstudio.core.requests.examples import EXAMPLES
 
 def open_window(source, open_window=app.open_window):
     window = open_window(source)
+    window.studio.show(EXAMPLES["mclt-frequency"].request)
     run = window.studio.run
     {}
     return window

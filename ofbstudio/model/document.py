@@ -3,16 +3,19 @@
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from ofbstudio.core.base.errors import OfbError
 from ofbstudio.core.requests.choices import MODULATIONS
 from ofbstudio.core.requests.editing import apply_edit
-from ofbstudio.core.requests.request import Request
+from ofbstudio.core.requests.request import OPTIONS, Request
+from ofbstudio.core.studies.jobs import in_proportion
 from ofbstudio.formats.recipes import Origin
 
 _UNDO_LIMIT = 500
+# Steps of an arrow key or a wheel that come closer than this are one gesture.
+_STEP_MILLISECONDS = 500
 
 
 class _Edit(QUndoCommand):
@@ -41,6 +44,7 @@ class Document(QObject):
     edited = Signal()
     rejected = Signal(object)  # an edit that no bank could make sense of, with its OfbError
     status_changed = Signal()
+    gesture_ended = Signal()
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -49,9 +53,21 @@ class Document(QObject):
         self.origins: list[Origin] = []
         self.undo_stack = QUndoStack(self)
         self.undo_stack.setUndoLimit(_UNDO_LIMIT)
+        self._opened = self.request
         self._saved: Request | None = self.request
         self._gestures = 0
         self._gesture = -1
+        self._stepped = ""
+        self._step_timer = QTimer(self, singleShot=True, interval=_STEP_MILLISECONDS)
+        self._step_timer.timeout.connect(self.end_gesture)
+
+    @property
+    def is_in_gesture(self) -> bool:
+        return self._gesture >= 0
+
+    @property
+    def is_stepping(self) -> bool:
+        return bool(self._stepped)
 
     @property
     def is_modified(self) -> bool:
@@ -64,9 +80,10 @@ class Document(QObject):
     def reset(
         self, request: Request, path: Path | None, origins: list[Origin], modified: bool
     ) -> None:
+        self._close_gesture()
         self.undo_stack.clear()
         self.request, self.path, self.origins = request, path, origins
-        self._saved = None if modified else request
+        self._opened, self._saved = request, None if modified else request
         self.status_changed.emit()
 
     def mark_saved(self, request: Request, path: Path) -> None:
@@ -81,29 +98,67 @@ class Document(QObject):
 
     def begin_gesture(self) -> None:
         """Until ``end_gesture``, all edits make one undo step."""
+        self._close_gesture()
         self._gestures += 1
         self._gesture = self._gestures
 
     def end_gesture(self) -> None:
-        self._gesture = -1
+        if self.is_in_gesture:
+            self._close_gesture()
+            self.gesture_ended.emit()
 
-    def edit(self, **changes: Any) -> None:
-        text = "change of " + next(iter(changes)).replace("_", " ")
+    def step(self, name: str, value: object) -> None:
+        """An edit by an arrow or a wheel. A quick series of them is a gesture."""
+        if self._stepped != name:
+            self.begin_gesture()
+        self._stepped = ""
+        self.edit(**{name: value})
+        self._stepped = name
+        self._step_timer.start()
+
+    def edit(self, **changes: Any) -> bool:
+        """Returns whether the changes were taken."""
+        first = next(iter(changes))
+        text = f"change of {OPTIONS[first].label.lower() if first in OPTIONS else first}"
+        implied = _implied(self.request, changes)
         try:
-            request = apply_edit(self.request, _new_source(self.request, changes) | changes)[0]
+            if (channels := OPTIONS["channels"].accept(changes.get("channels"))) is not None:
+                implied |= in_proportion(self._opened, self.request, channels)
+            request = apply_edit(self.request, implied | changes)[0]
         except OfbError as error:
             self.rejected.emit(error)
-        else:
-            self.adopt(request, text)
+            return False
+        self.adopt(request, text)
+        return True
 
     def adopt(self, request: Request, text: str) -> None:
+        if self._stepped:
+            self.end_gesture()
         if request.differences(self.request):
             self.undo_stack.push(_Edit(self, text, request, self._gesture))
+
+    def _close_gesture(self) -> None:
+        self._step_timer.stop()
+        self._gesture, self._stepped = -1, ""
 
     def _swap(self, request: Request) -> None:
         self.request = request
         self.edited.emit()
         self.status_changed.emit()
+
+
+def _implied(request: Request, changes: dict[str, Any]) -> dict[str, Any]:
+    """What else one choice in the window changes, so that it leads to a design."""
+    implied = _new_source(request, changes)
+    family, sides = changes.get("family", request.family), changes.get("optimize")
+    if sides is not None and (sides != "synthesis") != request.is_pair:
+        # The window's own preference for a symmetric inverse is no wish about a pair.
+        implied["phase"] = "auto"
+    if "family" in changes and request.is_pair and family not in MODULATIONS:
+        implied["optimize"] = "synthesis"
+    elif "family" in changes and request.is_pair and family == "cosine":
+        implied["optimize"] = "shared"
+    return implied
 
 
 def _new_source(request: Request, changes: dict[str, Any]) -> dict[str, Any]:

@@ -2,19 +2,23 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import QObject, QSettings, QTimer, Signal
 
-from ofbstudio.core.base.errors import OfbError
+from ofbstudio.core.base.arrays import Array
+from ofbstudio.core.base.errors import Advice, OfbError
 from ofbstudio.core.requests.families import require_not_all_zero
 from ofbstudio.core.requests.request import Request
+from ofbstudio.core.studies.proposals import is_symmetric, propose_size
 from ofbstudio.formats.content.coefficients import AmbiguousFileError, ReadOptions
 from ofbstudio.formats.disk.atomic import write_files
 from ofbstudio.formats.project import Project, is_project, load_project, save_project
 from ofbstudio.formats.reading import parse_text
 from ofbstudio.formats.recipes import Origin
-from ofbstudio.formats.sources import open_source, request_for
+from ofbstudio.formats.sources import Source, open_source, source_of
 from ofbstudio.model.document import Document
 from ofbstudio.model.recovery import Recovery
 from ofbstudio.model.run import Run
@@ -25,20 +29,32 @@ _RECOVERY_MILLISECONDS = 500
 
 
 @dataclass(frozen=True, eq=False)
+class Reading:
+    """How coefficients were read, and the way to read them otherwise."""
+
+    name: str
+    options: ReadOptions
+    again: Callable[[ReadOptions], None]
+
+
+@dataclass(frozen=True, eq=False)
 class Opened:
     project: Project
     path: Path | None = None  # of a project, which Save then writes to
     origin: Origin | None = None
     notes: tuple[str, ...] = ()
     modified: bool = False
+    cautions: tuple[str, ...] = ()
+    cures: tuple[Advice, ...] = ()  # their suggestions are options of reading
+    reading: Reading | None = None
 
 
 class Files(QObject):
     opened = Signal()
-    noted = Signal(str)  # what the user should know about how the source was read
     told = Signal(str)
     failed = Signal(str, str)  # what was tried, and why it failed
     ambiguous = Signal(object, object)  # the error, and a function that takes the user's choice
+    unreadable = Signal(object, object)  # the error, and the `Reading` that led to it
     orphan_found = Signal(object)
 
     def __init__(
@@ -48,6 +64,7 @@ class Files(QObject):
         self.worker = Worker(self)
         self._document, self._run, self._settings = document, run, settings
         self._recovery = Recovery(recovery)
+        self.last = Opened(Project(document.request))
         self._copy_timer = QTimer(self, singleShot=True, interval=_RECOVERY_MILLISECONDS)
         self._copy_timer.timeout.connect(self._update_copy)
         document.status_changed.connect(self._schedule_copy)
@@ -63,44 +80,40 @@ class Files(QObject):
         origins = [opened.origin] if opened.origin else []
         self._document.reset(opened.project.request, opened.path, origins, opened.modified)
         self._run.open(opened.project)
+        # Not its result, which would stay in memory long after it was replaced.
+        self.last = replace(opened, project=Project(opened.project.request))
         self.opened.emit()
-        self.noted.emit(" ".join(opened.notes))
 
     def open(self, source: str | Path, options: ReadOptions | None = None) -> None:
         chosen = options or ReadOptions()
 
         def read() -> Opened:
             found = open_source(source, chosen)
-            project, notes = found.project, found.notes + found.cautions
             path = Path(source).absolute()
-            origin = Origin(str(path), project.request, chosen) if path.is_file() else None
+            origin = Origin(str(path), found.project.request, chosen) if path.is_file() else None
             if origin and is_project(path):
-                return Opened(project, path, origin)
-            return _ready(project.request, origin, notes)
+                return Opened(found.project, path, origin)
+            return _ready(found, origin, reading if origin else None)
 
-        self._read(
-            read, f"open {Path(source).name}", chosen, lambda answered: self.open(source, answered)
-        )
+        reading = Reading(Path(source).name, chosen, partial(self.open, source))
+        self._read(read, reading)
 
     def paste(self, text: str, options: ReadOptions | None = None) -> None:
         chosen = options or ReadOptions()
 
         def read() -> Opened:
-            coefficients = parse_text(text, chosen)
-            opened = _ready(request_for(coefficients, "Pasted bank"), None, coefficients.notes)
-            return replace(opened, modified=True)
+            found = source_of(parse_text(text, chosen), "Pasted bank")
+            return replace(_ready(found, None, reading), modified=True)
 
-        self._read(
-            read, "read the pasted text", chosen, lambda answered: self.paste(text, answered)
-        )
+        reading = Reading("the pasted text", chosen, partial(self.paste, text))
+        self._read(read, reading)
 
-    def _read(
-        self,
-        read: Callable[[], Opened],
-        action: str,
-        options: ReadOptions,
-        again: Callable[[ReadOptions], None],
-    ) -> None:
+    def cure(self, changes: dict[str, Any]) -> None:
+        """Read the open coefficients again, with these options of reading changed."""
+        if reading := self.last.reading:
+            reading.again(replace(reading.options, **changes))
+
+    def _read(self, read: Callable[[], Opened], reading: Reading) -> None:
         def done(opened: Opened) -> None:
             if opened.origin:
                 self._remember(opened.origin.source)
@@ -109,10 +122,11 @@ class Files(QObject):
         def failed(error: OfbError) -> None:
             if isinstance(error, AmbiguousFileError):
                 self.ambiguous.emit(
-                    error, lambda value: again(replace(options, **{error.option: value}))
+                    error,
+                    lambda value: reading.again(replace(reading.options, **{error.option: value})),
                 )
-            else:
-                self._fail(action, error)
+            elif not isinstance(error, UnexpectedError):
+                self.unreadable.emit(error, reading)
 
         self.worker.enqueue(lambda job: read(), done, failed)
 
@@ -159,7 +173,8 @@ class Files(QObject):
             self._recovery.drop(copy)
             return Opened(project, notes=("Restored the unsaved work.",), modified=True)
 
-        self._read(read, "restore the unsaved work", ReadOptions(), _ignore)
+        failed = partial(self._fail, "restore the unsaved work")
+        self.worker.enqueue(lambda job: read(), self.show, failed)
 
     def discard(self, copy: Path) -> None:
         self.worker.enqueue(lambda job: self._recovery.drop(copy), _ignore, _ignore)
@@ -193,21 +208,47 @@ def _ignore(_: object) -> None:
     pass
 
 
-def _ready(request: Request, origin: Origin | None, notes: tuple[str, ...]) -> Opened:
+def _ready(source: Source, origin: Origin | None, reading: Reading | None) -> Opened:
     """Refuse coefficients that could never be a bank; fill in what lets the others be shown."""
+    request, notes = source.project.request, source.notes
     values = request.coefficients
     if values is not None:
         require_not_all_zero(values)
-    if values is not None and values.size == len(values) and request.family is None:
-        request = request.changed(family="dft", coefficients=values.ravel())
-        notes += (
-            f"This is one prototype of {len(values)} taps: give its channels and decimation.",
-        )
-    elif request.decimation is None:
+        request.validate()
+    if values is not None and values.size == len(values):
+        request, proposal = _as_prototype(request, values.ravel())
+        notes += proposal
+    if request.decimation is None:
         channels = request.channels or (16 if values is None else len(values))
         request = request.changed(
             decimation=max(channels // 2, 1), channels=channels if request.family else None
         )
         notes += (f"The decimation of {request.decimation} is a guess: set yours.",)
     request.validate()
-    return Opened(Project(request), origin=origin, notes=notes)
+    return Opened(
+        Project(request),
+        origin=origin,
+        notes=notes,
+        cautions=source.cautions,
+        cures=source.cures,
+        reading=reading,
+    )
+
+
+def _as_prototype(request: Request, prototype: Array) -> tuple[Request, tuple[str, ...]]:
+    request = request.changed(
+        coefficients=prototype,
+        family=request.family or "dft",
+        phase="linear" if is_symmetric(prototype) else "auto",
+    )
+    if request.channels is not None:
+        return request, ()
+    size = propose_size(prototype)
+    is_real = request.family == "cosine"
+    channels = max(size.channels // (2 if is_real else 1), request.decimation or 1)
+    decimation = request.decimation or (channels if is_real else size.decimation)
+    note = (
+        f"One prototype of {len(prototype)} taps. Its bandwidth, 1/{1 / size.bandwidth:.4g} of the "
+        f"sample rate, suggests {channels} channels at decimation {decimation}: check both."
+    )
+    return request.changed(channels=channels, decimation=decimation), (note,)

@@ -1,147 +1,235 @@
 """All that the views draw for one iterate, computed on a worker's thread."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ofbstudio.core.banks.banks import Bank, ModulatedBank
+from ofbstudio.core.banks.banks import Bank, FreeBank
 from ofbstudio.core.base.arrays import Array
 from ofbstudio.core.designs.design import Design, verified
+from ofbstudio.core.designs.requirements import Requirement
+from ofbstudio.core.measures.bands import find_bands
 from ofbstudio.core.measures.figures import Figures
+from ofbstudio.core.measures.levels import Levels
+from ofbstudio.core.requests.families import analysis_bank
+from ofbstudio.core.requests.request import Request
 from ofbstudio.core.studies.responses import (
     PLOT_POINTS,
     Curves,
-    Picture,
+    Span,
+    channel_centres,
     error_curves,
-    frequency_curves,
-    frequency_picture,
+    frequency_levels,
     impulse_curves,
-    impulse_picture,
+    phase_curves,
 )
+from ofbstudio.core.studies.scorecard import Scores, scores_of
+from ofbstudio.core.studies.wording import start_title
 
 MAX_CURVES = 32
-_DEFAULT_CURVES = 2
-_OVERLAID_CURVES = 4
+# With more channels than this on show, only the synthesis side is drawn.
+FEW_CHANNELS = 4
+# A modulated bank opens on this many times 1/N to either side of its band.
+_REACH = 4
+PASSBAND_REACH = 1.3
 
 
 @dataclass(frozen=True, eq=False)
 class Pin:
-    label: str
+    """``number`` picks its colour, which stays when other pins go."""
+
+    name: str
     design: Design
-    figures: Figures
+    number: int
 
 
 @dataclass(frozen=True)
 class ViewOptions:
-    """With no ``channels``, a modulated design shows its prototype; a free one, two filters."""
+    """With no ``channels``, a modulated design shows its prototypes; a free one, one channel."""
 
     channels: tuple[int, ...] = ()
-    as_image: bool = False
     time_part: str = "auto"
     frequency_part: str = "level"
-    frequency_span: tuple[float, float] | None = None
-    show_analysis: bool = False
+    time_span: Span | None = None
+    frequency_span: Span | None = None
+    show_passband: bool = False
     show_errors: bool = False
     pins: tuple[Pin, ...] = ()
+
+
+@dataclass(frozen=True)
+class Viewpoint:
+    """What is drawn of a design. No ``channels`` means the prototype, with one centre."""
+
+    channels: tuple[int, ...]
+    centres: tuple[float, ...]
+    home: Span  # the frequencies on show until the user zooms
+    passband: float
 
 
 @dataclass(frozen=True, eq=False)
 class Responses:
     impulse: Curves
     frequency: Curves
+    passband: Curves | None
+    is_complex: bool
+    is_scaled: bool
 
 
 @dataclass(frozen=True, eq=False)
-class Backdrop:
-    """What stays the same from one iterate to the next. No ``channels`` means the prototype."""
-
-    options: ViewOptions
-    channels: tuple[int, ...]
-    span: tuple[float, float]
-    start_figures: Figures
-    start: Responses
+class Sides:
     analysis: Responses | None
-    pins: tuple[Responses, ...]
+    synthesis: Responses | None
+
+
+@dataclass(frozen=True, eq=False)
+class Reference:
+    """A design to compare with: the start, or a pin."""
+
+    name: str
+    pin: Pin | None
+    figures: Figures
+    scores: Scores
+    sides: Sides
 
 
 @dataclass(frozen=True, eq=False)
 class Frame:
     design: Design
+    options: ViewOptions
+    viewpoint: Viewpoint
     figures: Figures
-    backdrop: Backdrop
-    current: Responses
-    pictures: tuple[Picture, Picture] | None
+    scores: Scores
+    requirements: tuple[Requirement, ...]
+    sides: Sides
+    references: tuple[Reference, ...]
     errors: Curves | None
 
+    @property
+    def start(self) -> Reference | None:
+        return next((each for each in self.references if each.pin is None), None)
 
-def build_frame(design: Design, options: ViewOptions, backdrop: Backdrop | None = None) -> Frame:
-    """``backdrop`` is the one of the frame before, in the same run."""
+
+@dataclass(frozen=True, eq=False)
+class Preview:
+    """The user's analysis bank, to look at while there is no design yet."""
+
+    viewpoint: Viewpoint
+    analysis: Responses
+
+
+def build_frame(design: Design, options: ViewOptions, previous: Frame | None = None) -> Frame:
+    """What has not changed since the ``previous`` frame is taken over, not computed again."""
     verified(design)
-    if backdrop is None or backdrop.options is not options:
-        backdrop = _backdrop(design, options)
-    bank = design.pair.synthesis
+    viewpoint, pair = _viewpoint(design, options), design.pair
+    if previous is not None and (
+        previous.options is not options
+        or previous.viewpoint != viewpoint
+        or previous.design.context is not design.context
+    ):
+        previous = None
+    steady = pair if design.request.is_pair else design.context.start
+    peak = float(np.abs(_filters(steady.synthesis, viewpoint)).max())
+    if len(viewpoint.channels) > FEW_CHANNELS:
+        analysis = None
+    elif previous is not None and previous.design.pair.analysis is pair.analysis:
+        analysis = previous.sides.analysis
+    else:
+        analysis = _responses(pair.analysis, viewpoint, options, peak)
     return Frame(
         design,
+        options,
+        viewpoint,
         design.figures,
-        backdrop,
-        _responses(_filters(bank, backdrop.channels), options, backdrop.span),
-        (impulse_picture(bank), frequency_picture(bank)) if options.as_image else None,
-        error_curves(design.pair) if options.show_errors else None,
+        scores_of(pair, design.figures),
+        design.requirements,
+        Sides(analysis, _responses(pair.synthesis, viewpoint, options)),
+        previous.references if previous else _references(design, viewpoint, options, peak),
+        error_curves(pair) if options.show_errors else None,
     )
 
 
-def _backdrop(design: Design, options: ViewOptions) -> Backdrop:
-    pair = design.pair
+def build_preview(request: Request, options: ViewOptions) -> Preview:
+    bank, decimation = analysis_bank(request), request.decimation or 1
+    channels = (bank.channels // 4,) if isinstance(bank, FreeBank) else ()
+    shown = FreeBank(bank.rows(np.array(channels))) if channels else bank
+    centres = find_bands(shown, decimation, not channels).centres
+    viewpoint = Viewpoint(channels, tuple(centres), _home(bank, centres, decimation, channels), 0)
+    return Preview(viewpoint, _responses(bank, viewpoint, replace(options, show_passband=False)))
+
+
+def _references(
+    design: Design, viewpoint: Viewpoint, options: ViewOptions, peak: float
+) -> tuple[Reference, ...]:
+    is_drawn, found = len(viewpoint.channels) <= FEW_CHANNELS, []
+    if title := start_title(design):
+        start, figures, sides = design.context.start, design.start_figures, Sides(None, None)
+        if is_drawn and design.request.is_pair:
+            sides = Sides(_responses(start.analysis, viewpoint, options, peak), None)
+        elif is_drawn:
+            sides = Sides(None, _responses(start.synthesis, viewpoint, options))
+        found.append(Reference(title, None, figures, scores_of(start, figures), sides))
+    for pin in options.pins:
+        pair, figures, sides = pin.design.pair, pin.design.figures, Sides(None, None)
+        if is_drawn:
+            own = _viewpoint(pin.design, replace(options, channels=viewpoint.channels))
+            own = replace(own, home=viewpoint.home, passband=viewpoint.passband)
+            is_pair = pin.design.request.is_pair
+            sides = Sides(
+                _responses(pair.analysis, own, options, peak) if is_pair else None,
+                _responses(pair.synthesis, own, options, peak),
+            )
+        found.append(Reference(pin.name, pin, figures, scores_of(pair, figures), sides))
+    return tuple(found)
+
+
+def _viewpoint(design: Design, options: ViewOptions) -> Viewpoint:
+    pair, meter = design.pair, design.context.meter
     channels = tuple(c for c in options.channels if c < pair.channels)[:MAX_CURVES]
     if not channels and not pair.is_modulated:
-        count = min(pair.channels, _DEFAULT_CURVES)
-        channels = tuple(int((k + 0.5) * pair.channels / count) for k in range(count))
-    span = options.frequency_span or _default_span(design, channels)
-    start = _filters(design.context.start.synthesis, channels)
-    analysis = None
-    if options.show_analysis:
-        filters = _filters(pair.analysis, channels)
-        # The two sides share their gain in any proportion, so only the shapes compare.
-        filters = filters * (np.abs(start).max() / (np.abs(filters).max() or 1))
-        analysis = _responses(filters, options, span)
-    pins = tuple(
-        _responses(_filters(pin.design.pair.synthesis, channels[:_OVERLAID_CURVES]), options, span)
-        for pin in options.pins
-    )
-    return Backdrop(
-        options,
-        channels,
-        span,
-        design.start_figures,
-        _responses(start, options, span),
-        analysis,
-        pins,
-    )
+        channels = (pair.channels // 4,)
+    centres = channel_centres(design, np.array(channels)) if channels else meter.bands.centres
+    # An edge that was moved far out stays in view.
+    decimation = min(pair.decimation, 0.75 * _REACH / max(meter.bands.edge, meter.analysis_edge))
+    home = _home(pair.synthesis, centres, decimation, channels)
+    return Viewpoint(channels, tuple(centres.tolist()), home, meter.passband)
 
 
-def _filters(bank: Bank, channels: tuple[int, ...]) -> Array:
-    if not channels and isinstance(bank, ModulatedBank):
-        return bank.taps[None] * bank.gain
-    return bank.rows(np.array([c for c in channels if c < bank.channels] or [0]))
-
-
-def _responses(filters: Array, options: ViewOptions, span: tuple[float, float]) -> Responses:
-    points = max(PLOT_POINTS // len(filters), 400)
-    return Responses(
-        impulse_curves(filters, options.time_part, points),
-        frequency_curves(filters, options.frequency_part, span, points),
-    )
-
-
-def _default_span(design: Design, channels: tuple[int, ...]) -> tuple[float, float]:
+def _home(bank: Bank, centres: Array, decimation: float, channels: tuple[int, ...]) -> Span:
     """The whole band for a free bank; for a modulated one, the neighbourhood of what is shown."""
-    bank = design.pair.synthesis
-    if not isinstance(bank, ModulatedBank):
-        return (0.0 if bank.is_real else -0.5), 0.5
-    reach = 4 / design.decimation
-    centres = design.context.meter.bands.centres
-    if channels:
-        centres = (centres + bank.carriers[list(channels)] + 0.5) % 1 - 0.5
-    low, high = float(centres.min()) - reach, float(centres.max()) + reach
-    is_mirrored = not channels and bank.taps.dtype.kind != "c"
-    return max(low, 0.0 if is_mirrored else -0.5), min(high, 0.5)
+    is_mirrored = bank.is_real or (not channels and bank.taps.dtype.kind != "c")
+    lowest = 0.0 if is_mirrored else -0.5
+    if isinstance(bank, FreeBank):
+        return lowest, 0.5
+    reach = _REACH / decimation
+    return max(float(centres.min()) - reach, lowest), min(float(centres.max()) + reach, 0.5)
+
+
+def _filters(bank: Bank, viewpoint: Viewpoint) -> Array:
+    if not viewpoint.channels and not isinstance(bank, FreeBank):
+        return bank.taps[None] * bank.gain
+    return bank.rows(np.array(viewpoint.channels))
+
+
+def _responses(
+    bank: Bank, viewpoint: Viewpoint, options: ViewOptions, peak: float | None = None
+) -> Responses:
+    """The two sides share their gain in any proportion, so taps far from ``peak`` are scaled."""
+    filters, centres = _filters(bank, viewpoint), np.array(viewpoint.centres)
+    own = float(np.abs(filters).max())
+    is_scaled = bool(peak and own and not 1 / 3 < own / peak < 3)
+    if peak and is_scaled:
+        filters = filters * (peak / own)
+    points = max(PLOT_POINTS // len(filters), 400)
+    span, part = options.frequency_span or viewpoint.home, options.frequency_part
+    levels, passband = Levels(filters), None
+    if part == "level":
+        frequency = frequency_levels(levels, centres, span, points)
+    else:
+        frequency = phase_curves(filters, part == "delay", span, points)
+    if options.show_passband:
+        reach = PASSBAND_REACH * viewpoint.passband
+        first = levels if len(filters) == 1 else Levels(filters[:1])
+        passband = frequency_levels(first, centres[:1], (centres[0] - reach, centres[0] + reach))
+    impulse = impulse_curves(filters, options.time_part, options.time_span, points // 2)
+    return Responses(impulse, frequency, passband, filters.dtype.kind == "c", is_scaled)

@@ -3,13 +3,13 @@
 import threading
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
 
+from ofbstudio.core.base.errors import InfeasibleError
 from ofbstudio.core.designs.design import Design
 from ofbstudio.core.generator import iterate
 from ofbstudio.core.requests.request import Request
-from ofbstudio.model.frames import Backdrop, Frame, ViewOptions, build_frame
+from ofbstudio.model.frames import Frame, ViewOptions, build_frame
 from ofbstudio.model.history import History
 from ofbstudio.model.worker import Job
 
@@ -25,17 +25,22 @@ class PacedRun:
     """It starts held after iteration 0. The GUI thread sets the attributes through ``steer``."""
 
     def __init__(
-        self, request: Request, options: ViewOptions, show: Callable[[Frame], None]
+        self,
+        request: Request,
+        options: ViewOptions,
+        show: Callable[[Frame], None],
+        hint: Design | None = None,
     ) -> None:
-        self.history = History(request)
+        self.history = History(request, hint=hint)
         self.options = options
         self.allowed: float = 0  # the last iteration that may be shown
         self.draw_every = True
         self.drawn = True
         self.stopping = False
-        self._request, self._show = request, show
+        self._request, self._show, self._hint = request, show, hint
         self._steered = threading.Event()
-        self._backdrop: Backdrop | None = None
+        self._built: Frame | None = None
+        self._best: Design | None = None  # the last iterate within the limits
         self._latest: Design | None = None
         self._published: Design | None = None
         self._published_at = time.monotonic()
@@ -53,10 +58,17 @@ class PacedRun:
                 raise _Stopped
 
         finished = False
-        with suppress(_Stopped):
-            for design in iterate(self._request, progress):
+        try:
+            for design in iterate(self._request, progress, self._hint):
                 self._advance(design, job)
             finished = True
+        except _Stopped:
+            self._latest = self._best or self._latest
+        except InfeasibleError:
+            # How near the run came is part of the answer.
+            if self._latest is not None and not self._latest.within_limits:
+                self._publish_latest(job)
+            raise
         job.progress("Finishing")
         self._publish_latest(job)
         return finished
@@ -74,13 +86,14 @@ class PacedRun:
             self._steered.clear()
         self.history.add(design)
         self._latest = design
+        if design.within_limits:
+            self._best = design
         if frame is not None:
             self._publish(frame, job)
 
     def _frame(self, design: Design) -> Frame:
-        frame = build_frame(design, self.options, self._backdrop)
-        self._backdrop = frame.backdrop
-        return frame
+        self._built = build_frame(design, self.options, self._built)
+        return self._built
 
     def _publish_latest(self, job: Job) -> None:
         if self._latest is not None and self._latest is not self._published:

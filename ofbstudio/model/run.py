@@ -18,17 +18,21 @@ from ofbstudio.model.history import History
 from ofbstudio.model.paced_run import PacedRun
 from ofbstudio.model.worker import Job, Worker
 
-MAX_PINS = 4
 _REMEMBERED_RESULTS = 8
 
 
 class State(Enum):
-    PREPARING = auto()  # finding the least-noise bank
+    PREPARING = auto()  # finding the start
     PAUSED = auto()  # at iteration 0, this is waiting for Run
     RUNNING = auto()
     FINISHED = auto()
     STOPPED = auto()
     REFUSED = auto()
+
+
+def _has_result(project: Project) -> bool:
+    """Whether it holds more than the start, which a run finds again at once."""
+    return project.design is not None and (project.optimized or project.design.iteration > 0)
 
 
 class Run(QObject):
@@ -47,6 +51,7 @@ class Run(QObject):
         self.state = State.PREPARING
         self.frame: Frame | None = None
         self.costs: list[float] = []
+        self.outside_limits: list[int] = []
         self.problem: OfbError | None = None
         self.advice: list[Advice] = []
         self.options = ViewOptions()
@@ -59,7 +64,8 @@ class Run(QObject):
         self._wanted_iteration: int | None = None  # None follows the latest
         self._is_fresh = False
         self._remembered: deque[Project] = deque(maxlen=_REMEMBERED_RESULTS)
-        self._pins_made = 0
+        self._is_passing = False  # the request is one of many on the way through a drag
+        self._hint: Design | None = None
 
     @property
     def is_stale(self) -> bool:
@@ -69,6 +75,12 @@ class Run(QObject):
     def design(self) -> Design | None:
         """The iterate on show, if it answers the current request."""
         return self.frame.design if self.frame is not None and self._is_fresh else None
+
+    @property
+    def usable(self) -> Design | None:
+        """The same, if it keeps to the limits too."""
+        design = self.design
+        return design if design is not None and design.within_limits else None
 
     @property
     def is_active(self) -> bool:
@@ -87,31 +99,48 @@ class Run(QObject):
 
     def project(self, *, as_shown: bool = False) -> Project:
         design = self.design if as_shown else self._latest
+        pins = tuple((pin.name, pin.design) for pin in self.options.pins)
         if design is None:
-            return Project(self._request)
+            return Project(self._request, pins=pins)
         costs = tuple(self._history.costs(design.iteration))
-        is_optimized = design.iteration > 0 or self.state is State.FINISHED
-        return Project(design.request, design, costs, is_optimized).with_request(self._request)
+        is_result = self.state is State.FINISHED and design is self._latest and self._hint is None
+        return Project(design.request, design, costs, is_result, pins).with_request(self._request)
 
     def open(self, project: Project) -> None:
-        """Show another document: nothing of the last one stays but its pins."""
+        """Show another document: nothing of the last one stays."""
         self._remembered.clear()
-        self.frame, self.costs = None, []
-        self.set_options(channels=(), frequency_span=None)
+        self.frame, self.costs, self._latest = None, [], None
+        pins = tuple(Pin(name, design, n) for n, (name, design) in enumerate(project.pins))
+        self.set_options(channels=(), time_span=None, frequency_span=None, pins=pins)
         self._begin(project)
 
-    def follow(self, request: Request) -> None:
-        """Supersede the run with one for an edited request."""
+    def follow(self, request: Request, passing: bool = False) -> None:
+        """Supersede the run with one for an edited request.
+
+        Under Live, a ``passing`` request starts from the last result, to keep up with the hand.
+        """
         if request.same_design(self._request):
             self._request = request
             self.frame_changed.emit()
             return
-        if self.state in (State.FINISHED, State.STOPPED) and self.project().optimized:
-            self._remembered.appendleft(self.project())
+        has_ended = self.state in (State.FINISHED, State.STOPPED) and not self._is_passing
+        if has_ended and _has_result(result := self.project()):
+            self._remembered.appendleft(replace(result, pins=()))
         known = (
             p.with_request(request) for p in self._remembered if p.request.same_design(request)
         )
-        self._begin(next(known, Project(request)))
+        hint = None
+        if passing and self.live and (request.is_pair or request.rejection is not None):
+            is_usable = self._latest is not None and self._latest.within_limits
+            hint = self._latest if is_usable else self._hint
+        self._begin(next(known, Project(request)), hint=hint)
+        self._is_passing = passing
+
+    def settle(self) -> None:
+        """The hand has let go: a run from the usual start gives the result that repeats."""
+        self._is_passing = False
+        if self._hint is not None:
+            self._begin(Project(self._request))
 
     def start(self) -> None:
         self._allow(math.inf)
@@ -139,7 +168,7 @@ class Run(QObject):
     def set_draw_every(self, draw_every: bool) -> None:
         self.draw_every = draw_every
         if self._descent is not None:
-            self._descent.steer(draw_every=draw_every)
+            self._descent.steer(draw_every=draw_every and self._hint is None)
 
     def set_live(self, live: bool) -> None:
         self.live = live
@@ -164,15 +193,6 @@ class Run(QObject):
         self._wanted_iteration = None if iteration >= self._latest.iteration else iteration
         self._redraw()
 
-    def pin(self) -> None:
-        if self.design is not None and self.frame is not None:
-            label, self._pins_made = f"Pin {self._pins_made + 1}", self._pins_made + 1
-            pin = Pin(label, self.design, self.frame.figures)
-            self.set_options(pins=(*self.options.pins, pin)[-MAX_PINS:])
-
-    def clear_pins(self) -> None:
-        self.set_options(pins=())
-
     def close(self) -> None:
         self._abandon()
 
@@ -183,20 +203,24 @@ class Run(QObject):
             self._descent.steer(stopping=True)
         self._descent = None
 
-    def _begin(self, project: Project, allowed: float | None = None) -> None:
+    def _begin(
+        self, project: Project, allowed: float | None = None, hint: Design | None = None
+    ) -> None:
         self._abandon()
         self._request, self._latest, self._wanted_iteration = project.request, None, None
         self.problem, self.advice, self._is_fresh = None, [], False
-        if project.design is not None and project.optimized:
+        self._hint, self._is_passing = None, False
+        if _has_result(project):
             self._history, self._latest = History(project.request, project.costs), project.design
             self._redraw()
-            self._conclude(State.FINISHED)
+            self._conclude(State.FINISHED if project.optimized else State.STOPPED)
         else:
-            self._descent = PacedRun(project.request, self.options, self._receive)
+            self._hint = hint
+            self._descent = PacedRun(project.request, self.options, self._receive, hint)
             self._history = self._descent.history
             if allowed is None:
                 allowed = math.inf if self.live else 0
-            self._descent.steer(draw_every=self.draw_every, allowed=allowed)
+            self._descent.steer(draw_every=self.draw_every and hint is None, allowed=allowed)
             self.worker.submit(self._descent, self._end, self._refuse)
             self._set_state(State.PREPARING)
         if self.frame is None:
@@ -226,14 +250,16 @@ class Run(QObject):
                 descent.steer(drawn=True)
 
     def _show(self, frame: Frame) -> None:
-        was_fresh, self._is_fresh = self._is_fresh, self._latest is not None
+        before = self._is_fresh, self.usable is None
+        self._is_fresh = self._latest is not None
         self.frame = frame
         if self._latest is not None:
             self.costs = self._history.costs(self._latest.iteration)
+            self.outside_limits = self._history.outside_limits(self._latest.iteration)
         self.frame_changed.emit()
-        if self._is_fresh != was_fresh:
+        if (self._is_fresh, self.usable is None) != before:
             self.state_changed.emit()
-        if frame.backdrop.options is not self.options:
+        if frame.options is not self.options:
             self._redraw()
 
     def _redraw(self) -> None:
@@ -241,11 +267,11 @@ class Run(QObject):
         iteration, history, options = self._wanted_iteration, self._history, self.options
         if design is None:
             return
-        backdrop = self.frame.backdrop if self.frame and self._is_fresh else None
+        previous = self.frame
 
         def draw(job: Job) -> Frame:
             chosen = design if iteration is None else history.recall(iteration, job.progress)
-            return build_frame(chosen, options, backdrop)
+            return build_frame(chosen, options, previous)
 
         self._painter.submit(draw, self._show, self._refuse)
 
@@ -256,7 +282,7 @@ class Run(QObject):
 
     def _conclude(self, state: State) -> None:
         self._set_state(state)
-        if state is State.FINISHED and (design := self._latest) is not None:
+        if state is State.FINISHED and self._hint is None and (design := self._latest) is not None:
             self.worker.submit(lambda job: advise(design, job.progress), self._advise, self._refuse)
 
     def _advise(self, advice: list[Advice]) -> None:

@@ -1,15 +1,25 @@
 """The model as a whole: what a window shows, and what it sends its edits to."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import QObject, QSettings, Signal
 
+from ofbstudio.core.banks.banks import CosineBank, FreeBank
 from ofbstudio.core.base.progress import Progress
+from ofbstudio.core.designs.design import Design
 from ofbstudio.core.generator import check
+from ofbstudio.core.invertibility.verdict import check_bank
 from ofbstudio.core.measures.fixed_point import Rounding, Side, word_length_sweep
 from ofbstudio.core.measures.roundtrip import Processing
 from ofbstudio.core.requests.request import BANK_FIELDS, LABEL_FIELDS, Request
+from ofbstudio.core.studies.jobs import job_of
+from ofbstudio.core.studies.muting import parse_channels, with_mirrors
+from ofbstudio.core.studies.overview import overview
+from ofbstudio.core.studies.proposals import offers
+from ofbstudio.core.studies.responses import Span
 from ofbstudio.core.studies.signal_test import SignalReport, built_in_signal, run_signal_test
 from ofbstudio.core.studies.tradeoff import sweep
 from ofbstudio.formats.exporting import Output, render_output
@@ -18,9 +28,13 @@ from ofbstudio.formats.rendering import ExportOptions
 from ofbstudio.formats.sound import read_signal, round_trip_file
 from ofbstudio.model.document import Document
 from ofbstudio.model.files import Files, Opened
+from ofbstudio.model.frames import build_preview
+from ofbstudio.model.pins import Pins
 from ofbstudio.model.run import Run
 from ofbstudio.model.study import Study
 from ofbstudio.model.worker import Worker
+
+_BANK = {*BANK_FIELDS, "decimation"}
 
 
 class Studio(QObject):
@@ -35,7 +49,13 @@ class Studio(QObject):
         self.document = Document(self)
         self.run = Run(self)
         self.files = Files(self, self.document, self.run, settings, recovery_folder)
+        self.pins = Pins(self, self.run)
+        self.job = job_of(self.request)
+        self.preview = Study(self)
+        self.offers = Study(self)
         self.verdict = Study(self)
+        self.pair_verdict = Study(self)
+        self.overview = Study(self)
         self.tradeoff = Study(self)
         self.signal_test = Study(self)
         self.sound_export = Study(self)
@@ -43,6 +63,8 @@ class Studio(QObject):
         self.export = Study(self)
         self._checked: Request | None = None
         self.document.edited.connect(self._follow_edit)
+        self.document.gesture_ended.connect(self.run.settle)
+        self.pins.edited.connect(self.document.mark_modified)
         self.files.opened.connect(self._follow_opening)
         self.run.optimized.connect(self._note_new_result)
         for worker in self.findChildren(Worker):
@@ -59,39 +81,70 @@ class Studio(QObject):
         waiting = run.worker if run.is_waiting else None
         return any(worker.is_busy for worker in self.findChildren(Worker) if worker is not waiting)
 
-    def show(self, request: Request) -> None:
+    def show(self, request: Request, start: bool = False) -> None:
         self.files.show(Opened(Project(request)))
-
-    def adopt(self, request: Request) -> None:
-        """Take up a design of the trade-off, and run it."""
-        labels = {name: getattr(self.request, name) for name in LABEL_FIELDS}
-        self.document.adopt(request.changed(**labels), "adoption of a design")
-        if self.run.is_active:
+        if start:
             self.run.start()
+
+    def adopt(self, request: Request, text: str) -> None:
+        """Take up the settings of an offer, a pin or a point of the trade-off, and run them."""
+        labels = {name: getattr(self.request, name) for name in LABEL_FIELDS}
+        self.document.adopt(request.changed(**labels), text)
+        self._go_on()
+
+    def take_advice(self, changes: dict[str, Any]) -> None:
+        if self.document.edit(**changes):
+            self._go_on()
 
     def sweep(self, option: str, values: list[float]) -> None:
         if (design := self.run.project().design) is not None:
             self.tradeoff.collect(lambda progress: sweep(design, option, values, progress))
 
-    def test_signal(self, source: str | Path, processing: Processing) -> None:
-        """``source`` is the name of a built-in signal, or a sound file."""
+    def survey_channels(self, side: str, view: str, span: Span | None) -> None:
+        if (design := self.run.design) is not None:
+            self.overview.ask(lambda progress: overview(design, side, view, span, progress))
+
+    def check_pair(self) -> None:
+        """A pair's analysis bank is a result, so its verdict has to wait for the design."""
         if (design := self.run.design) is None:
             return
 
-        def test(progress: Progress) -> SignalReport:
+        def verdict(progress: Progress) -> object:
+            bank = design.pair.analysis
+            bank = FreeBank(bank.matrix()) if isinstance(bank, CosineBank) else bank
+            return check_bank(bank, design.decimation, progress)
+
+        self.pair_verdict.ask(verdict)
+
+    def test_signal(self, source: str | Path, processing: Processing, muted: str) -> None:
+        """``source`` is the name of a built-in signal, or a sound file.
+
+        The answer is the report, and the channels that were muted.
+        """
+        if (design := self.run.design) is None:
+            return
+        rate = self.request.sample_rate
+
+        def test(progress: Progress) -> tuple[SignalReport, tuple[int, ...]]:
             is_file = isinstance(source, Path)
             signal = (
                 read_signal(Path(source)) if is_file else built_in_signal(str(source), design.pair)
             )
-            return run_signal_test(design, signal, processing, progress)
+            harm = _muting(processing, muted, design, rate)
+            return run_signal_test(design, signal, harm, progress), harm.muted
 
         self.signal_test.ask(test)
 
-    def write_sound(self, source: Path, target: Path, processing: Processing) -> None:
-        if (design := self.run.design) is not None:
-            self.sound_export.ask(
-                lambda progress: round_trip_file(design.pair, source, target, processing, progress)
-            )
+    def write_sound(self, source: Path, target: Path, processing: Processing, muted: str) -> None:
+        if (design := self.run.design) is None:
+            return
+        rate = self.request.sample_rate
+
+        def write(progress: Progress) -> object:
+            harm = _muting(processing, muted, design, rate)
+            return round_trip_file(design.pair, source, target, harm, progress)
+
+        self.sound_export.ask(write)
 
     def study_word_lengths(self, rounding: Rounding, sides: tuple[Side, ...]) -> None:
         if (design := self.run.design) is not None:
@@ -125,26 +178,51 @@ class Studio(QObject):
         for worker in self.findChildren(Worker):
             worker.wait()
 
+    def _go_on(self) -> None:
+        if self.run.is_active:
+            self.run.start()
+
     def _follow_edit(self) -> None:
-        self.run.follow(self.request)
+        self.run.follow(self.request, self.document.is_in_gesture)
         self._follow_request()
 
     def _follow_opening(self) -> None:
-        self._checked = None
+        self._checked, self.job = None, job_of(self.request)
         self._follow_request()
 
     def _follow_request(self) -> None:
-        request = self.request
-        if self._checked is None or request.differences(self._checked) & {
-            *BANK_FIELDS,
-            "decimation",
-        }:
-            self._checked = request
+        request, before = self.request, self._checked
+        self._checked = request
+        is_new_bank = before is None or bool(request.differences(before) & _BANK)
+        if is_new_bank:
             self.tradeoff.clear()
+            self._study_own_bank(request)
+        if request.is_pair:
+            self.verdict.clear()
+        elif is_new_bank or (before is not None and before.is_pair):
             self.verdict.ask(lambda progress: check(request, progress))
         self.request_changed.emit()
+
+    def _study_own_bank(self, request: Request) -> None:
+        """Coefficients that were just read are plotted at once, and offered their inverses."""
+        options = self.run.options
+        if request.coefficients is not None and self.run.frame is None:
+            self.preview.ask(lambda progress: build_preview(request, options))
+        else:
+            self.preview.clear()
+        if request.coefficients is not None and self.files.last.reading is not None:
+            self.offers.collect(lambda progress: offers(request, progress))
+        else:
+            self.offers.clear()
 
     def _note_new_result(self) -> None:
         # An example's result is a click away; a project's is part of its file.
         if self.document.path is not None:
             self.document.mark_modified()
+
+
+def _muting(
+    processing: Processing, muted: str, design: Design, sample_rate: float | None
+) -> Processing:
+    channels = parse_channels(muted, design.pair, sample_rate)
+    return replace(processing, muted=with_mirrors(channels, design.pair))

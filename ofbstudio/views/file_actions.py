@@ -9,27 +9,28 @@ from PySide6.QtCore import QMimeData, QObject
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QWidget
 
-from ofbstudio.core.base.errors import InputError
+from ofbstudio.core.base.errors import InputError, OfbError
 from ofbstudio.core.requests.request import Request
-from ofbstudio.formats.catalogue import READABLE_SUFFIXES
+from ofbstudio.core.studies.jobs import Job
 from ofbstudio.formats.content.coefficients import AmbiguousFileError
 from ofbstudio.formats.project import SUFFIX
+from ofbstudio.formats.reading import READABLE_SUFFIXES
 from ofbstudio.formats.recipes import Origin
+from ofbstudio.model.files import Reading
 from ofbstudio.model.studio import Studio
 from ofbstudio.views.dialogs.export_dialog import ExportDialog
 from ofbstudio.views.dialogs.questions import (
     Answers,
-    ReadingDialog,
     Role,
     ask,
     ask_file,
     present,
     tell,
 )
+from ofbstudio.views.dialogs.reading_dialogs import ReadingDialog, ReadOptionsDialog
 from ofbstudio.views.widgets.pictures import picture_bytes
 from ofbstudio.views.widgets.plot import Plot
 
-_NEW = Request(family="dft", channels=512, decimation=128)
 _PATTERNS = " ".join(f"*{suffix}" for suffix in (SUFFIX, *READABLE_SUFFIXES))
 # Every file comes first: reading goes by content, and some tools' files have no suffix.
 _OPEN_FILTERS = f"All files (*);;Projects and coefficients ({_PATTERNS});;Projects (*{SUFFIX})"
@@ -41,6 +42,7 @@ class FileActions(QObject):
         self._window, self._studio, self._files = window, studio, studio.files
         self._files.failed.connect(self._tell)
         self._files.ambiguous.connect(self._ask_reading)
+        self._files.unreadable.connect(self._tell_unreadable)
         self._files.orphan_found.connect(self._offer_orphan)
 
     def after_saving(self, action: Callable[[], object]) -> None:
@@ -61,11 +63,18 @@ class FileActions(QObject):
             answers,
         )
 
-    def new(self) -> None:
-        self.show(_NEW)
+    def new(self, job: Job) -> None:
+        if (request := job.request) is None:
+            self.choose_and_open()
+        else:
+            self.after_saving(lambda: self._studio.show(request, start=True))
 
     def show(self, request: Request) -> None:
         self.after_saving(lambda: self._studio.show(request))
+
+    def read_again(self) -> None:
+        if (reading := self._files.last.reading) is not None:
+            self.after_saving(partial(self._ask_options, reading))
 
     def choose_and_open(self) -> None:
         ask_file(
@@ -104,9 +113,9 @@ class FileActions(QObject):
         ask_file(self._window, "Save the project", f"Projects (*{SUFFIX})", save, save_as=suggested)
 
     def export(self) -> None:
-        if self._studio.run.design is not None:
+        if self._studio.run.usable is not None:
             self._studio.run.pause()
-            present(ExportDialog(self._window, self._studio, self._suggested("_synthesis")))
+            present(ExportDialog(self._window, self._studio, self._suggested("")))
 
     def save_plot(self, plot: Plot) -> None:
         def write(path: Path) -> None:
@@ -143,6 +152,17 @@ class FileActions(QObject):
 
     def _tell(self, title: str, text: str) -> None:
         tell(self._window, title, text)
+
+    def _tell_unreadable(self, error: OfbError, reading: Reading) -> None:
+        remedies: Answers = {
+            "Reading options…": (Role.ActionRole, partial(self._ask_options, reading))
+        }
+        is_project = reading.name.lower().endswith(SUFFIX)
+        title = f"Could not open {reading.name}."
+        tell(self._window, title, str(error), None if is_project else remedies)
+
+    def _ask_options(self, reading: Reading) -> None:
+        present(ReadOptionsDialog(self._window, reading, reading.again))
 
     def _ask_reading(self, error: AmbiguousFileError, chosen: Callable[[object], None]) -> None:
         present(ReadingDialog(self._window, error, chosen))

@@ -1,24 +1,25 @@
-"""The menus and the toolbar, and which of their actions are available."""
+"""The menus, and which of their actions are available."""
 
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QObject, QSize, Qt
+from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
-from PySide6.QtWidgets import QCheckBox, QLabel, QMenu, QSizePolicy, QToolBar, QWidget
+from PySide6.QtWidgets import QMainWindow, QMenu
 
 from ofbstudio.core.requests.examples import EXAMPLES
+from ofbstudio.core.studies.jobs import JOBS
 from ofbstudio.formats.recipes import command_line, python_code
 from ofbstudio.model.run import State
-from ofbstudio.views.widgets.channel_picker import ChannelPicker
-from ofbstudio.views.widgets.controls import with_tip
+from ofbstudio.model.studio import Studio
+from ofbstudio.views.dialogs.help_window import HelpWindow
+from ofbstudio.views.dialogs.questions import show_about
+from ofbstudio.views.file_actions import FileActions
+from ofbstudio.views.toolbar import Toolbar
 from ofbstudio.views.widgets.icons import transport_icon
 from ofbstudio.views.widgets.theme import THEME_NAMES
-
-if TYPE_CHECKING:
-    from ofbstudio.views.main_window import MainWindow
+from ofbstudio.views.workspace import Workspace
 
 Keys = QKeySequence.StandardKey
 
@@ -26,9 +27,13 @@ Keys = QKeySequence.StandardKey
 class Menus(QObject):
     """``actions`` has each action under its object name."""
 
-    def __init__(self, window: "MainWindow") -> None:
+    def __init__(
+        self, window: QMainWindow, studio: Studio, workspace: Workspace, files: FileActions
+    ) -> None:
         super().__init__(window)
-        self._window, self._studio, self._run = window, window.studio, window.studio.run
+        self._window, self._studio, self._run = window, studio, studio.run
+        self._workspace, self._files = workspace, files
+        self._help: HelpWindow | None = None
         self.actions: dict[str, QAction] = {}
         bar = window.menuBar()
         self._build_file(bar.addMenu("&File"))
@@ -36,9 +41,17 @@ class Menus(QObject):
         self._build_design(bar.addMenu("&Design"))
         self._build_view(bar.addMenu("&View"))
         self._build_help(bar.addMenu("&Help"))
-        self.toolbar = self._build_toolbar()
-        self._run.state_changed.connect(self._enable)
+        self.toolbar = Toolbar(studio, self.actions, self.jobs)
+        window.addToolBar(self.toolbar)
+        window.addAction("New", self.toolbar.offer_jobs).setShortcuts(Keys.New)
+        for changed in (self._run.state_changed, self._run.options_changed, studio.files.opened):
+            changed.connect(self._enable)
+        self._run.frame_changed.connect(self._enable_pin)
         self._enable()
+
+    def show_help(self, page: str) -> None:
+        self._help = self._help or HelpWindow(self._window)
+        self._help.show_page(page)
 
     def _add(
         self,
@@ -50,7 +63,7 @@ class Menus(QObject):
         tip: str = "",
     ) -> QAction:
         def trigger() -> None:
-            self._window.commit_typing()
+            self._workspace.commit_typing()
             do()
 
         action = self.actions[name] = menu.addAction(text)
@@ -75,8 +88,9 @@ class Menus(QObject):
         action.toggled.connect(set_to)
 
     def _build_file(self, menu: QMenu) -> None:
-        files = self._window.file_actions
-        self._add(menu, "new", "&New", files.new, Keys.New)
+        files = self._files
+        self.jobs = menu.addMenu("&New")
+        self._build_jobs(self.jobs)
         self._add(
             menu,
             "open",
@@ -87,16 +101,8 @@ class Menus(QObject):
         )
         self.recent = menu.addMenu("Open &recent")
         self.recent.aboutToShow.connect(self._list_recent)
-        examples = menu.addMenu("E&xamples")
-        examples.setToolTipsVisible(True)
-        for name, example in EXAMPLES.items():
-            self._add(
-                examples,
-                name,
-                example.request.name,
-                partial(files.show, example.request),
-                tip=example.summary,
-            )
+        tip = "Read the open coefficients again: another table, a stride, flipped signs…"
+        self._add(menu, "read_again", "Reading op&tions…", files.read_again, tip=tip)
         menu.addSeparator()
         self._add(menu, "save", "&Save", files.save, Keys.Save)
         self._add(menu, "save_as", "Save &as…", files.save_as, "Ctrl+Shift+S")
@@ -113,8 +119,21 @@ class Menus(QObject):
         menu.addSeparator()
         self._add(menu, "quit", "&Quit", self._window.close, "Ctrl+Q")
 
+    def _build_jobs(self, menu: QMenu) -> None:
+        for name, job in JOBS.items():
+            text = job.label + "…" * (job.request is None)
+            self._add(menu, f"new_{name}", text, partial(self._files.new, job), tip=job.summary)
+        menu.addSeparator()
+        paper, others = menu.addMenu("The paper's examples"), menu.addMenu("More examples")
+        for name, example in EXAMPLES.items():
+            holder = paper if name.startswith(("paper", "mclt")) else others
+            show = partial(self._files.show, example.request)
+            self._add(holder, name, example.request.name, show, tip=example.summary)
+        for each in (menu, paper, others):
+            each.setToolTipsVisible(True)
+
     def _build_edit(self, menu: QMenu) -> None:
-        files, stack = self._window.file_actions, self._studio.document.undo_stack
+        files, stack = self._files, self._studio.document.undo_stack
         self.actions["undo"] = stack.createUndoAction(self, "&Undo")
         self.actions["undo"].setShortcuts(Keys.Undo)
         self.actions["redo"] = stack.createRedoAction(self, "&Redo")
@@ -129,7 +148,7 @@ class Menus(QObject):
 
     def _build_design(self, menu: QMenu) -> None:
         run = self._run
-        self._add(menu, "run", "&Run", run.start, "F5 Ctrl+R", "Optimize the synthesis bank")
+        self._add(menu, "run", "&Run", run.start, "F5 Ctrl+R", "Optimize the design")
         self._add(menu, "pause", "&Pause", run.pause, "F6", "Hold the run")
         self._add(menu, "step", "S&tep", run.step, "F10", "Take one iteration")
         self._add(
@@ -149,85 +168,38 @@ class Menus(QObject):
             menu, "live", "&Live", run.set_live, False, "Run after every edit, as you drag."
         )
         menu.addSeparator()
-        self._add(menu, "pin", "P&in this result", run.pin, "Ctrl+D")
-        self._add(menu, "clear_pins", "&Clear pins", run.clear_pins)
+        self._add(menu, "pin", "P&in this result", self._studio.pins.add, "Ctrl+D")
+        self._add(menu, "clear_pins", "&Clear pins", self._studio.pins.clear)
 
     def _build_view(self, menu: QMenu) -> None:
-        window = self._window
-        menu.addActions([dock.toggleViewAction() for dock in window.docks.values()])
+        workspace = self._workspace
+        menu.addActions([dock.toggleViewAction() for dock in workspace.docks.values()])
         menu.addSeparator()
-        self._add_switch(
-            menu,
-            "show_analysis",
-            "&Analysis filters",
-            lambda on: self._run.set_options(show_analysis=on),
-            False,
-            "Draw the analysis filters beside the synthesis ones.",
-        )
         themes, group = menu.addMenu("&Theme"), QActionGroup(self)
         for name, text in THEME_NAMES.items():
-            action = group.addAction(self._add(themes, name, text, partial(window.set_theme, name)))
-            action.setCheckable(True)
-            action.setChecked(name == window.theme_name)
-        self._add(menu, "reset_zoom", "Reset &zoom", window.reset_zoom, "Ctrl+0")
-        self._add(menu, "reset_layout", "&Reset layout", window.reset_layout)
+            action = self._add(themes, name, text, partial(workspace.set_theme, name))
+            group.addAction(action).setCheckable(True)
+            action.setChecked(name == workspace.theme_name)
+        self._add(menu, "clear_markers", "Clear &markers", workspace.clear_markers)
+        self._add(menu, "reset_zoom", "Reset &zoom", workspace.reset_zoom, "Ctrl+0")
+        self._add(menu, "reset_layout", "&Reset layout", workspace.reset_layout)
 
     def _build_help(self, menu: QMenu) -> None:
-        window = self._window
-        self._add(menu, "manual", "&Manual", partial(window.show_help, "index"), "F1")
-        self._add(menu, "tutorial", "&Tutorial", partial(window.show_help, "tutorial"))
-        self._add(menu, "about", "&About OFB Studio", window.show_about)
-
-    def _build_toolbar(self) -> QToolBar:
-        bar = QToolBar("Toolbar", movable=False)
-        bar.setObjectName("toolbar")
-        bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        bar.setIconSize(QSize(1, 1) * bar.fontMetrics().height())
-        bar.toggleViewAction().setVisible(False)
-        bar.addAction(self.actions["open"])
-        self.actions["open"].setIconText("Open…")
-        self.actions["export"].setIconText("Export…")
-        bar.addSeparator()
-        bar.addActions([self.actions[name] for name in ("run", "pause", "step", "stop")])
-        bar.addSeparator()
-        self.switches = {name: self._switch(bar, name) for name in ("draw_every", "live")}
-        bar.addSeparator()
-        bar.addWidget(QLabel("Show", margin=4))
-        self.picker = ChannelPicker(self._studio)
-        bar.addWidget(self.picker)
-        bar.addWidget(QLabel(" "))
-        self.switches["show_analysis"] = self._switch(bar, "show_analysis")
-        gap = QWidget()
-        gap.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
-        bar.addWidget(gap)
-        bar.addAction(self.actions["export"])
-        self._window.addToolBar(bar)
-        return bar
-
-    def _switch(self, bar: QToolBar, name: str) -> QCheckBox:
-        action = self.actions[name]
-        box = with_tip(QCheckBox(action.iconText()), action.toolTip())
-        box.setChecked(action.isChecked())
-        box.toggled.connect(action.setChecked)
-        action.toggled.connect(box.setChecked)
-        bar.addWidget(box)
-        return box
+        self._add(menu, "manual", "&Manual", partial(self.show_help, "window"), "F1")
+        self._add(menu, "tutorial", "&Tutorial", partial(self.show_help, "tutorial"))
+        self._add(menu, "about", "&About OFB Studio", partial(show_about, self._window))
 
     def _list_recent(self) -> None:
         self.recent.clear()
         for path in self._studio.files.recent:
-            self.recent.addAction(
-                path.replace("&", "&&"), partial(self._window.file_actions.open, Path(path))
-            )
+            self.recent.addAction(path.replace("&", "&&"), partial(self._files.open, Path(path)))
         if self.recent.isEmpty():
             self.recent.addAction("None yet").setEnabled(False)
 
     def _list_plots(self) -> None:
         self._plots.clear()
-        for plot in self._window.visible_plots():
-            self._plots.addAction(
-                f"{plot.accessibleName()}…", partial(self._window.file_actions.save_plot, plot)
-            )
+        for plot in self._workspace.visible_plots():
+            self._plots.addAction(f"{plot.accessibleName()}…", partial(self._files.save_plot, plot))
 
     def _enable(self) -> None:
         run = self._run
@@ -237,7 +209,14 @@ class Menus(QObject):
             "step": not run.is_advancing,
             "stop": run.is_active
             and (run.state is not State.PAUSED or len(run.costs) > 1 or not run.is_waiting),
-            "export": run.design is not None,
-            "pin": run.design is not None,
+            "export": run.usable is not None,
+            "clear_pins": bool(self._studio.pins.all),
+            "read_again": self._studio.files.last.reading is not None,
         }.items():
             self.actions[name].setEnabled(enabled)
+        self._enable_pin()
+
+    def _enable_pin(self) -> None:
+        refusal, pin = self._studio.pins.why_not, self.actions["pin"]
+        pin.setEnabled(not refusal)
+        pin.setToolTip(refusal or "Keep this result in the plots and the table (Ctrl+D)")

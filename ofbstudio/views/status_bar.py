@@ -22,7 +22,7 @@ _DOING = {
 class StatusBar(QStatusBar):
     def __init__(self, studio: Studio) -> None:
         super().__init__()
-        self._run = studio.run
+        self._run, self._stage = studio.run, ""
         self.summary, self.news = QLabel(indent=4), QLabel()
         self.news.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         for label, share in ((self.summary, 3), (self.news, 2)):
@@ -34,7 +34,7 @@ class StatusBar(QStatusBar):
         self._news_timer.timeout.connect(self.news.hide)
         self.news.hide()
         self._run.frame_changed.connect(self._refresh)
-        self._run.state_changed.connect(self._refresh)
+        self._run.state_changed.connect(self._follow_state)
         self._run.worker.progressed.connect(self._show_stage)
         studio.files.told.connect(self._tell)
 
@@ -49,12 +49,21 @@ class StatusBar(QStatusBar):
         else:
             is_ready = run.state is State.PAUSED and len(run.costs) == 1
             doing = "Ready to run" if is_ready else _DOING.get(run.state, "Working")
+            doing = self._stage if run.state is State.RUNNING and self._stage else doing
             text = f"{doing} · {headline(run.design, run.frame.figures, ' · ')}"
         self.summary.setText(text)
 
     def _show_stage(self, stage: str) -> None:
         if self._run.state is State.PREPARING:
             self.summary.setText(f"{stage}…")
+        elif self._run.state is State.RUNNING:
+            self._stage = stage
+            self._refresh()
+
+    def _follow_state(self) -> None:
+        if self._run.state is not State.RUNNING:
+            self._stage = ""
+        self._refresh()
 
     def _tell(self, text: str) -> None:
         self.news.setText(

@@ -126,13 +126,12 @@ def main():
     from ofbstudio.app import open_window
     from ofbstudio.core.requests.examples import EXAMPLES
     from ofbstudio.core.requests.request import Request
-    from ofbstudio.core.studies.jobs import OPENING_EXAMPLE
 
     application = QApplication([])
     sys.setswitchinterval(0.0005)
     frame = ("a bare frame of three plots", bare_frame_seconds())
     window = open_window(None)
-    studio, opening = window.studio, EXAMPLES[OPENING_EXAMPLE].request
+    studio, opening = window.studio, EXAMPLES["mclt-frequency"].request
     requests = {"the opening example": opening}
     for channels in (128, 1024, 4096):
         requests[f"M {channels}, {4 * channels} taps"] = Request(

@@ -15,13 +15,13 @@ def launch(qtbot, tmp_path, monkeypatch):
     QCoreApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
     users = []
 
-    def start(source=None):
+    def start(source="mclt-frequency", size=(1366, 738)):
         settings = QSettings(str(tmp_path / "settings.ini"), QSettings.Format.IniFormat)
         window = MainWindow(Studio(settings, tmp_path / "recovery"))
-        window.resize(1366, 738)
+        window.resize(*size)
         if not settings.contains("layout"):
-            window.reset_layout()
-        users.append(User(qtbot, window))
+            window.workspace.reset_layout()
+        users.append(User(window))
         window.show()
         window.begin(source)
         users[-1].settle()

@@ -16,7 +16,7 @@ from PySide6.QtWidgets import QApplication
 
 import ofbstudio
 from ofbstudio.cli import main
-from ofbstudio.views.dialogs.questions import ReadingDialog
+from ofbstudio.views.dialogs.reading_dialogs import ReadingDialog
 from tests.views.user import LEFT
 
 BANK = np.random.default_rng(3).normal(size=(4, 6))
@@ -48,15 +48,15 @@ def test_a_project_is_saved_and_opens_without_its_source(launch, tmp_path):
 
 def test_changes_are_not_discarded_without_a_question(user, tmp_path):
     user.set(length=48)
-    user.keys("Ctrl+N")
+    user.menu("File", "New", "STFT")
     user.answer("Cancel")
     assert not user.window.close()
     user.answer("Cancel")
     assert (user.request.length, user.window.isVisible()) == (48, True)
-    user.keys("Ctrl+N")
+    user.menu("File", "New", "STFT")
     user.answer("Save")
     user.pick_file(tmp_path / "kept.ofb")
-    assert user.request.family == "dft"
+    assert user.request.name == "STFT"
     assert ofbstudio.design(tmp_path / "kept.ofb").length == 48
     user.set(decimation=64)
     user.keys("Ctrl+Q")
@@ -71,7 +71,7 @@ def test_a_failed_save_says_so_and_keeps_the_work(user, tmp_path):
     (tmp_path / "gone" / "a.ofb").unlink()
     (tmp_path / "gone").rmdir()
     user.set(length=48)
-    user.keys("Ctrl+N")
+    user.menu("File", "New", "STFT")
     user.answer("Save")
     assert "folder does not exist" in user.answer("OK")
     assert (user.request.length, user.window.isWindowModified()) == (48, True)
@@ -109,8 +109,8 @@ from ofbstudio.views.main_window import MainWindow
 app, folder = QApplication([]), Path(sys.argv[1])
 settings = QSettings(str(folder / "killed.ini"), QSettings.Format.IniFormat)
 window = MainWindow(Studio(settings, folder / "recovery"))
-window.begin(None)
-window.studio.document.edit(length=56)
+window.begin("mclt-frequency")
+window.studio.files.opened.connect(lambda: window.studio.document.edit(length=56))
 timer = QTimer(interval=20)
 timer.timeout.connect(lambda: list(folder.glob("recovery/*.ofb")) and os._exit(9))
 timer.start()

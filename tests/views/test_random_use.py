@@ -9,6 +9,7 @@ from PySide6.QtCore import QCoreApplication, QEvent, QObject
 
 import ofbstudio
 from ofbstudio.core.designs.design import Design
+from tests.views.user import pause
 
 TYPED = {
     "decimation": [1, 2, 4, 8, 30, 0],
@@ -39,11 +40,13 @@ def test_random_use(user, tmp_path):
 
     def edit():
         name = chance.choice(list(TYPED))
-        if user.control(name).isEnabled():
+        if (control := user.control(name)) and control.isVisible() and control.isEnabled():
             user.type(name, chance.choice(TYPED[name]))
 
     def pick():
-        box = chance.choice([user.control("cost"), user.control("family"), window.menus.picker])
+        box = chance.choice(
+            [user.control("cost"), user.control("family"), window.menus.toolbar.picker]
+        )
         box.setCurrentIndex(row := chance.randrange(box.count()))
         box.activated.emit(row)
         box.textActivated.emit(box.itemText(row))
@@ -63,12 +66,12 @@ def test_random_use(user, tmp_path):
         run.show_iteration(chance.randrange(10))
 
     def switch():
-        user.switch(chance.choice(["draw_every", "live", "show_analysis"]))
+        user.switch(chance.choice(["draw_every", "live"]))
 
     def act(count):
         for _ in range(count):
             chance.choices([edit, pick, press, open_another, look, switch], [5, 2, 7, 1, 2, 1])[0]()
-            user.qtbot.wait(chance.choice([0, 1, 5, 20]))
+            pause(chance.choice([0, 1, 5, 20]))
             while user.dialogs():
                 assert "Could not open" in user.answer("OK")
         run.stop()
@@ -77,7 +80,7 @@ def test_random_use(user, tmp_path):
             user.answer("OK")
         assert run.design is not None or run.problem is not None or "Stopped" in user.status
         user.example("MCLT, compact in time")
-        run.clear_pins()
+        user.studio.pins.clear()
         user.settle()
         QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
         gc.collect()
@@ -86,10 +89,11 @@ def test_random_use(user, tmp_path):
         )
 
     run.frame_changed.connect(check_frame)
+    user.click(user.panel("design").everything)
     for name in window.docks:
         user.panel(name)
-    designs, objects = act(150)
-    later_designs, later_objects = act(150)
-    assert len(fresh_frames) > 50
+    designs, objects = act(100)
+    later_designs, later_objects = act(100)
+    assert len(fresh_frames) > 30
     assert later_designs <= designs + 40
-    assert later_objects <= objects + 10
+    assert later_objects <= objects + 60

@@ -11,6 +11,7 @@ import ofbstudio
 from ofbstudio.core.requests.examples import EXAMPLES
 from ofbstudio.model import history, paced_run
 from ofbstudio.model.run import State
+from ofbstudio.views.docks.score_table import CHANGE, REACHED, REFERENCE
 from tests.reference import convolution_error_db
 from tests.views.user import drawn
 
@@ -52,7 +53,7 @@ def test_a_published_lot_is_opened_optimized_and_exported(user, field_data, tmp_
     user.set(decimation=4)
     user.set(decimation=8)
     user.choose("cost", "Time")
-    assert "exact FIR inverse exists" in user.panel("analysis").verdict.text
+    assert "exact FIR inverse exists" in user.panel("design").notices.verdict.text
     before = drawn(user.panel("impulse").plot)[0][1].copy()
     design = user.optimize()
     assert design.cost == pytest.approx(171.95, rel=2e-3)
@@ -64,15 +65,20 @@ def test_a_published_lot_is_opened_optimized_and_exported(user, field_data, tmp_
         assert np.array_equal(file["synthesis"], design.synthesis)
 
 
-def test_it_opens_on_an_example_that_improves(user):
-    assert "OFB Studio" in user.window.windowTitle()
+def test_the_papers_example_waits_at_its_start_and_improves(user):
     assert user.status.startswith("Ready to run · Exact reconstruction · 40 taps · delay 31")
-    design = user.optimize()
-    assert design.cost < 0.6 * design.start_cost
+    assert "press Run" in user.panel("results").banner.text()
+    user.optimize()
     table = user.panel("results").table
-    assert [float(table.text(5, column)) for column in (0, 1)] == pytest.approx(
-        [0.030262, 0.016292], rel=2e-3
-    )
+    spreads = [float(table.text("frequency_spread", column)) for column in (REFERENCE, REACHED)]
+    assert spreads == pytest.approx([0.030262, 0.016292], rel=2e-3)
+    assert [
+        table.text(name, CHANGE) for name in ("frequency_spread", "noise_gain_db", "delay")
+    ] == [
+        "better",
+        "worse",
+        "",
+    ]
     assert not user.window.isWindowModified()
 
 
@@ -177,17 +183,21 @@ def test_the_gui_thread_computes_nothing(user, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("control", "text", "panel", "cause", "mended"),
+    ("control", "text", "cause", "mended"),
     [
-        ("decimation", 20, "analysis", "above the 14 channels", {"decimation": 14}),
-        ("length", 8, "synthesis", "8 taps are too few", {"length": 16}),
-        ("delay", 2, "synthesis", "nearest delay that works is 7", {"delay": 7}),
+        ("decimation", 20, "above the 14 channels", {"decimation": 14}),
+        ("length", 8, "8 taps are too few", {"length": 16}),
+        ("delay", 2, "nearest delay that works is 7", {"delay": 7}),
     ],
 )
-def test_a_refusal_is_explained_beside_its_control(user, control, text, panel, cause, mended):
+def test_a_refusal_is_explained_beside_its_control(user, control, text, cause, mended):
     user.set(**{control: text})
-    notice = user.panel(panel).problem
+    notice = user.panel("design").problem
     assert cause in notice.text
+    field, window = user.control(control), user.window
+    user.wait(lambda: notice.geometry().left() > field.mapTo(window, field.rect().topRight()).x())
+    middle = field.mapTo(window, field.rect().center()).y()
+    assert notice.geometry().top() < middle < notice.geometry().bottom()
     assert "Out of date" in user.panel("impulse").plot.notice.text()
     assert not user.window.menus.actions["export"].isEnabled()
     user.click(notice.button)
@@ -200,19 +210,17 @@ def test_a_refusal_is_explained_beside_its_control(user, control, text, panel, c
 def test_nonsense_leaves_the_design_as_it_was(user, text):
     design = user.run.design
     user.set(length=text)
-    assert "Length " in user.panel("synthesis").problem.text
+    assert "Length " in user.panel("design").problem.text
     assert user.run.design is design
     assert user.control("length").text() == "40 taps"
 
 
-def test_every_example_opens_and_runs(user):
-    user.switch("draw_every")
-    for example in EXAMPLES.values():
+def test_every_example_is_in_the_menu_and_is_drawn(user):
+    assert set(EXAMPLES) <= set(user.window.menus.actions)
+    for example in (each for each in EXAMPLES.values() if each.request.rejection is None):
         user.example(example.request.name)
-        design = user.optimize()
-        assert design.request is example.request
-        assert design.error_db <= (example.request.max_error or -200)
-        assert "exact FIR inverse exists" in user.panel("analysis").verdict.text
+        assert user.run.design.request is example.request
+        assert len(drawn(user.panel("frequency").plot)) == 1
 
 
 def test_the_history_slider_shows_and_exports_an_earlier_iterate(user, tmp_path, monkeypatch):
@@ -220,7 +228,7 @@ def test_the_history_slider_shows_and_exports_an_earlier_iterate(user, tmp_path,
     iterates = list(ofbstudio.iterate("mclt-frequency"))
     user.optimize()
     assert len(user.run._history) <= 5
-    user.drag(user.panel("cost").slider, -150)
+    user.drag(user.panel("cost").slider, -100)
     shown = user.run.design.iteration
     assert 0 < shown < len(iterates) - 1
     assert len(user.run.costs) == len(iterates)

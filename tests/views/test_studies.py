@@ -8,6 +8,7 @@ import soundfile
 from PySide6.QtTest import QTest
 
 import ofbstudio
+from ofbstudio.core.measures.fixed_point import Quantization, quantized_pair
 from tests.views.user import LEFT, drawn
 
 
@@ -31,8 +32,22 @@ def test_a_sweep_is_plotted_and_a_click_adopts_a_point(user):
     assert user.run.design.cost == pytest.approx(110.79, rel=2e-3)
 
 
+def test_a_sweep_of_the_length_keeps_a_fixed_delay(user):
+    user.example("Low-delay audio bank")
+    user.switch("draw_every")
+    panel = user.panel("tradeoff")
+    user.type(panel.low, 1038)
+    user.type(panel.high, 1040)
+    user.click(panel.button)
+    user.settle()
+    QTest.mouseClick(panel.plot.viewport(), LEFT, pos=user.point_in(panel.plot, 1040))
+    user.settle()
+    assert (user.run.design.length, user.run.design.delay) == (1040, 319)
+
+
 def test_a_sweep_counts_what_cannot_be_met_and_can_be_cancelled(user):
     panel = user.panel("tradeoff")
+    user.set(delay="auto")
     user.type(panel.low, 8)
     user.click(panel.button)
     assert "Designing 1 of 13" in panel.status.text()
@@ -53,11 +68,11 @@ def test_subband_noise_shows_the_extra_noise_of_the_optimized_bank(user):
         assert min(ratios(panel)) > 250
     user.type(panel.noise, -40)
     user.settle()
-    start, now = ratios(panel)
+    now, start = ratios(panel)
     assert start - now == pytest.approx(3, abs=0.3)
     user.choose(panel.view, "Input and output")
-    assert drawn(panel.plot, "row 1")[0][1] == pytest.approx(
-        drawn(panel.plot, "row 0")[0][1], abs=0.1
+    assert drawn(panel.plot, "output")[0][1] == pytest.approx(
+        drawn(panel.plot, "input")[0][1], abs=0.1
     )
 
 
@@ -65,8 +80,9 @@ def test_muted_bands_go_dark_and_bad_ones_are_named(user):
     panel = user.panel("signal")
     user.type(panel.muted, "2-3")
     user.choose(panel.view, "Subbands")
-    loudest = user.studio.signal_test.result.subbands.values.max(axis=1)
-    assert np.flatnonzero(loudest < -100).tolist() == [2, 3]
+    loudest = user.studio.signal_test.result[0].subbands.values.max(axis=1)
+    assert np.flatnonzero(loudest < -100).tolist() == [2, 3, 10, 11]
+    assert "Muted: 2-3, 10-11" in panel.status.text()
     for text, complaint in (("99", "no channel 99"), ("low", "'low' is not a channel")):
         user.type(panel.muted, text)
         user.settle()
@@ -74,18 +90,24 @@ def test_muted_bands_go_dark_and_bad_ones_are_named(user):
 
 
 def test_the_spectrum_shows_how_much_less_the_optimized_bank_leaks(user):
-    user.example("Low-delay")
+    user.example("Low-delay audio bank")
     user.optimize()
     panel = user.panel("signal")
     user.choose(panel.source, "Noise")
-    user.type(panel.muted, "16-47, 80-111")
+    user.type(panel.muted, "6-18 kHz")
     user.settle()
     levels = []
-    for row in range(3):
-        x, level = drawn(panel.plot, f"row {row}")[0]
+    for name in ("input", "start", "output"):
+        x, level = drawn(panel.plot, name)[0]
         levels.append(level[(x > 0.135) & (x < 0.365)].max())
     given, start, now = levels
     assert given - 30 > start > now + 10
+
+
+def test_a_chirp_has_a_flat_spectrum(user):
+    user.example("Low-delay audio bank")
+    x, level = drawn(user.panel("signal").plot, "input")[0]
+    assert np.ptp(level[(x > 0.03) & (x < 0.47)]) < 0.1
 
 
 def test_a_users_sound_comes_back_sample_for_sample(user, tmp_path):
@@ -112,3 +134,23 @@ def test_the_fewest_bits_meet_the_target_and_one_fewer_does_not(user, tmp_path):
     assert errors[0] <= -80 < errors[1]
     user.type(panel.max_stopband, -100)
     assert panel.status.text().startswith("No word length")
+
+
+def test_the_fewest_bits_keep_the_designs_own_error_and_stopband(user):
+    user.example("1024")
+    design = user.optimize()
+    bits = int(user.panel("fixed").status.text().split()[0])
+
+    def loss(bits):
+        figures = quantized_figures(design, bits)
+        return max(
+            figures.error_db - design.request.max_error,
+            figures.stopband_db - design.figures.stopband_db,
+            design.figures.rejection_db - figures.rejection_db,
+        )
+
+    assert loss(bits) <= 0.55 and loss(bits - 1) > 0.45
+
+
+def quantized_figures(design, bits):
+    return design.context.meter.measure(quantized_pair(design.pair, Quantization(bits)))

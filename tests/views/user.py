@@ -1,6 +1,9 @@
 """Works the window as a person does: with the mouse and the keyboard."""
 
-from PySide6.QtCore import QCoreApplication, QEvent, QPoint, QPointF, Qt
+import time
+
+import numpy as np
+from PySide6.QtCore import QCoreApplication, QEvent, QEventLoop, QPoint, QPointF, Qt, QTimer
 from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import (
@@ -20,15 +23,26 @@ from PySide6.QtWidgets import (
 from ofbstudio.views.dialogs.export_dialog import ExportDialog
 
 LEFT = Qt.MouseButton.LeftButton
+PATIENCE_SECONDS = 120
 
 
 def plain(text):
     return text.replace("&", "")
 
 
+def pause(milliseconds):
+    """Unlike QTest.qWait, this leaves the interpreter to the workers."""
+    loop = QEventLoop()
+    QTimer.singleShot(milliseconds, loop.quit)
+    loop.exec()
+
+
 class User:
-    def __init__(self, qtbot, window):
-        self.qtbot, self.window = qtbot, window
+    """``clicks`` and ``typed`` count what the user has had to do."""
+
+    def __init__(self, window):
+        self.window = window
+        self.clicks = self.typed = 0
         self.studio, self.run = window.studio, window.studio.run
         self.crashes = []
         self.studio.crashed.connect(self.crashes.append)
@@ -42,7 +56,10 @@ class User:
         return self.window.status.summary.text()
 
     def wait(self, condition):
-        self.qtbot.waitUntil(lambda: bool(condition()), timeout=60_000)
+        deadline = time.monotonic() + PATIENCE_SECONDS
+        while not condition():
+            assert time.monotonic() < deadline, "the window never got there"
+            pause(10)
 
     def settle(self):
         self.wait(lambda: not self.studio.is_busy)
@@ -55,13 +72,14 @@ class User:
 
     def click(self, widget):
         assert widget.isVisible() and widget.isEnabled()
+        self.clicks += 1
         QTest.mouseClick(widget, LEFT, pos=QPoint(8, widget.height() // 2))
 
     def tool(self, name):
         self.click(self.window.menus.toolbar.widgetForAction(self.window.menus.actions[name]))
 
     def switch(self, name):
-        self.click(self.window.menus.switches[name])
+        self.click(self.window.menus.toolbar.switches[name])
 
     def optimize(self):
         self.tool("run")
@@ -72,9 +90,10 @@ class User:
         self.focus(self.window.focusWidget() or self.window)
         QTest.keySequence(self.window.focusWidget() or self.window, QKeySequence(sequence))
 
-    def menu(self, *path):
-        holder = self.window.menuBar()
+    def menu(self, *path, holder=None):
+        holder = holder or self.window.menuBar()
         for text in path:
+            self.clicks += 1
             action = next(a for a in holder.actions() if plain(a.text()).startswith(text))
             assert action.isEnabled()
             QTest.mouseClick(holder, LEFT, pos=holder.actionGeometry(action).center())
@@ -83,11 +102,15 @@ class User:
             if holder := next((menu for menu in menus if menu.menuAction() is action), None):
                 self.wait(holder.isVisible)
 
-    def example(self, name):
-        self.menu("File", "Examples", name)
-        if self.dialogs():
+    def new(self, *path):
+        self.click(self.window.menus.toolbar.new)
+        self.menu(*path, holder=self.window.menus.jobs)
+        if self.dialogs(QMessageBox):
             self.answer("Discard")
         self.settle()
+
+    def example(self, name):
+        self.new("The paper" if name.startswith(("Paper", "MCLT")) else "More examples", name)
 
     def control(self, name):
         return self.window.findChild(QWidget, name)
@@ -96,6 +119,7 @@ class User:
         control = self.control(control) if isinstance(control, str) else control
         assert control.isVisible() and control.isEnabled()
         self.focus(control)
+        self.typed += 1
         QTest.keyClick(control, Qt.Key.Key_A, Qt.KeyboardModifier.ControlModifier)
         QTest.keyClick(control, Qt.Key.Key_Delete)
         QTest.keyClicks(control, str(text))
@@ -112,6 +136,7 @@ class User:
         assert box.isVisible() and box.isEnabled()
         row = box.findText(text, Qt.MatchFlag.MatchStartsWith)
         assert row >= 0, f"{text} is not offered"
+        self.clicks += 2
         box.showPopup()
         QTest.keyClick(box.view(), Qt.Key.Key_Home)
         for _ in range(row):
@@ -128,7 +153,7 @@ class User:
         QTest.mousePress(slider, LEFT, pos=handle.center())
         for offset in pixels:
             QTest.mouseMove(slider, handle.center() + QPoint(offset, 0))
-            self.qtbot.wait(100)
+            pause(100)
         QTest.mouseRelease(slider, LEFT, pos=handle.center() + QPoint(pixels[-1], 0))
         self.settle()
 
@@ -138,6 +163,7 @@ class User:
         for bar in self.window.findChildren(QTabBar):
             for tab in range(bar.count()):
                 if bar.isVisible() and bar.tabText(tab) == dock.windowTitle():
+                    self.clicks += bar.currentIndex() != tab
                     QTest.mouseClick(bar, LEFT, pos=bar.tabRect(tab).center())
         self.wait(lambda: dock.is_seen)
         self.settle()
@@ -146,6 +172,17 @@ class User:
     def point_in(self, plot, x, y=None):
         y = sum(plot.box.viewRange()[1]) / 2 if y is None else y
         return plot.mapFromScene(plot.box.mapViewToScene(QPointF(x, y)))
+
+    def drag_in(self, plot, *points, release=True):
+        """From the first (x, y) through the others, at the pace of a hand."""
+        start, *others = (self.point_in(plot, *point) for point in points)
+        QTest.mousePress(plot.viewport(), LEFT, pos=start)
+        for place in others:
+            QTest.mouseMove(plot.viewport(), place)
+            pause(100)
+        if release:
+            QTest.mouseRelease(plot.viewport(), LEFT, pos=others[-1])
+        self.settle()
 
     def dialogs(self, kind=QDialog):
         return [w for w in QApplication.topLevelWidgets() if isinstance(w, kind) and w.isVisible()]
@@ -181,6 +218,10 @@ class User:
         self.settle()
 
 
-def drawn(plot, layer="current"):
+def drawn(plot, layer="synthesis"):
     """The (x, y) of each curve of a layer that is on show."""
     return [item.getData() for item in plot.layers.get(layer, []) if item.isVisible()]
+
+
+def response(taps, frequencies):
+    return np.exp(-2j * np.pi * np.outer(frequencies, np.arange(len(taps)))) @ taps

@@ -4,22 +4,28 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ofbstudio.core.banks.banks import Bank, FreeBank
+from ofbstudio.core.banks.banks import FreeBank
 from ofbstudio.core.banks.pair import BankPair
 from ofbstudio.core.base.arrays import Array, decibel_curve, fft_size, squared
+from ofbstudio.core.designs.design import Design
 from ofbstudio.core.invertibility.frame_bounds import FrameSpectrum
+from ofbstudio.core.measures.levels import Levels
+
+Span = tuple[float, float]
 
 PLOT_POINTS = 1100
 IMAGE_SIZE = 384
-FLOOR_DB = -160.0
+FLOOR_DB = -200.0
 _ROUNDING_DB = -340.0
 _LEVEL_POINTS = 128
+# A filter with less than this share of its peak power at its centre is drawn against its peak.
+_HOLLOW = 0.01
 
 TIME_PARTS = {
     "auto": "Taps",
     "modulus": "Modulus",
     "real": "Real part",
-    "imaginary": "Imaginary part",
+    "imaginary": "Imaginary",
 }
 FREQUENCY_PARTS = {"level": "Level", "phase": "Phase", "delay": "Group delay"}
 
@@ -66,37 +72,59 @@ def peaks(values: Array, count: int, axis: int) -> Array:
     )
 
 
-def impulse_curves(filters: Array, part: str, points: int = PLOT_POINTS) -> Curves:
+def channel_centres(design: Design, channels: Array) -> Array:
+    """The centres that the figures are measured from, within the band that a plot shows."""
+    bank, centres = design.pair.synthesis, design.context.meter.bands.centres
+    centres = centres[channels] if isinstance(bank, FreeBank) else centres + bank.carriers[channels]
+    wrapped: Array = 0.5 - (0.5 - centres) % 1
+    return np.abs(wrapped) if bank.is_real else wrapped
+
+
+def impulse_curves(filters: Array, part: str, span: Span | None, points: int) -> Curves:
     """With ``auto``, real filters show their taps and complex ones their modulus."""
+    times = np.arange(filters.shape[1], dtype=float)
+    if span is not None:
+        first = min(max(int(span[0]), 0), len(times) - 1)
+        shown = slice(first, max(int(span[1]) + 2, first + 1))
+        times, filters = times[shown], filters[:, shown]
     if part == "modulus" or (part == "auto" and filters.dtype.kind == "c"):
         values = np.abs(filters)
     else:
         values = filters.imag if part == "imaginary" else filters.real
-    return thinned(np.arange(filters.shape[1], dtype=float), values, points)
+    return thinned(times, values, points)
 
 
-def frequency_curves(
-    filters: Array, part: str, span: tuple[float, float], points: int = PLOT_POINTS
+def frequency_levels(
+    levels: Levels, centres: Array, span: Span, points: int = PLOT_POINTS
 ) -> Curves:
-    """The response from ``span[0]`` to ``span[1]``; the level is relative to each filter's peak."""
+    """In dB from each filter's level at its centre, which is where a rejection counts from."""
+    peak = np.maximum(levels.power.max(axis=1, keepdims=True), 1e-300)
+    central = squared(levels.at(centres[:, None]))
+    bins = np.arange(np.floor(span[0] * levels.size), np.ceil(span[1] * levels.size) + 1)
+    if len(bins) < points // 2:
+        x = np.linspace(*span, min(points // 2, max(4 * len(bins), points // 4)))
+        power = squared(levels.at(np.broadcast_to(x, (len(centres), len(x)))))
+    else:
+        x, power = bins / levels.size, _pick(levels.power, bins.astype(int), levels.size)
+    curves = thinned(x, power / np.where(central > _HOLLOW * peak, central, peak), points)
+    return Curves(curves.x, np.maximum(decibel_curve(curves.y), FLOOR_DB))
+
+
+def phase_curves(filters: Array, as_delay: bool, span: Span, points: int) -> Curves:
+    """The phase in radians, or the group delay in samples."""
     length = filters.shape[1]
     finest = max(8 * length, min(32 * length, 2**15))  # long filters must stay quick to draw
     size = fft_size(max(min(int(points / 3 / (span[1] - span[0])), finest), 4 * length, 256))
     bins = np.arange(np.floor(span[0] * size), np.ceil(span[1] * size) + 1).astype(int)
-    power = squared(spectrum := _spectrum(filters, size))
-    peak = np.maximum(power.max(axis=1, keepdims=True), 1e-300)
+    spectrum = _spectrum(filters, size)
     shown = _pick(spectrum, bins, size)
-    if part == "level":
-        level = thinned(bins / size, squared(shown) / peak, points)
-        return Curves(level.x, np.maximum(decibel_curve(level.y), FLOOR_DB))
     # In a stopband the phase is that of leakage, and would hide the passband's.
-    passes = squared(shown) > 1e-3 * peak
-    if part == "phase":
-        return thinned(bins / size, np.where(passes, np.angle(shown), np.nan), points)
-    ramped = _pick(_spectrum(filters * np.arange(length), size), bins, size)
-    return thinned(
-        bins / size, np.where(passes, (ramped / np.where(passes, shown, 1)).real, np.nan), points
-    )
+    passes = squared(shown) > 1e-3 * np.maximum(squared(spectrum).max(axis=1)[:, None], 1e-300)
+    values = np.angle(shown)
+    if as_delay:
+        ramped = _pick(_spectrum(filters * np.arange(length), size), bins, size)
+        values = (ramped / np.where(passes, shown, 1)).real
+    return thinned(bins / size, np.where(passes, values, np.nan), points)
 
 
 def _spectrum(filters: Array, size: int) -> Array:
@@ -111,34 +139,6 @@ def _pick(spectrum: Array, bins: Array, size: int) -> Array:
     mirrored = bins > size // 2
     picked = spectrum[:, np.where(mirrored, size - bins, bins)]
     return np.where(mirrored, picked.conj(), picked)
-
-
-def _sampled_channels(bank: Bank) -> Array:
-    return np.linspace(0, bank.channels, min(bank.channels, IMAGE_SIZE), endpoint=False).astype(int)
-
-
-def impulse_picture(bank: Bank) -> Picture:
-    filters = bank.rows(_sampled_channels(bank)) if isinstance(bank, FreeBank) else bank.taps[None]
-    return Picture(
-        _levels(peaks(squared(filters), IMAGE_SIZE, 1)), -0.5, bank.length - 0.5, bank.channels, 40
-    )
-
-
-def frequency_picture(bank: Bank) -> Picture:
-    channels, size = _sampled_channels(bank), fft_size(max(2 * bank.length, IMAGE_SIZE))
-    if isinstance(bank, FreeBank):
-        power = squared(_spectrum(bank.rows(channels), size))
-        power = power if bank.is_real else np.fft.fftshift(power, axes=1)
-        left = 0.0 if bank.is_real else -0.5
-        return Picture(_levels(peaks(power, IMAGE_SIZE, 1)), left, 0.5, bank.channels)
-    prototype = peaks(np.fft.fftshift(squared(np.fft.fft(bank.taps, size)))[None], IMAGE_SIZE, 1)
-    shifts = np.round(bank.carriers[channels] * IMAGE_SIZE).astype(int)
-    values = _levels(prototype)[0][(np.arange(IMAGE_SIZE) - shifts[:, None]) % IMAGE_SIZE]
-    return Picture(values, -0.5, 0.5, bank.channels)
-
-
-def _levels(power: Array) -> Array:
-    return decibel_curve(power / np.maximum(power.max(axis=1, keepdims=True), 1e-300))
 
 
 def error_curves(pair: BankPair) -> Curves:

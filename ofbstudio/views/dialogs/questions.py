@@ -7,18 +7,14 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QFontDatabase, QGuiApplication
 from PySide6.QtWidgets import (
     QDialog,
-    QDialogButtonBox,
     QFileDialog,
-    QListWidget,
     QMessageBox,
     QPlainTextEdit,
-    QVBoxLayout,
     QWidget,
 )
 
-from ofbstudio.formats.content.coefficients import AmbiguousFileError
 from ofbstudio.version import VERSION
-from ofbstudio.views.widgets.notice import plain_label
+from ofbstudio.views.widgets.notice import without_flags
 
 Role = QMessageBox.ButtonRole
 Answers = dict[str, tuple[Role, Callable[[], object] | None]]
@@ -36,8 +32,9 @@ def _box(parent: QWidget, icon: QMessageBox.Icon, title: str, text: str) -> QMes
     return box
 
 
-def tell(parent: QWidget, title: str, text: str) -> None:
-    present(_box(parent, QMessageBox.Icon.Warning, title, text))
+def tell(parent: QWidget, title: str, text: str, remedies: Answers | None = None) -> None:
+    answers: Answers = {"OK": (Role.RejectRole, None), **(remedies or {})}
+    ask(parent, title, without_flags(text), answers, QMessageBox.Icon.Warning)
 
 
 def ask(
@@ -45,9 +42,10 @@ def ask(
     title: str,
     text: str,
     answers: Answers,
+    icon: QMessageBox.Icon = QMessageBox.Icon.Question,
 ) -> None:
     """The first answer is the default."""
-    box = _box(parent, QMessageBox.Icon.Question, title, text)
+    box = _box(parent, icon, title, text)
     actions = {box.addButton(label, role): action for label, (role, action) in answers.items()}
     box.setDefaultButton(next(iter(actions)))
 
@@ -71,6 +69,19 @@ def report_crash(parent: QWidget, details: str) -> QMessageBox:
     box.setEscapeButton(box.addButton(QMessageBox.StandardButton.Close))
     present(box)
     return box
+
+
+def show_about(parent: QWidget) -> None:
+    text = (
+        f"<b>OFB Studio {VERSION}</b><p>Designs oversampled FIR filter banks to a specification, "
+        "and inverts yours after J. Gauthier, L. Duval and J.-C. Pesquet, "
+        "<i>Optimization of Synthesis Oversampled Complex Filter Banks</i>, IEEE Transactions "
+        "on Signal Processing, 2009.</p><p>MIT licence. Built with Qt and PySide6 (LGPL 3), "
+        "pyqtgraph, NumPy and SciPy.</p>"
+    )
+    box = QMessageBox(QMessageBox.Icon.NoIcon, "About OFB Studio", text, parent=parent)
+    box.setIconPixmap(parent.windowIcon().pixmap(64))
+    present(box)
 
 
 def ask_file(
@@ -104,32 +115,3 @@ def preview_box() -> QPlainTextEdit:
     preview.setAccessibleName("Preview")
     preview.setTabChangesFocus(True)
     return preview
-
-
-class ReadingDialog(QDialog):
-    """Asks which of a file's readings is meant, and shows the start of each."""
-
-    def __init__(
-        self, parent: QWidget, error: AmbiguousFileError, chosen: Callable[[object], None]
-    ) -> None:
-        super().__init__(parent)
-        self.setWindowTitle("How should this be read?")
-        self.choices, self.preview = QListWidget(), preview_box()
-        self.choices.addItems([choice.label for choice in error.choices])
-        self.choices.currentRowChanged.connect(
-            lambda row: self.preview.setPlainText(error.choices[row].preview)
-        )
-        self.choices.setCurrentRow(0)
-        self.choices.itemDoubleClicked.connect(self.accept)
-        buttons = QDialogButtonBox(
-            QDialogButtonBox.StandardButton.Open | QDialogButtonBox.StandardButton.Cancel
-        )
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
-        self.accepted.connect(lambda: chosen(error.choices[self.choices.currentRow()].value))
-        layout = QVBoxLayout(self)
-        layout.addWidget(plain_label(error.cause))
-        layout.addWidget(self.choices, 1)
-        layout.addWidget(self.preview, 2)
-        layout.addWidget(buttons)
-        self.resize(600, 400)

@@ -1,20 +1,21 @@
 """Against frequency: what the pair distorts and aliases, and the analysis bank's frame bounds."""
 
+from ofbstudio.core.designs.design import Design
 from ofbstudio.core.invertibility.verdict import Verdict, spectrum_of
 from ofbstudio.core.studies.responses import bound_curves
 from ofbstudio.model.studio import Studio
-from ofbstudio.views.widgets.legend import BOLD, Stroke
+from ofbstudio.views.widgets.canvas import Scale, frequency_scale
+from ofbstudio.views.widgets.measured_plot import MeasuredPlot
 from ofbstudio.views.widgets.panel import Panel, staleness
-from ofbstudio.views.widgets.plot import Plot, extent
-
-_SECOND = Stroke(colour=1)
+from ofbstudio.views.widgets.traces import BOLD, Trace, extent
 
 
 class AliasingPanel(Panel):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
-        self.plot = Plot("Distortion and aliasing")
+        self.plot = MeasuredPlot("Distortion and aliasing")
         self.column.addWidget(self.plot)
+        studio.files.opened.connect(self.plot.start_afresh)
 
     def set_watched(self, watched: bool) -> None:
         self.run.set_options(show_errors=watched)
@@ -23,17 +24,13 @@ class AliasingPanel(Panel):
     def show_model(self) -> None:
         frame = self.run.frame
         self.plot.set_notice(staleness(self.run))
-        self.plot.label_frequency_axes(self.studio.request.sample_rate, "Error", "dB")
+        self.plot.set_scales(frequency_scale(self.sample_rate), Scale("Error", "dB"))
         if frame is None or frame.errors is None:
-            self.plot.clear_curves()
+            self.plot.draw(())
             return
-        self.plot.draw("errors", frame.errors)
-        legend: list[tuple[str, Stroke | None]] = [("distortion", BOLD), ("aliasing", _SECOND)]
-        if frame.design.is_exact:
-            legend.append(("Exact: this is rounding.", None))
-        elif frame.design.pair.is_modulated:
-            legend.append(("The same in every channel.", None))
-        self.plot.set_legend(legend)
+        remark = "The same in every channel." * frame.design.pair.is_modulated
+        remark = "Exact: this is rounding." if frame.design.is_exact else remark
+        self.plot.draw([Trace("errors", frame.errors, BOLD, ["distortion", "aliasing"])], remark)
         top = 10 * (extent(frame.errors)[1] // 10 + 1)
         self.plot.fit((frame.errors.x[0], frame.errors.x[-1]), (top - 60, top))
 
@@ -41,32 +38,35 @@ class AliasingPanel(Panel):
 class FrameBoundsPanel(Panel):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
-        self.plot = Plot("Frame bounds")
+        self.plot = MeasuredPlot("Frame bounds")
         self.column.addWidget(self.plot)
         self._shown: Verdict | None = None
+        self._checked: Design | None = None
         studio.verdict.changed.connect(self.refresh)
+        studio.pair_verdict.changed.connect(self.refresh)
+        studio.files.opened.connect(self.plot.start_afresh)
 
     def show_model(self) -> None:
-        verdict: Verdict | None = self.studio.verdict.result
-        self.plot.set_notice(
-            "" if verdict else "Checking…" if self.studio.verdict.is_busy else "No bank"
-        )
-        self.plot.label_frequency_axes(self.studio.request.sample_rate, "Squared gain", "dB")
+        studio, is_pair = self.studio, self.studio.request.is_pair
+        settled = self.run.design if is_pair and not self.run.is_advancing else None
+        if settled is not self._checked:
+            self._checked = settled
+            studio.check_pair() if settled else studio.pair_verdict.clear()
+            return
+        study = studio.pair_verdict if is_pair else studio.verdict
+        verdict: Verdict | None = study.result
+        is_coming = study.is_busy or (is_pair and self.run.is_active)
+        missing = "Too large to check" if is_pair and study.problem else "No bank"
+        self.plot.set_notice("" if verdict else "Checking…" if is_coming else missing)
+        self.plot.set_scales(frequency_scale(self.sample_rate), Scale("Squared gain", "dB"))
         if verdict is self._shown:
             return
         self._shown = verdict
         if verdict is None:
-            self.plot.clear_curves()
+            self.plot.draw(())
             return
-        curves = bound_curves(spectrum_of(verdict))
-        self.plot.draw("bounds", curves)
-        lower, upper = verdict.frame_bounds
-        self.plot.set_legend(
-            [
-                (f"least: {lower:.4g}", BOLD),
-                (f"greatest: {upper:.4g}", _SECOND),
-                ("One period.", None),
-            ]
-        )
+        curves, (lower, upper) = bound_curves(spectrum_of(verdict)), verdict.frame_bounds
+        names = [f"least {lower:.4g}", f"greatest {upper:.4g}"]
+        self.plot.draw([Trace("bounds", curves, BOLD, names)], "One period.")
         low, high = extent(curves)
         self.plot.fit((curves.x[0], curves.x[-1]), (max(low, high - 100) - 0.5, high + 0.5))

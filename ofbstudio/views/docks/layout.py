@@ -1,10 +1,9 @@
 """The docks and their default layout. A panel is built when its dock is first seen."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QFont
+from PySide6.QtGui import QFont, QResizeEvent
 from PySide6.QtWidgets import (
     QDockWidget,
     QHBoxLayout,
@@ -16,41 +15,46 @@ from PySide6.QtWidgets import (
 )
 
 from ofbstudio.model.studio import Studio
-from ofbstudio.views.docks.analysis_panel import AnalysisPanel
 from ofbstudio.views.docks.cost_panel import CostPanel
+from ofbstudio.views.docks.design_panel import DesignPanel
 from ofbstudio.views.docks.error_panels import AliasingPanel, FrameBoundsPanel
 from ofbstudio.views.docks.filters_panel import FiltersPanel
 from ofbstudio.views.docks.fixed_point_panel import FixedPointPanel
-from ofbstudio.views.docks.response_panels import FrequencyPanel, ImpulsePanel
+from ofbstudio.views.docks.overview_panel import OverviewPanel
+from ofbstudio.views.docks.response_panels import FrequencyPanel, ImpulsePanel, PassbandPanel
 from ofbstudio.views.docks.results_panel import ResultsPanel
 from ofbstudio.views.docks.signal_panel import SignalPanel
-from ofbstudio.views.docks.synthesis_panel import SynthesisPanel
 from ofbstudio.views.docks.tradeoff_panel import TradeoffPanel
 from ofbstudio.views.widgets.controls import flat_button
-from ofbstudio.views.widgets.form import Form
-from ofbstudio.views.widgets.panel import Panel
+from ofbstudio.views.widgets.panel import Panel, tab_stops
+
+# Widths in digits of the window's font, so that the layout follows the user's text size.
+_FORM_DIGITS, _RESULTS_DIGITS = 41, 53
+_NARROW_DIGITS, _WIDE_DIGITS = 150, 215
 
 
 @dataclass(frozen=True)
 class _Entry:
     title: str
-    build: Callable[[Studio], Panel | Form]
+    build: type[Panel]
     behind: str = ""  # the dock whose tab it shares
+    caption: str = ""  # if the title, which must fit a tab, is too terse
 
 
 _DOCKS = {
-    "analysis": _Entry("Analysis bank", AnalysisPanel),
-    "synthesis": _Entry("Synthesis bank", SynthesisPanel),
+    "design": _Entry("Design", DesignPanel),
+    "frequency": _Entry("Frequency", FrequencyPanel, caption="Frequency responses"),
+    "passband": _Entry("Passband", PassbandPanel, "frequency"),
+    "overview": _Entry("All channels", OverviewPanel, "frequency"),
+    "filters": _Entry("Filters", FiltersPanel, "frequency"),
+    "tradeoff": _Entry("Trade-off", TradeoffPanel, "frequency"),
+    "signal": _Entry("Signal test", SignalPanel, "frequency"),
+    "fixed": _Entry("Fixed point", FixedPointPanel, "frequency"),
     "impulse": _Entry("Impulse responses", ImpulsePanel),
-    "frequency": _Entry("Frequency responses", FrequencyPanel),
     "cost": _Entry("Cost", CostPanel),
-    "aliasing": _Entry("Distortion, aliasing", AliasingPanel, "cost"),
+    "aliasing": _Entry("Error", AliasingPanel, "cost", "Distortion and aliasing"),
     "bounds": _Entry("Frame bounds", FrameBoundsPanel, "cost"),
     "results": _Entry("Results", ResultsPanel),
-    "filters": _Entry("Filters", FiltersPanel, "results"),
-    "tradeoff": _Entry("Trade-off", TradeoffPanel, "results"),
-    "signal": _Entry("Signal test", SignalPanel, "results"),
-    "fixed": _Entry("Fixed point", FixedPointPanel, "results"),
 }
 
 
@@ -63,41 +67,53 @@ class Dock(QDockWidget):
         self._entry, self._studio = _DOCKS[name], studio
         super().__init__(self._entry.title, window)
         self.setObjectName(f"{name}_dock")
-        self._panel: Panel | Form | None = None
+        self._panel: Panel | None = None
         self.is_seen = False
-        title = QLabel(self._entry.title)
-        font = title.font()
+        self.caption = QLabel(
+            self._entry.caption or self._entry.title, textFormat=Qt.TextFormat.PlainText
+        )
+        font = self.caption.font()
         font.setWeight(QFont.Weight.Bold)
-        title.setFont(font)
-        title.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.caption.setFont(font)
+        self.caption.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         close = flat_button("×", "Close; the View menu brings it back")
         close.clicked.connect(self.close)
         bar = QWidget()
         self._bar = QHBoxLayout(bar)
         self._bar.setContentsMargins(8, 1, 0, 1)
-        self._bar.setSpacing(4)
-        self._bar.addWidget(title, 1)
+        self._bar.setSpacing(6)
+        self._bar.addWidget(self.caption, 1)
         self._bar.addWidget(close)
         self.setTitleBarWidget(bar)
         self.setWidget(QWidget())
         self.visibilityChanged.connect(self._follow_visibility)
 
     @property
-    def panel(self) -> Panel | Form:
+    def panel(self) -> Panel:
         if self._panel is None:
             self._panel = self._entry.build(self._studio)
             self.widget().deleteLater()
             self.setWidget(self._panel)
-            if isinstance(self._panel, Panel):
-                for control in self._panel.title_controls:
-                    self._bar.insertWidget(self._bar.count() - 1, control)
-            self._panel.refresh()
+            for control in self._panel.title_controls:
+                self._bar.insertWidget(self._bar.count() - 1, control)
             self.built.emit(self)
         return self._panel
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        if long := self._entry.caption:
+            fits = self.caption.fontMetrics().horizontalAdvance(long) <= self.caption.width()
+            self.caption.setText(long if fits else self._entry.title)
+
+    def tab_stops(self) -> list[QWidget]:
+        return [
+            *(self._panel.tab_stops() if self._panel else ()),
+            *tab_stops(self.titleBarWidget()),
+        ]
+
     def _follow_visibility(self, visible: bool) -> None:
         self.is_seen = visible
-        if (visible or self._panel) and isinstance(self.panel, Panel):
+        if visible or self._panel:
             self.panel.set_watched(visible)
 
 
@@ -108,34 +124,42 @@ def build_docks(window: QMainWindow, studio: Studio) -> dict[str, Dock]:
 
 
 def arrange(window: QMainWindow, docks: dict[str, Dock]) -> None:
+    """A narrow window puts the lower plots under Results too; a wide one shows the passband."""
     across, down = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
+    digit, width, height = (
+        window.fontMetrics().horizontalAdvance("0"),
+        window.width(),
+        window.height(),
+    )
+    is_narrow, is_wide = width < _NARROW_DIGITS * digit, width >= _WIDE_DIGITS * digit
     for dock in docks.values():
         dock.setFloating(False)
         window.removeDockWidget(dock)
-    window.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, docks["analysis"])
-    for first, second, direction in (
-        ("analysis", "impulse", across),
-        ("analysis", "synthesis", down),
-        ("impulse", "cost", down),
-        ("impulse", "frequency", across),
-        ("cost", "results", across),
-    ):
+    window.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, docks["design"])
+    beside, under = ("frequency", "results", across), ("frequency", "impulse", down)
+    splits = [("design", "frequency", across), *([under, beside] if is_narrow else [beside, under])]
+    splits += [("impulse", "cost", across), *[("results", "passband", down)] * is_wide]
+    for first, second, direction in splits:
         docks[first].show()
         window.splitDockWidget(docks[first], docks[second], direction)
         docks[second].show()
+    placed = {second for _, second, _ in splits}
     for name, entry in _DOCKS.items():
-        if entry.behind:
+        if entry.behind and name not in placed:
             window.tabifyDockWidget(docks[entry.behind], docks[name])
             docks[name].show()
+    docks["frequency"].raise_()
     docks["cost"].raise_()
-    docks["results"].raise_()
-    side = min(window.fontMetrics().horizontalAdvance("0") * 45, window.width() // 3)
-    rest, height = window.width() - side, window.height()
-    tabbed = max(rest // 2, min(side, rest * 3 // 5) * 6 // 5)  # room for its five tabs
-    for names, sizes, direction in (
-        (("analysis", "impulse", "frequency"), (side, rest // 2, rest // 2), across),
-        (("cost", "results"), (rest - tabbed, tabbed), across),
-        (("analysis", "synthesis"), (height // 2, height // 2), down),
-        (("impulse", "cost"), (height // 2, height // 2), down),
-    ):
-        window.resizeDocks([docks[name] for name in names], list(sizes), direction)
+    form = min(_FORM_DIGITS * digit, width * 3 // 10)
+    results = min(_RESULTS_DIGITS * digit, width * 3 // 10) if not is_wide else width // 4
+    middle = width - form - results
+    lower = (middle + results if is_narrow else middle) // 2
+    sizes = [
+        ({"design": form, "frequency": middle, "results": results}, across),
+        ({"impulse": lower, "cost": lower}, across),
+        ({"frequency": height * 56 // 100, "impulse": height * 36 // 100}, down),
+    ]
+    if is_wide:
+        sizes.append(({"results": height * 56 // 100, "passband": height * 36 // 100}, down))
+    for wanted, direction in sizes:
+        window.resizeDocks([docks[name] for name in wanted], list(wanted.values()), direction)

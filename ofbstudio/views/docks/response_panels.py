@@ -1,178 +1,276 @@
-"""The impulse and frequency responses: the start faint, the current iterate bold."""
+"""The responses in time and frequency: both sides bold, the start and the pins thin."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QCheckBox
 
-from ofbstudio.core.studies.responses import FREQUENCY_PARTS, TIME_PARTS, Curves
-from ofbstudio.model.frames import Backdrop, Frame, Responses
-from ofbstudio.model.run import MAX_PINS
+from ofbstudio.core.requests.request import Request
+from ofbstudio.core.studies.responses import FREQUENCY_PARTS, TIME_PARTS, Curves, Span
+from ofbstudio.model.frames import PASSBAND_REACH, Frame, Preview, Responses
 from ofbstudio.model.studio import Studio
-from ofbstudio.views.widgets.controls import ChoiceBox
-from ofbstudio.views.widgets.legend import BOLD, FAINT, Stroke
+from ofbstudio.views.docks import outlines
+from ofbstudio.views.docks.offer_strip import OfferStrip
+from ofbstudio.views.widgets.canvas import Scale, frequency_scale, time_scale
+from ofbstudio.views.widgets.controls import ChoiceBox, with_tip
+from ofbstudio.views.widgets.mask import Mask, Outline
+from ofbstudio.views.widgets.measured_plot import MeasuredPlot
 from ofbstudio.views.widgets.panel import Panel, staleness
-from ofbstudio.views.widgets.plot import Plot, Range, extent
+from ofbstudio.views.widgets.traces import (
+    ANALYSIS,
+    START,
+    SYNTHESIS,
+    Stroke,
+    Trace,
+    extent,
+    pin_stroke,
+)
 
-_ANALYSIS = Stroke(colour=6, width=1, style=Qt.PenStyle.DashLine, one_colour=True)
-_NAMED_CHANNELS = 7
+_NAMED_CHANNELS = 8
+_MOST_STEMS = 64
 _ZOOM_MILLISECONDS = 120
+_DASHED = Qt.PenStyle.DashLine
 
 
 class _ResponsePanel(Panel):
-    picture_index: int
-
-    def __init__(self, studio: Studio, name: str, option: str, parts: dict[str, str]) -> None:
+    def __init__(self, studio: Studio, name: str, span_option: str = "") -> None:
         super().__init__(studio)
-        self.plot = Plot(name)
-        self.part = ChoiceBox(parts).fit_contents()
-        self.part.setAccessibleName(f"{name}: what to show")
-        self.part.edited.connect(lambda part: self._choose(option, part))
-        self.column.addWidget(self.plot)
-        self.title_controls = [self.part]
-        self._frame: Frame | None = None
-        self._backdrop: Backdrop | None = None
-        self._range: Range = (0, 1)
-        studio.files.opened.connect(self.plot.reset_view)
+        self.plot = MeasuredPlot(name)
+        self.column.addWidget(self.plot, 1)
+        self._shown: tuple[object, ...] = ()
+        self._range: Span | None = None
+        self._span: Span | None = None
+        if span_option:
+            timer = self._zoom_timer = QTimer(self, singleShot=True, interval=_ZOOM_MILLISECONDS)
+            timer.timeout.connect(lambda: self.run.set_options(**{span_option: self._span}))
+            self.plot.zoomed.connect(self._note_zoom)
+        self.plot.let_go.connect(self._redraw)
+        studio.files.opened.connect(self._start_afresh)
+        studio.request_changed.connect(self._follow_request)
+        self.run.optimized.connect(self._refit)
+        studio.preview.changed.connect(self.refresh)
 
-    def curves(self, responses: Responses) -> Curves:
+    def curves(self, responses: Responses) -> Curves | None:
         raise NotImplementedError
 
-    def label(self, frame: Frame) -> None:
+    def scales(self, responses: Responses) -> tuple[Scale, Scale]:
         raise NotImplementedError
 
-    def ranges(self, frame: Frame, drawn: list[Curves]) -> tuple[Range, Range]:
+    def spans(self, shown: Frame | Preview, traces: list[Trace]) -> tuple[Span, Span]:
         raise NotImplementedError
+
+    def trace(self, layer: str, responses: Responses, stroke: Stroke, names: list[str]) -> Trace:
+        curves = self.curves(responses)
+        assert curves is not None
+        return Trace(layer, curves, stroke, names)
+
+    def add_part(self, option: str, parts: dict[str, str]) -> ChoiceBox:
+        def choose(part: str) -> None:
+            self._range = None
+            self.plot.reset_view()
+            self.run.set_options(**{option: part})
+
+        box = ChoiceBox(parts).fit_contents()
+        box.setAccessibleName(f"{self.plot.accessibleName()}: what to show")
+        box.edited.connect(choose)
+        return box
+
+    def add_mask(self, outline: Callable[[Request, Frame, outlines.Pending], Outline]) -> Mask:
+        def current(pending: outlines.Pending) -> Outline:
+            frame = self.run.frame
+            return Outline() if frame is None else outline(self.studio.request, frame, pending)
+
+        mask, document = Mask(self, current), self.studio.document
+        mask.grabbed.connect(document.begin_gesture)
+        mask.moved.connect(lambda option, value: document.edit(**{option: value}))
+        mask.released.connect(document.end_gesture)
+        self.plot.overlays.append(mask)
+        return mask
 
     def show_model(self) -> None:
-        frame, plot = self.run.frame, self.plot
-        plot.set_notice(staleness(self.run))
-        self.part.setEnabled(not self.run.options.as_image)
-        if frame is not None:
-            self.label(frame)
-        if frame is self._frame:
+        shown: Frame | Preview | None = self.run.frame or self.studio.preview.result
+        # The user's prototype is worth an unhindered look, whatever becomes of its inverse.
+        is_hidden = self.plot.is_steady or isinstance(shown, Preview)
+        self.plot.set_notice("" if is_hidden else staleness(self.run))
+        if (shown, self.sample_rate) == self._shown:
             return
-        before, self._frame = self._frame, frame
-        if before and frame and (before.pictures is None) != (frame.pictures is None):
-            plot.reset_view()
-        if frame is None or frame.pictures:
-            if not (frame and before and before.pictures):
-                plot.clear_curves()
-            self._backdrop = None
-            plot.draw_picture(
-                frame.pictures[self.picture_index] if frame and frame.pictures else None
-            )
+        self._shown = shown, self.sample_rate
+        main = (
+            shown.analysis
+            if isinstance(shown, Preview)
+            else shown.sides.synthesis
+            if shown
+            else None
+        )
+        if shown is None or main is None or self.curves(main) is None:
+            self.plot.draw(())
             return
-        is_new = frame.backdrop is not self._backdrop
-        if is_new:
-            self._draw_backdrop(frame.backdrop)
-        current = self.curves(frame.current)
-        plot.draw(
-            "current", current, BOLD if len(current.y) <= 8 else replace(BOLD, width=1), depth=2
-        )
-        others = [frame.backdrop.start, frame.backdrop.analysis, *frame.backdrop.pins]
-        x, (low, high) = self.ranges(
-            frame, [current, *(self.curves(each) for each in others if each)]
-        )
-        # The axis holds still while it can: within a run it only grows, with room to spare.
-        spare, (old_low, old_high) = 0.05 * (high - low), self._range
-        if not is_new or abs(low - old_low) + abs(high - old_high) < 0.3 * (high - low):
+        if isinstance(shown, Preview):
+            traces = [self.trace("analysis", main, ANALYSIS, ["analysis"])]
+        else:
+            traces = self._traces(shown)
+        channels = shown.viewpoint.channels
+        self.plot.set_scales(*self.scales(main))
+        self.plot.draw(traces, f"channel {channels[0]}" if len(channels) == 1 else "")
+        x, (low, high) = self.spans(shown, traces)
+        # The axis holds still while it can: it only grows, unless it is far too large.
+        old_low, old_high = self._range or (low, high)
+        if (old_high - old_low) < 1.6 * (high - low):
+            spare = 0.05 * (high - low)
             low = old_low if low >= old_low else low - spare
             high = old_high if high <= old_high else high + spare
         self._range = low, high
-        plot.fit(x, self._range)
+        self.plot.fit(x, self._range)
 
-    def _draw_backdrop(self, backdrop: Backdrop) -> None:
-        self._backdrop, plot = backdrop, self.plot
-        plot.draw_picture(None)
-        plot.draw("start", self.curves(backdrop.start), FAINT)
-        plot.draw(
-            "analysis", self.curves(backdrop.analysis) if backdrop.analysis else None, _ANALYSIS
-        )
-        legend = [("prototype", BOLD)]
-        if len(backdrop.channels) > _NAMED_CHANNELS:
-            legend = [(f"{len(backdrop.channels)} channels", BOLD)]
-        elif backdrop.channels:
-            legend = [(f"ch {c}", Stroke(colour=k)) for k, c in enumerate(backdrop.channels)]
-        legend.append(("start (least noise)", FAINT))
-        if backdrop.analysis:
-            legend.append(("analysis, scaled", _ANALYSIS))
-        for index in range(MAX_PINS):
-            stroke = Stroke(
-                colour=3 + index, width=1, style=Qt.PenStyle.DashDotLine, one_colour=True
-            )
-            is_used = index < len(backdrop.pins)
-            plot.draw(
-                f"pin {index}", self.curves(backdrop.pins[index]) if is_used else None, stroke, 1
-            )
-            if is_used:
-                legend.append((backdrop.options.pins[index].label, stroke))
-        plot.set_legend(legend)
+    def _traces(self, frame: Frame) -> list[Trace]:
+        channels, sides, traces = frame.viewpoint.channels, frame.sides, []
+        analysis, synthesis, names = ANALYSIS, SYNTHESIS, ["synthesis"]
+        if len(channels) > 1:
+            # Colour now tells the channels apart, and dashes the sides.
+            analysis, names = Stroke(width=1, style=_DASHED), [f"ch {c}" for c in channels]
+        if len(channels) > _NAMED_CHANNELS:
+            synthesis = Stroke(width=1)
+        if sides.analysis:
+            traces.append(self.trace("analysis", sides.analysis, analysis, ["analysis"]))
+        if sides.synthesis:
+            trace = self.trace("synthesis", sides.synthesis, synthesis, names)
+            traces.append(replace(trace, in_legend=len(channels) <= _NAMED_CHANNELS))
+        for reference in frame.references:
+            pin, first, second = reference.pin, reference.sides.synthesis, reference.sides.analysis
+            layer = "start" if pin is None else f"pin {pin.number}"
+            name = reference.name if pin else f"start ({reference.name})"
+            stroke = START if pin is None else pin_stroke(pin.number)
+            if main := first or second:
+                traces.append(self.trace(layer, main, stroke, [name]))
+            if first and second:
+                faint, names = replace(stroke, alpha=110), [f"{name}, analysis"]
+                trace = self.trace(f"{layer} analysis", second, faint, names)
+                traces.append(replace(trace, in_legend=False))
+        return traces
 
-    def _choose(self, option: str, part: str) -> None:
-        self.plot.reset_view()
-        self.run.set_options(**{option: part})
+    def _redraw(self) -> None:
+        self._shown = ()
+        self.refresh()
+
+    def _refit(self) -> None:
+        self._range = None
+        self._redraw()
+
+    def _follow_request(self) -> None:
+        self.plot.viewport().update()  # the mask is the request's, whatever the frame
+
+    def _start_afresh(self) -> None:
+        self._range = None
+        self.plot.start_afresh()
+
+    def _note_zoom(self, span: Span | None) -> None:
+        self._span = span
+        self._zoom_timer.start()
 
 
 class ImpulsePanel(_ResponsePanel):
-    picture_index = 0
-
     def __init__(self, studio: Studio) -> None:
-        super().__init__(studio, "Impulse responses", "time_part", TIME_PARTS)
+        super().__init__(studio, "Impulse responses", "time_span")
+        self.part = self.add_part("time_part", TIME_PARTS)
+        self.title_controls = [self.part]
 
     def curves(self, responses: Responses) -> Curves:
         return responses.impulse
 
-    def label(self, frame: Frame) -> None:
-        part = frame.backdrop.options.time_part
-        is_complex = bool(frame.backdrop.channels) and not frame.design.pair.synthesis.is_real
-        if part == "auto" and (is_complex or frame.design.pair.synthesis.taps.dtype.kind == "c"):
-            part = "modulus"
-        name = "Amplitude" if part == "auto" else TIME_PARTS[part]
-        self.plot.label_axes("Time", "samples", "Channel" if frame.pictures else name)
+    def trace(self, layer: str, responses: Responses, stroke: Stroke, names: list[str]) -> Trace:
+        curves = responses.impulse
+        stems = stroke.width > 1 and len(curves.y) == 1 and len(curves.x) <= _MOST_STEMS
+        names = [f"{name}, scaled" for name in names] if responses.is_scaled else names
+        return Trace(layer, curves, stroke, names, stems)
 
-    def ranges(self, frame: Frame, drawn: list[Curves]) -> tuple[Range, Range]:
-        low, high = extent(*drawn)
-        return (0, max(float(curves.x[-1]) for curves in drawn)), (min(low, 0), high)
+    def scales(self, responses: Responses) -> tuple[Scale, Scale]:
+        part = self.run.options.time_part
+        part = "modulus" if part == "auto" and responses.is_complex else part
+        name = "Amplitude" if part == "auto" else TIME_PARTS[part]
+        return time_scale(self.sample_rate), Scale(name)
+
+    def spans(self, shown: Frame | Preview, traces: list[Trace]) -> tuple[Span, Span]:
+        low, high = extent(*(trace.curves for trace in traces))
+        last = max(float(trace.curves.x[-1]) for trace in traces)
+        room = 0.02 * last + 0.3 if last < _MOST_STEMS else 0
+        return (-room, last + room), (min(low, 0), max(high, 0))
 
 
 class FrequencyPanel(_ResponsePanel):
-    picture_index = 1
-
     def __init__(self, studio: Studio) -> None:
-        super().__init__(studio, "Frequency responses", "frequency_part", FREQUENCY_PARTS)
-        self._span: Range | None = None
-        self._zoom_timer = QTimer(self, singleShot=True, interval=_ZOOM_MILLISECONDS)
-        self._zoom_timer.timeout.connect(self._follow_zoom)
-        self.plot.zoomed.connect(self._note_zoom)
+        super().__init__(studio, "Frequency responses", "frequency_span")
+        self.part = self.add_part("frequency_part", FREQUENCY_PARTS)
+        self.whole_band = with_tip(QCheckBox("Whole band"), "Up to half the sample rate.")
+        self.whole_band.clicked.connect(self._show_whole_band)
+        self.title_controls = [self.whole_band, self.part]
+        self.spec_mask = self.add_mask(outlines.stopband_outline)
+        self.offers = OfferStrip(studio)
+        self.column.insertWidget(0, self.offers)
 
     def curves(self, responses: Responses) -> Curves:
         return responses.frequency
 
-    def label(self, frame: Frame) -> None:
-        part = frame.backdrop.options.frequency_part
-        name, unit = (
-            FREQUENCY_PARTS[part],
-            {"level": "dB", "phase": "rad", "delay": "samples"}[part],
-        )
-        rate = self.studio.request.sample_rate
-        self.plot.label_frequency_axes(rate, *(("Channel", "") if frame.pictures else (name, unit)))
+    def scales(self, responses: Responses) -> tuple[Scale, Scale]:
+        part, rate = self.run.options.frequency_part, self.sample_rate
+        scales = {"level": Scale("Level", "dB"), "phase": Scale("Phase", "rad")}
+        return frequency_scale(rate), scales.get(part) or time_scale(rate, FREQUENCY_PARTS[part])
 
-    def ranges(self, frame: Frame, drawn: list[Curves]) -> tuple[Range, Range]:
-        part = frame.backdrop.options.frequency_part
-        if part == "level":
-            deepest = min(frame.figures.stopband_db, frame.backdrop.start_figures.stopband_db)
-            deepest = 0 if math.isnan(deepest) else deepest
-            return frame.backdrop.span, (min(max(20 * math.floor(deepest / 20) - 40, -160), -80), 0)
-        return frame.backdrop.span, (-math.pi, math.pi) if part == "phase" else (
-            0,
-            frame.design.length,
-        )
+    def spans(self, shown: Frame | Preview, traces: list[Trace]) -> tuple[Span, Span]:
+        part, home = self.run.options.frequency_part, shown.viewpoint.home
+        low, high = extent(*(trace.curves for trace in traces))
+        if part == "phase":
+            return home, (-math.pi, math.pi)
+        if part == "delay":
+            length = shown.design.length if isinstance(shown, Frame) else high
+            return home, (max(min(low, 0), -length), min(1.2 * high, 2 * length))
+        depths = [self.studio.request.rejection or 0.0]
+        if isinstance(shown, Preview):
+            depths.append(80)
+        elif not depths[0]:
+            figures = shown.figures
+            depths += [figures.rejection_db, figures.analysis_rejection_db, -figures.stopband_db]
+        deepest = max(depth for depth in depths if not math.isnan(depth))
+        return home, (-min(max(20 * math.ceil(deepest / 20) + 40, 80), 200), max(high, 0))
 
-    def _note_zoom(self, span: Range | None) -> None:
+    def _note_zoom(self, span: Span | None) -> None:
         low, high = (max(span[0], -0.5), min(span[1], 0.5)) if span else (0, 0)
-        self._span = (low, high) if high - low > 1e-9 else None
-        self._zoom_timer.start()
+        self.whole_band.setChecked(low <= 0 and high >= 0.5)
+        super()._note_zoom((low, high) if high - low > 1e-9 else None)
 
-    def _follow_zoom(self) -> None:
-        self.run.set_options(frequency_span=self._span)
+    def _show_whole_band(self, whole: bool) -> None:
+        frame = self.run.frame
+        is_mirrored = frame is None or frame.viewpoint.home[0] == 0
+        self.plot.zoom_to((0.0 if is_mirrored else -0.5, 0.5) if whole else None)
+
+
+class PassbandPanel(_ResponsePanel):
+    def __init__(self, studio: Studio) -> None:
+        super().__init__(studio, "Passband")
+        self.spec_mask = self.add_mask(outlines.passband_outline)
+
+    def set_watched(self, watched: bool) -> None:
+        self.run.set_options(show_passband=watched)
+        super().set_watched(watched)
+
+    def curves(self, responses: Responses) -> Curves | None:
+        return responses.passband
+
+    def trace(self, layer: str, responses: Responses, stroke: Stroke, names: list[str]) -> Trace:
+        """Of several channels, the first."""
+        return super().trace(layer, responses, stroke, names[:1])
+
+    def scales(self, responses: Responses) -> tuple[Scale, Scale]:
+        return frequency_scale(self.sample_rate), Scale("Level", "dB")
+
+    def spans(self, shown: Frame | Preview, traces: list[Trace]) -> tuple[Span, Span]:
+        assert isinstance(shown, Frame)
+        centre, reach = shown.viewpoint.centres[0], PASSBAND_REACH * shown.viewpoint.passband
+        left = 0.0 if shown.viewpoint.home[0] == 0 and abs(centre) < 1e-9 else centre - reach
+        low, high = outlines.passband_levels(shown)
+        ripple = self.studio.request.ripple if self.studio.request.is_pair else None
+        middle, depth = (low + high) / 2, ripple or max(high - low, 1e-3) * 0.7
+        if shown.sides.analysis is None:
+            middle, depth = -3, 4
+        return (left, centre + reach), (middle - depth, middle + depth)

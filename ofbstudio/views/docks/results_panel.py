@@ -1,76 +1,92 @@
-"""The figures before and after, beside those of the pinned results."""
+"""The answer at a glance: what was asked, what was reached, and how that compares."""
 
-from PySide6.QtWidgets import QPushButton
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QPalette
+from PySide6.QtWidgets import QCheckBox, QFrame, QScrollArea, QVBoxLayout, QWidget
 
-from ofbstudio.core.designs.design import Design
-from ofbstudio.core.measures.figures import Figures
-from ofbstudio.core.studies.wording import FIGURES
+from ofbstudio.model.frames import Frame
+from ofbstudio.model.run import Run, State
 from ofbstudio.model.studio import Studio
-from ofbstudio.views.widgets.controls import with_tip
-from ofbstudio.views.widgets.notice import Notice
-from ofbstudio.views.widgets.panel import Panel, staleness
-from ofbstudio.views.widgets.table import Table
+from ofbstudio.views.docks.bank_notices import NOISY_DB
+from ofbstudio.views.docks.pin_list import PinList
+from ofbstudio.views.docks.score_table import ScoreTable
+from ofbstudio.views.widgets.controls import ChoiceBox, with_tip
+from ofbstudio.views.widgets.notice import Banner, Notices
+from ofbstudio.views.widgets.panel import Panel
 
-_ROWS = [
-    *(
-        (f.title if f.unit == "dB" else f.label, f"{f.meaning} In {f.unit}.")
-        for f in FIGURES.values()
-    ),
-    ("Length, delay", "The synthesis length in taps, and the delay in samples."),
-]
+
+def standing(run: Run) -> tuple[str, str]:
+    """How the result on show stands against the request, and the tone to say it in."""
+    frame = run.frame if run.design is not None else None
+    if run.state is State.REFUSED:
+        return "✗  No design meets the settings", "bad"
+    if frame is None:
+        return "Press Run" if run.state is State.STOPPED else "Working…", "note"
+    is_met = frame.design.within_limits and all(line.met for line in frame.requirements)
+    if run.is_waiting and frame.design.iteration == 0:
+        return "The start: press Run to optimize" if is_met else "A first guess: press Run", "note"
+    if not is_met:
+        return "Not yet within the limits", "warning"
+    if frame.figures.noise_gain_db > NOISY_DB:
+        return (
+            f"Within the limits, but {frame.figures.noise_gain_db:.0f} dB of noise gain",
+            "warning",
+        )
+    if run.is_active:
+        return "Within the limits, and improving", "note"
+    if run.advice:
+        return "Within the limits: see the advice", "warning"
+    return "✓  Meets the specification", "good"
 
 
 class ResultsPanel(Panel):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
-        self.table = Table("Figures")
-        self.table.horizontalHeader().sectionDoubleClicked.connect(self._return_to_pin)
-        self.advice = Notice()
-        self.advice.accepted.connect(lambda changes: studio.document.edit(**changes))
-        self.pin = with_tip(
-            QPushButton("Pin this result"), "Keep it in the plots and in this table, to compare."
-        )
-        self.pin.clicked.connect(self.run.pin)
-        self.clear_pins = QPushButton("Clear pins")
-        self.clear_pins.clicked.connect(self.run.clear_pins)
-        self.column.addWidget(self.table, 1)
-        self.column.addWidget(self.advice)
-        self.title_controls = [self.pin, self.clear_pins]
-        self.run.options_changed.connect(self.refresh)
-        self._tabled: tuple[object, ...] = ()
+        self.banner, self.advice, self.table = Banner(), Notices(), ScoreTable()
+        self.pins = PinList(studio)
+        self.everything = with_tip(QCheckBox("All figures"), "Also those that rarely matter here.")
+        self.reference = with_tip(ChoiceBox({}), "What better and worse are measured against.")
+        self.reference.setAccessibleName("Compare with")
+        self.title_controls = [self.reference, self.everything]
+        content, scroller = QWidget(), QScrollArea(widgetResizable=True)
+        body = QVBoxLayout(content)
+        content.setBackgroundRole(QPalette.ColorRole.Base)
+        body.setContentsMargins(3, 3, 3, 3)
+        body.setSpacing(5)
+        for part in (self.advice, self.table, self.pins):
+            body.addWidget(part)
+        body.addStretch()
+        scroller.setFrameShape(QFrame.Shape.NoFrame)
+        scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        scroller.setWidget(content)
+        self.column.addWidget(self.banner)
+        self.column.addWidget(scroller, 1)
+        self._offered: list[int | None] = []
+        self.advice.accepted.connect(studio.take_advice)
+        self.everything.toggled.connect(self.refresh)
+        self.reference.edited.connect(self.refresh)
+        self.table.resized.connect(self.refresh)
 
     def show_model(self) -> None:
-        frame, pins = self.run.frame, self.run.options.pins
-        columns: list[tuple[Design, Figures]] = []
-        headings = []
-        if frame is not None:
-            columns = [(frame.design, frame.backdrop.start_figures), (frame.design, frame.figures)]
-            now = "Out of date" if self.run.is_stale else "Now"
-            headings = [
-                ("Start", "The least-noise bank, the pseudo-inverse."),
-                (now, "The iterate on show."),
-            ]
-        columns += [(pin.design, pin.figures) for pin in pins]
-        headings += [(pin.label, "Double-click to go back to its settings.") for pin in pins]
-        names = list(FIGURES)
+        frame = self.run.frame
+        self.banner.say(*standing(self.run))
+        self.advice.say([(each.text, "warning", each.suggestion) for each in self.run.advice])
+        first = self._offer_references(frame)
+        references = list(frame.references) if frame else []
+        references = references[first : first + 1] + references[:first] + references[first + 1 :]
+        self.table.fill(
+            self.studio.request, frame, references, self.everything.isChecked(), self.run.is_stale
+        )
 
-        def cell(row: int, column: int) -> str:
-            design, figures = columns[column]
-            if row == len(names):
-                return f"{design.length}, {design.delay}"
-            return FIGURES[names[row]].spell(getattr(figures, names[row]))
-
-        if (frame, pins, headings) != self._tabled:
-            self._tabled = frame, pins, headings
-            self.table.fill(_ROWS, headings, cell)
-        self.pin.setEnabled(not staleness(self.run))
-        self.clear_pins.setVisible(bool(pins))
-        advice = self.run.advice
-        text = " ".join(each.text for each in advice)
-        self.advice.say(text, "warning", advice[0].suggestion if advice else None)
-
-    def _return_to_pin(self, column: int) -> None:
-        index = column - (0 if self.run.frame is None else 2)
-        if index >= 0:
-            pin = self.run.options.pins[index]
-            self.studio.document.adopt(pin.design.request, f"return to {pin.label}")
+    def _offer_references(self, frame: Frame | None) -> int:
+        """Returns the place of the chosen one. A new pin is what the user means to compare with."""
+        references = frame.references if frame else ()
+        keys = [each.pin.number if each.pin else None for each in references]
+        chosen = self.reference.value if self._offered else None
+        chosen = next((key for key in keys[::-1] if key not in self._offered), chosen)
+        self._offered = keys
+        names = (f"vs {each.name if each.pin else 'start'}" for each in references)
+        self.reference.show_choices(dict(zip(keys, names, strict=True)), chosen)
+        self.reference.setVisible(len(keys) > 1)
+        return keys.index(chosen) if chosen in keys else 0

@@ -1,19 +1,22 @@
 """A sweep of one setting against one figure. A click on a point adopts its design."""
 
 import numpy as np
-import pyqtgraph as pg
 from PySide6.QtWidgets import QPushButton
 
-from ofbstudio.core.requests.request import LABEL_FIELDS
+from ofbstudio.core.base.errors import InputError
+from ofbstudio.core.base.units import FREQUENCY, SAMPLES
+from ofbstudio.core.requests.request import LABEL_FIELDS, OPTIONS
 from ofbstudio.core.studies.responses import Curves
-from ofbstudio.core.studies.tradeoff import SWEEPABLE, SweepPoint, sweep_values
-from ofbstudio.core.studies.wording import FIGURES
+from ofbstudio.core.studies.scorecard import SCORES
+from ofbstudio.core.studies.settings import spell_number
+from ofbstudio.core.studies.tradeoff import SweepPoint, sweep_values, sweepable
 from ofbstudio.model.studio import Studio
+from ofbstudio.views.widgets.canvas import Scale, frequency_scale, time_scale
 from ofbstudio.views.widgets.controls import ChoiceBox, NumberBox
-from ofbstudio.views.widgets.notice import plain_label
+from ofbstudio.views.widgets.measured_plot import MeasuredPlot
+from ofbstudio.views.widgets.notice import plain_label, without_flags
 from ofbstudio.views.widgets.panel import Panel
-from ofbstudio.views.widgets.plot import Plot, extent
-from ofbstudio.views.widgets.theme import theme_of
+from ofbstudio.views.widgets.traces import BOLD, SECOND, Stroke, Trace, extent
 
 _POINTS = 13
 
@@ -21,15 +24,12 @@ _POINTS = 13
 class TradeoffPanel(Panel):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
-        self.setting = ChoiceBox({name: each.label for name, each in SWEEPABLE.items()})
+        self.setting = ChoiceBox({})
         self.low, self.high = NumberBox(whole=False), NumberBox(whole=False)
         self.button = QPushButton("Sweep")
-        self.figure = ChoiceBox({name: each.label for name, each in FIGURES.items()}).fit_contents()
-        self.figure.show_value("stopband_db")
+        self.figure = ChoiceBox({name: each.label for name, each in SCORES.items()}).fit_contents()
         self.status = plain_label()
-        self.plot = Plot("Trade-off")
-        self._dots = pg.ScatterPlotItem(size=9, pen=None)
-        self.plot.box.addItem(self._dots, ignoreBounds=True)
+        self.plot = MeasuredPlot("Trade-off", markers=False)
         self.add_row("Vary", self.setting, "from", self.low, "to", self.high, self.button)
         self.column.addWidget(self.plot, 1)
         self.column.addWidget(self.status)
@@ -41,38 +41,55 @@ class TradeoffPanel(Panel):
         self.button.clicked.connect(self._start_or_cancel)
         self.plot.clicked.connect(self._adopt)
         studio.tradeoff.changed.connect(self.refresh)
-        studio.files.opened.connect(self._suggest_range)
+        studio.files.opened.connect(self._suggest_sweep)
+        self._suggest_sweep()
 
     def show_model(self) -> None:
-        study, design = self.studio.tradeoff, self.run.design
+        study, design, rate = self.studio.tradeoff, self.run.design, self.sample_rate
+        self._offer_settings(self.setting.value)
         if design is not None and not self._has_range:
-            self._has_range = True
-            for box, value in zip(
-                (self.low, self.high), SWEEPABLE[self.setting.value].span(design), strict=True
-            ):
-                box.show_value(value)
+            self._has_range, declared = True, OPTIONS[self.setting.value]
+            ends = sweepable(design.request)[declared.name].span(design)
+            for box, end in zip((self.low, self.high), ends, strict=True):
+                box.whole = declared.kind is int
+                box.step = 1 if box.whole or abs(end) >= 1 else end / 10 or 1
+                box.spell = lambda number: spell_number(declared, number, self.sample_rate)
+                box.show_value(end)
         self.button.setText("Cancel" if study.is_busy else "Sweep")
         self.button.setEnabled(study.is_busy or design is not None)
         points: list[SweepPoint] = study.result or []
         met = [point for point in points if point.figures]
-        swept, figure = SWEEPABLE[self._swept], FIGURES[self.figure.value]
-        values = [point.figures[self.figure.value] for point in met if point.figures]
-        curve = Curves(np.array([point.value for point in met], dtype=float), np.array([values]))
-        self.plot.label_axes(
-            swept.label, swept.unit, figure.label, figure.unit * (figure.unit == "dB")
-        )
-        self.plot.draw("sweep", curve if met else None)
-        brushes = [
-            theme_of(self).curve(int(p.request.same_design(self.studio.request))) for p in met
+        curve = self._curve(met)
+        figure = SCORES[self.figure.value]
+        is_time = figure.unit == "samples" and self.figure.value != "state"
+        up = time_scale(rate, figure.label) if is_time else Scale(figure.label, figure.unit)
+        self.plot.set_scales(self._scale(), up)
+        current = self._curve([p for p in met if p.request.same_design(self.studio.request)])
+        traces = [
+            Trace("line", curve, Stroke(width=1)),
+            Trace("sweep", curve, BOLD, [figure.label.lower()], dots=True, in_legend=False),
+            Trace("current", current, SECOND, dots=True),
         ]
-        self._dots.setData(curve.x, values, brush=brushes or None)
+        self.plot.draw([trace for trace in traces if len(trace.curves.x)])
         self.plot.set_notice(
             "" if points or study.is_busy else "Press Sweep to see what a setting costs"
         )
         if self._values:
             room = 0.03 * (self._values[-1] - self._values[0]) or 1
             self.plot.fit((self._values[0] - room, self._values[-1] + room), extent(curve), 0.08)
-        self.status.setText(self._describe(points, len(met)))
+        self.status.setText(without_flags(self._describe(points, len(met))))
+
+    def _curve(self, points: list[SweepPoint]) -> Curves:
+        values = [(point.sizes | (point.figures or {}))[self.figure.value] for point in points]
+        return Curves(np.array([p.value for p in points], dtype=float), np.array([values], float))
+
+    def _scale(self) -> Scale:
+        declared = OPTIONS[self._swept]
+        if declared.unit is FREQUENCY:
+            return frequency_scale(self.sample_rate, declared.label)
+        if declared.unit is SAMPLES:
+            return time_scale(self.sample_rate, declared.label)
+        return Scale(declared.label, declared.unit.name if declared.unit else "")
 
     def _describe(self, points: list[SweepPoint], met: int) -> str:
         if self.studio.tradeoff.is_busy:
@@ -82,10 +99,23 @@ class TradeoffPanel(Panel):
         if not points:
             return ""
         changed = points[0].request.differences(self.studio.request)
-        if changed - {"length", "delay", self._swept, *LABEL_FIELDS}:
+        if changed - {"length", self._swept, *LABEL_FIELDS}:
             return "Other settings have changed since. A click on a point returns to its own."
         missing = f" No design exists at {len(points) - met} of them." * (met < len(points))
         return f"{len(points)} values. Click a point to adopt its design.{missing}"
+
+    def _offer_settings(self, chosen: str) -> None:
+        names = list(sweepable(self.studio.request))
+        self._has_range &= chosen in names
+        self.setting.show_choices({name: OPTIONS[name].label for name in names}, chosen)
+
+    def _suggest_sweep(self) -> None:
+        """With a rejection to meet, the question is what it costs in taps."""
+        is_specified = self.studio.request.rejection is not None
+        self._swept, self._values = "rejection" if is_specified else "length", []
+        self._offer_settings(self._swept)
+        self.figure.show_value("length" if is_specified else "stopband_db")
+        self._suggest_range()
 
     def _suggest_range(self) -> None:
         self._has_range = False
@@ -95,16 +125,23 @@ class TradeoffPanel(Panel):
         if self.studio.tradeoff.is_busy:
             self.studio.tradeoff.cancel()
             return
-        low, high = self.low.number(), self.high.number()
-        if low is None or high is None:
-            self.status.setText("The ends of the sweep must be numbers.")
+        declared = OPTIONS[self.setting.value]
+        try:
+            ends = [declared.accept(box.value, self.sample_rate) for box in (self.low, self.high)]
+            if not all(isinstance(end, int | float) and np.isfinite(end) for end in ends):
+                raise InputError("The ends of the sweep must be numbers.")
+        except InputError as error:
+            self.status.setText(without_flags(str(error)))
             return
-        self._swept = self.setting.value
-        self._values = sweep_values(self._swept, low, high, _POINTS)
+        self._swept, self._values = (
+            declared.name,
+            sweep_values(declared.name, ends[0], ends[1], _POINTS),
+        )
         self.plot.reset_view()
         self.studio.sweep(self._swept, self._values)
 
     def _adopt(self, x: float) -> None:
         points = [point for point in self.studio.tradeoff.result or [] if point.figures]
         if points:
-            self.studio.adopt(min(points, key=lambda point: abs(point.value - x)).request)
+            nearest = min(points, key=lambda point: abs(point.value - x))
+            self.studio.adopt(nearest.request, "adoption of a design")

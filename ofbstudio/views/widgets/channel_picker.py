@@ -3,11 +3,11 @@
 from PySide6.QtWidgets import QComboBox, QCompleter
 
 from ofbstudio.core.base.errors import InputError
-from ofbstudio.core.studies.muting import parse_channels
+from ofbstudio.core.studies.muting import parse_channels, spell_channels
 from ofbstudio.model.frames import MAX_CURVES
 from ofbstudio.model.studio import Studio
 
-_ALL, _IMAGE = "All channels", "All, as an image"
+_ALL = "All channels"
 
 
 class ChannelPicker(QComboBox):
@@ -16,7 +16,7 @@ class ChannelPicker(QComboBox):
         self._studio, self._run = studio, studio.run
         self.setAccessibleName("Channels to plot")
         self.setToolTip("What the plots show. Type channels of your own, such as 0, 4-7.")
-        self.setMinimumContentsLength(16)
+        self.setMinimumContentsLength(12)
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.setCompleter(QCompleter(self))  # an empty one: "0" must not become "0-3"
         self._channels, self._offered = 0, list[str]()
@@ -30,8 +30,8 @@ class ChannelPicker(QComboBox):
     def _offer(self) -> None:
         design = self._run.frame.design if self._run.frame else None
         self._channels = design.channels if design else 0
-        offered = ["The prototype" if design and design.pair.is_modulated else "Two channels"]
-        offered += [_ALL if self._channels <= MAX_CURVES else "0-3", _IMAGE]
+        offered = ["Prototypes" if design and design.pair.is_modulated else "One channel"]
+        offered += [_ALL if self._channels <= MAX_CURVES else "0-3"]
         if offered != self._offered:
             self._offered = offered
             self.clear()
@@ -40,27 +40,27 @@ class ChannelPicker(QComboBox):
 
     def _show_choice(self) -> None:
         options = self._run.options
-        if options.as_image or not options.channels:
-            self.setCurrentIndex(2 if options.as_image else 0)
+        if not options.channels:
+            self.setCurrentIndex(0)
             self.setEditText(self.itemText(self.currentIndex()))
         elif options.channels == tuple(range(MAX_CURVES)) and self._channels <= MAX_CURVES:
             self.setCurrentIndex(1)
         else:
-            self.setEditText(", ".join(map(str, options.channels)))
+            self.setEditText(spell_channels(options.channels))
 
     def _choose(self, text: str) -> None:
         channels = tuple(range(MAX_CURVES)) if text == _ALL else ()
         try:
-            if text not in (self._offered[0], _ALL, _IMAGE):
+            if text not in (self._offered[0], _ALL):
                 channels = parse_channels(text)
                 if channels and channels[-1] >= self._channels:
                     raise InputError(f"The channels run from 0 to {self._channels - 1}.")
                 if len(channels) > MAX_CURVES:
                     raise InputError(
-                        f"At most {MAX_CURVES} channels are drawn as curves; the image shows all."
+                        f"At most {MAX_CURVES} channels are drawn here: see the All channels tab."
                     )
         except InputError as error:
             self._studio.files.told.emit(str(error))
         else:
-            self._run.set_options(channels=channels, as_image=text == _IMAGE)
+            self._run.set_options(channels=channels)
         self._show_choice()

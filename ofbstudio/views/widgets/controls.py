@@ -1,7 +1,8 @@
 """Input controls that signal only what the user does, never what the model sets."""
 
 import math
-from collections.abc import Mapping
+import re
+from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QEvent, QObject, QSize, Qt, QTimer, Signal
@@ -17,7 +18,7 @@ from PySide6.QtWidgets import (
 
 from ofbstudio.core.base.errors import InputError
 
-_DRAG_MILLISECONDS = 90
+DRAG_MILLISECONDS = 90
 
 Widget = TypeVar("Widget", bound=QWidget)
 
@@ -55,7 +56,7 @@ class _WheelGuard(QObject):
 
 
 class NumberBox(QAbstractSpinBox):
-    """A number, or one of a few words such as "auto". Other text is passed on, to be refused."""
+    """A number, or one of a few words such as "auto". Other text is passed on as it is."""
 
     edited = Signal(object)
 
@@ -71,6 +72,9 @@ class NumberBox(QAbstractSpinBox):
         super().__init__()
         self.whole, self.step, self.words = whole, step, dict(words or {})
         self.lowest = -math.inf
+        self.highest = math.inf
+        self.is_stepping = False  # whether the value being announced comes from an arrow or a wheel
+        self.spell: Callable[[float], str] = lambda number: f"{number:.10g} {unit}".strip()
         self._unit = unit
         self._resolved: float | None = None
         self.value = value
@@ -117,8 +121,10 @@ class NumberBox(QAbstractSpinBox):
         self.commit()
         start = self._resolved if self.number() is None else self.number()
         if start is not None:
-            moved = max(start + steps * self.step, self.lowest)
-            self.choose(round(moved) if self.whole else round(float(moved), 9))
+            moved = min(max(start + steps * self.step, self.lowest), self.highest)
+            self.is_stepping = True
+            self.choose(round(moved) if self.whole else float(f"{moved:.10g}"))
+            self.is_stepping = False
         elif math.isfinite(self.lowest):
             self.choose(self.lowest)
 
@@ -150,31 +156,35 @@ class NumberBox(QAbstractSpinBox):
         self._is_typing = True
 
     def _rewrite(self) -> None:
-        word = next((word for word, meaning in self.words.items() if meaning == self.value), None)
-        if word is not None:
-            text = (
-                word
-                if self._resolved is None or word == "exact"
-                else f"{word} ({self._resolved:.6g})"
-            )
+        word = next((w for w, meaning in self.words.items() if w and meaning == self.value), None)
+        if word == "auto" or (word is not None and word == self.value):
+            text = word if self._resolved is None else f"{word} ({self._hint(self._resolved)})"
+        elif word is not None:
+            text = word
         elif isinstance(self.value, int | float):
-            text = f"{self.value:.10g} {self._unit}".strip()
+            text = self.spell(self.value)
         else:
             text = "" if self.value is None else str(self.value)
         if text != self.text():
             self.lineEdit().setText(text)
             self.lineEdit().setCursorPosition(0)
 
-    def _parse(self, text: str) -> object:
-        text = text.partition("(")[0].strip().lower().replace("−", "-")
-        text = text.removesuffix(self._unit.lower()).strip()
+    def _hint(self, number: float) -> str:
+        """Short enough to stand beside a word: a count with no unit, or four digits."""
+        return f"{number}" if self.whole else self.spell(float(f"{number:.4g}"))
+
+    def _parse(self, typed: str) -> object:
+        typed = typed.partition("(")[0].strip().replace("−", "-")
+        if not self.whole:
+            typed = re.sub(r"^(-?\d+),(\d+)(?![\d,.])", r"\1.\2", typed)
+        text = typed.lower().removesuffix(self._unit.lower()).strip()
         for word, meaning in self.words.items():
             if word.startswith(text):
                 return meaning
         try:
-            return int(text) if self.whole else float(text.replace(",", "."))
+            return int(text) if self.whole else float(text)
         except ValueError:
-            return text or self.value
+            return typed or self.value
 
 
 class ChoiceBox(QComboBox):
@@ -205,6 +215,10 @@ class ChoiceBox(QComboBox):
     def show_value(self, value: object) -> None:
         self.setCurrentIndex(self._values.index(value) if value in self._values else 0)
 
+    def show_choices(self, choices: Mapping[Any, str], value: object) -> None:
+        self.set_choices(choices)
+        self.show_value(value)
+
     def fit_contents(self) -> "ChoiceBox":
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         return self
@@ -220,7 +234,7 @@ class Slider(QSlider):
         super().__init__(Qt.Orientation.Horizontal)
         _WheelGuard(self)
         self._announced = self.value()
-        self._pace = QTimer(self, singleShot=True, interval=_DRAG_MILLISECONDS)
+        self._pace = QTimer(self, singleShot=True, interval=DRAG_MILLISECONDS)
         self._pace.timeout.connect(self._announce)
         self.valueChanged.connect(self._announce)
         self.sliderReleased.connect(self._announce)

@@ -1,77 +1,107 @@
-"""How curves are drawn, and the line above a plot that names them."""
+"""The line above a plot that names its curves. A click on a name hides them, or shows them."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
-import pyqtgraph as pg
+import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen
-from PySide6.QtWidgets import QGraphicsItem, QWidget
+from PySide6.QtGui import QColor, QFontMetricsF, QPainter
 
-from ofbstudio.views.widgets.theme import theme_of
+from ofbstudio.core.base.arrays import Array
+from ofbstudio.views.widgets.canvas import Canvas, Overlay
+from ofbstudio.views.widgets.traces import Stroke, Trace
+
+_MOST_LINES = 2
+# Names are cut to the first of these widths, in lines' heights, with which they all fit.
+_NAME_WIDTHS = (math.inf, 12, 8, 5, 3)
+# Curves that differ by less than this share of their range, on average, are one line to the eye.
+_COINCIDENT = 1e-3
 
 
 @dataclass(frozen=True)
-class Stroke:
-    """The rows of a set of curves take the theme's colours from ``colour`` on."""
+class Entry:
+    """One with no stroke is a remark."""
 
-    colour: int = 0
-    width: float = 2
-    alpha: int = 255
-    style: Qt.PenStyle = Qt.PenStyle.SolidLine
-    one_colour: bool = False
-
-    def pen(self, plot: QWidget, row: int = 0) -> QPen:
-        """Its width is in the screen's own pixels. Dashes stay thin, because wide ones are slow."""
-        colour = theme_of(plot).curve(self.colour + (0 if self.one_colour else row), self.alpha)
-        scale = plot.devicePixelRatioF() if self.style == Qt.PenStyle.SolidLine else 1
-        pen: QPen = pg.mkPen(colour, width=self.width * scale, style=self.style)
-        return pen
+    text: str
+    stroke: Stroke | None = None
+    row: int = 0
+    layers: tuple[str, ...] = ()
 
 
-BOLD = Stroke()
-FAINT = Stroke(width=1, alpha=130)
+def entries_for(traces: Sequence[Trace]) -> list[Entry]:
+    """Where one curve hides another, a single entry names them both."""
+    entries: list[Entry] = []
+    values: list[Array | None] = []
+    for trace in filter(lambda trace: trace.in_legend, traces):
+        for row, name in enumerate(trace.names):
+            y = trace.curves.y[row] if trace.stroke.width > 1 else None
+            entry = Entry(name, trace.stroke, row, (trace.layer,))
+            hidden = next((k for k, other in enumerate(values) if _coincide(y, other)), None)
+            if hidden is None:
+                entries.append(entry)
+                values.append(y)
+            else:
+                under = entries[hidden]
+                layers = (*under.layers, trace.layer)
+                entries[hidden] = replace(entry, text=f"{under.text} = {name}", layers=layers)
+    return entries
 
-# An entry with no stroke is a remark.
-Entries = Sequence[tuple[str, Stroke | None]]
+
+def _coincide(first: Array | None, second: Array | None) -> bool:
+    if first is None or second is None or first.shape != second.shape:
+        return False
+    return bool(np.abs(first - second).mean() <= _COINCIDENT * np.ptp(first))
 
 
-class Legend(QGraphicsItem):
-    """pyqtgraph's own lies over the curves, and is laid out and painted on every frame."""
+class Legend(Overlay):
+    """pyqtgraph's own lies over the curves, and is laid out on every frame."""
 
-    def __init__(self, plot: QWidget) -> None:
-        super().__init__()
-        self._plot = plot
-        self.entries: Entries = ()
-        self._places: list[QPointF] = []
-        self._bounds = QRectF()
+    def __init__(self, toggled: Callable[[], None]) -> None:
+        self.entries: Sequence[Entry] = ()
+        self.hidden: set[str] = set()
+        self.places: list[tuple[QRectF, str]] = []
+        self._toggled = toggled
 
-    def arrange(self, width: float) -> float:
+    def arrange(self, left: float, width: float, metrics: QFontMetricsF) -> float:
         """Wrap the entries to this width, and return their height."""
-        metrics, x, y = QFontMetricsF(self._plot.font()), 0.0, 0.0
         line = metrics.height()
-        self._places = []
-        for text, stroke in self.entries:
-            needed = metrics.horizontalAdvance(text) + (1.5 * line if stroke else 0)
-            if x and x + needed > width:
-                x, y = 0.0, y + line
-            self._places.append(QPointF(x, y))
-            x += needed + line
-        self.prepareGeometryChange()
-        self._bounds = QRectF(-2, 0, width + 4, y + line if self.entries else 0)
-        self.update()
-        return self._bounds.height()
+        for widest in _NAME_WIDTHS:
+            self.places, x, y = [], 0.0, 0.0
+            for entry in self.entries:
+                key = 1.4 * line if entry.stroke else 0
+                room = min(widest * line, width - key)
+                text = metrics.elidedText(entry.text, Qt.TextElideMode.ElideRight, room)
+                needed = metrics.horizontalAdvance(text) + key
+                if x and x + needed > width:
+                    x, y = 0.0, y + line
+                self.places.append((QRectF(left + x, 3 + y, needed, line), text))
+                x += needed + 0.8 * line
+            if y < (_MOST_LINES - 0.5) * line:
+                break
+        return y + line if self.entries else 0
 
-    def boundingRect(self) -> QRectF:
-        return self._bounds
+    def paint(self, painter: QPainter, canvas: Canvas) -> None:
+        theme, line = canvas.theme, canvas.metrics.height()
+        for entry, (place, text) in zip(self.entries, self.places, strict=True):
+            is_shown = entry.stroke is not None and not self.hidden.issuperset(entry.layers)
+            if entry.stroke and is_shown:
+                pen = entry.stroke.pen(theme, entry.row)
+                pen.setWidthF(pen.widthF() + 1)
+                painter.setPen(pen)
+                painter.drawLine(QLineF(0, line / 2, line, line / 2).translated(place.topLeft()))
+            painter.setPen(QColor(theme.text if is_shown else theme.muted))
+            offset = QPointF(1.4 * line if entry.stroke else 0, canvas.metrics.ascent())
+            painter.drawText(place.topLeft() + offset, text)
 
-    def paint(self, painter: QPainter, option: object, widget: QWidget | None = None) -> None:
-        theme, metrics = theme_of(self._plot), QFontMetricsF(self._plot.font())
-        line = metrics.height()
-        painter.setFont(self._plot.font())
-        for (text, stroke), place in zip(self.entries, self._places, strict=True):
-            if stroke:
-                painter.setPen(stroke.pen(self._plot))
-                painter.drawLine(QLineF(0, line / 2, 1.2 * line, line / 2).translated(place))
-            painter.setPen(QColor(theme.text if stroke else theme.muted))
-            painter.drawText(place + QPointF(1.5 * line if stroke else 0, metrics.ascent()), text)
+    def pointer_at(self, point: QPointF, canvas: Canvas) -> Qt.CursorShape | None:
+        return Qt.CursorShape.PointingHandCursor if self._layers_at(point) else None
+
+    def press(self, point: QPointF, canvas: Canvas) -> None:
+        layers = self._layers_at(point)
+        self.hidden = self.hidden - layers if layers <= self.hidden else self.hidden | layers
+        self._toggled()
+
+    def _layers_at(self, point: QPointF) -> set[str]:
+        pairs = zip(self.entries, self.places, strict=True)
+        return {layer for each, (box, _) in pairs if box.contains(point) for layer in each.layers}

@@ -1,7 +1,7 @@
 """A message in place, with a button for the change that it suggests."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QLabel, QPushButton, QSizePolicy, QVBoxLayout, QWi
 from ofbstudio.core.base import options
 from ofbstudio.core.measures.fixed_point import Quantization
 from ofbstudio.core.requests.request import Request
+from ofbstudio.core.studies.settings import spell_value
 from ofbstudio.formats.content.coefficients import ReadOptions
 from ofbstudio.formats.rendering import ExportOptions
 from ofbstudio.views.widgets.theme import theme_of
@@ -17,7 +18,7 @@ from ofbstudio.views.widgets.theme import theme_of
 # Messages name the command line's flags, which mean nothing in the window.
 _FLAG_HINT = re.compile(r" \((-[-A-Z])[^)]*\)")
 _OPTIONS = options.by_keyword(Request, ReadOptions, ExportOptions, Quantization)
-_SUGGESTION_WORDS = {"max_error": "error limit"}
+_BY_NAME = {declared.name: declared for declared in _OPTIONS.values()}
 
 
 def without_flags(message: str) -> str:
@@ -44,7 +45,8 @@ class Notice(QWidget):
         self._tone = "note"
         self._suggestion: dict[str, object] = {}
         self.label = plain_label()
-        self.button = QPushButton()
+        self.button = QPushButton(autoDefault=False)
+        self.button.setMinimumWidth(1)  # a long suggestion must not widen its dock
         self.button.clicked.connect(self._accept)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(8, 5, 8, 5)
@@ -52,6 +54,10 @@ class Notice(QWidget):
         layout.addWidget(self.label)
         layout.addWidget(self.button, alignment=Qt.AlignmentFlag.AlignLeft)
         self.hide()
+
+    @property
+    def tone(self) -> str:
+        return self._tone
 
     @property
     def text(self) -> str:
@@ -70,27 +76,86 @@ class Notice(QWidget):
         self._tone, self._suggestion = tone, dict(suggestion or {})
         self.label.setText(without_flags(text))
         self.button.setText(_describe(self._suggestion))
+        self.button.setToolTip(". ".join(_changes(self._suggestion)))
         self.button.setVisible(bool(self._suggestion))
         self.setVisible(bool(text))
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        with QPainter(self) as painter:
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.setPen(Qt.PenStyle.NoPen)
-            painter.setBrush(QColor(theme_of(self).tints[self._tone]))
-            painter.drawRoundedRect(self.rect(), 4, 4)
+        _tint(self, self._tone)
 
     def _accept(self) -> None:
         self.accepted.emit(self._suggestion)
 
 
+class Banner(QLabel):
+    """One line that never changes its size, and so can follow every iteration."""
+
+    def __init__(self) -> None:
+        super().__init__(indent=8, textFormat=Qt.TextFormat.PlainText)
+        self.tone = "note"
+        font = self.font()
+        font.setBold(True)
+        self.setFont(font)
+        self.setFixedHeight(2 * self.fontMetrics().height())
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+
+    def say(self, text: str, tone: str) -> None:
+        self.tone = tone
+        self.setText(text)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        _tint(self, self.tone)
+        super().paintEvent(event)
+
+
+def _tint(widget: QWidget, tone: str) -> None:
+    with QPainter(widget) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(QColor(theme_of(widget).tints[tone]))
+        painter.drawRoundedRect(widget.rect(), 4, 4)
+
+
+class Notices(QWidget):
+    """Any number of notices, one under the other."""
+
+    accepted = Signal(object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.notices: list[Notice] = []
+        self._column = QVBoxLayout(self)
+        self._column.setContentsMargins(0, 0, 0, 0)
+        self._column.setSpacing(4)
+        self.hide()
+
+    @property
+    def text(self) -> str:
+        return " ".join(notice.text for notice in self.notices).strip()
+
+    def say(self, messages: Sequence[tuple[str, str, Mapping[str, object] | None]]) -> None:
+        while len(self.notices) < len(messages):
+            self.notices.append(Notice())
+            self.notices[-1].accepted.connect(self.accepted)
+            self._column.addWidget(self.notices[-1])
+        for index, notice in enumerate(self.notices):
+            notice.say(*messages[index]) if index < len(messages) else notice.say("")
+        self.setVisible(bool(self.text))
+
+
+def _changes(suggestion: dict[str, object]) -> list[str]:
+    def spelled(name: str, value: object) -> str:
+        if (declared := _BY_NAME.get(name)) is None:
+            return f"Set {name} to {value}"
+        if isinstance(value, bool):
+            return f"Turn {declared.label} {spell_value(declared, value, None)}"
+        return f"Set {declared.label} to {spell_value(declared, value, None)}"
+
+    return [spelled(name, value) for name, value in suggestion.items()]
+
+
 def _describe(suggestion: dict[str, object]) -> str:
-    if not suggestion:
-        return ""
-    name, value = next(iter(suggestion.items()))
-    name = _SUGGESTION_WORDS.get(name, name.replace("_", " "))
-    if value is None or value is False:
-        return f"Reset the {name}" if value is None else f"Turn {name} off"
-    # The only suggestions that are not whole numbers or words are levels.
-    return f"Set {name} to {value:g} dB" if isinstance(value, float) else f"Set {name} to {value}"
+    """The first change, which is the telling one. The button's tooltip has them all."""
+    first, *others = _changes(suggestion) or [""]
+    return first.replace("&", "&&") + f", and {len(others)} more" * bool(others)

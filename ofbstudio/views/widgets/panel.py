@@ -3,19 +3,24 @@
 from collections.abc import Sequence
 from typing import Any
 
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QFont, QPalette
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QVBoxLayout, QWidget
 
 from ofbstudio.core.base.errors import InputError
 from ofbstudio.model.run import Run, State
 from ofbstudio.model.studio import Studio
 from ofbstudio.model.study import Study
-from ofbstudio.views.widgets.plot import Plot
+from ofbstudio.views.widgets.measured_plot import MeasuredPlot
+from ofbstudio.views.widgets.notice import plain_label, without_flags
 
 
 class Panel(QWidget):
     """Follows the run while it can be seen, and catches up when it is shown again."""
 
-    def __init__(self, studio: Studio) -> None:
+    controls_added = Signal()
+
+    def __init__(self, studio: Studio, follows_frames: bool = True) -> None:
         super().__init__()
         self.studio = studio
         self.run = studio.run
@@ -24,8 +29,13 @@ class Panel(QWidget):
         self.column = QVBoxLayout(self)
         self.column.setContentsMargins(2, 2, 2, 2)
         self.column.setSpacing(3)
-        self.run.frame_changed.connect(self.refresh)
+        if follows_frames:
+            self.run.frame_changed.connect(self.refresh)
         self.run.state_changed.connect(self.refresh)
+
+    @property
+    def sample_rate(self) -> float | None:
+        return self.studio.request.sample_rate
 
     def add_row(self, *items: QWidget | str | None) -> None:
         """A line of controls: a string labels the next one, and None is a stretch."""
@@ -39,6 +49,9 @@ class Panel(QWidget):
                 row.addWidget(QLabel(item) if isinstance(item, str) else item)
         self.column.addLayout(row)
 
+    def tab_stops(self) -> list[QWidget]:
+        return tab_stops(self)
+
     def set_watched(self, watched: bool) -> None:
         self.is_watched = watched
         self.refresh()
@@ -51,10 +64,28 @@ class Panel(QWidget):
         raise NotImplementedError
 
 
+def tab_stops(widget: QWidget) -> list[QWidget]:
+    """The controls inside a widget, in the order of its layouts."""
+    if widget.focusPolicy() & Qt.FocusPolicy.TabFocus:
+        return [widget]
+    children = (child for child in widget.children() if isinstance(child, QWidget))
+    return [stop for child in children if not child.isWindow() for stop in tab_stops(child)]
+
+
+def heading(text: str) -> QLabel:
+    label = QLabel(text)
+    font = label.font()
+    font.setWeight(QFont.Weight.Bold)
+    label.setFont(font)
+    label.setForegroundRole(QPalette.ColorRole.PlaceholderText)
+    label.setContentsMargins(0, 6, 0, 0)
+    return label
+
+
 def staleness(run: Run) -> str:
     """Why what is on show is not the answer to the controls; empty if it is."""
     if run.design is not None:
-        return ""
+        return "This misses the limits: see the settings" if run.state is State.REFUSED else ""
     if run.state is State.REFUSED:
         return (
             "Out of date: no design meets the settings"
@@ -69,14 +100,13 @@ def staleness(run: Run) -> str:
 class StudyPanel(Panel):
     """Asks its study again whenever the design settles or the panel's own controls change."""
 
-    status: QLabel
-
-    def __init__(self, studio: Studio, study: Study, plot: Plot) -> None:
+    def __init__(self, studio: Studio, study: Study, plot: MeasuredPlot) -> None:
         super().__init__(studio)
         self.study, self.plot = study, plot
+        self.status = plain_label()
         self._asked: object = None
         study.changed.connect(self.refresh)
-        study.worker.progressed.connect(plot.set_notice)
+        study.worker.progressed.connect(lambda stage: plot.set_notice(f"{stage}…"))
 
     def question(self) -> object:
         """The panel's controls as one value. Raises InputError if they make no sense."""
@@ -102,5 +132,5 @@ class StudyPanel(Panel):
         self.plot.set_notice(
             staleness(self.run) or waiting or ("Working…" if self.study.is_busy else "")
         )
-        self.status.setText(complaint or str(self.study.problem or ""))
+        self.status.setText(without_flags(complaint or str(self.study.problem or "")))
         self.show_answer(self.study.result)

@@ -1,7 +1,7 @@
 """A plot as the bytes of a PNG image or an SVG drawing."""
 
 from PySide6.QtCore import QBuffer, QRectF
-from PySide6.QtGui import QColor, QImage, QImageWriter, QPaintDevice, QPainter, QPen
+from PySide6.QtGui import QColor, QImage, QImageWriter, QPaintDevice, QPainter
 
 from ofbstudio.views.widgets.plot import Plot
 from ofbstudio.views.widgets.theme import theme_of
@@ -36,22 +36,17 @@ def _paint(plot: Plot, device: QPaintDevice) -> None:
     curves = [item for items in plot.layers.values() for item in items if item.isVisible()]
     with QPainter(device) as painter:
         painter.fillRect(area, QColor(theme_of(plot).base))
-        painter.save()
-        painter.translate(plot.legend.pos())
-        plot.legend.paint(painter, None)
-        painter.restore()
-        for item in (plot.legend, *curves):
+        for item in curves:
             item.hide()
         try:
             plot.scene().render(painter, area, area)
         finally:
-            for item in (plot.legend, *curves):
+            for item in curves:
                 item.show()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.save()
         painter.setClipRect(plot.box.sceneBoundingRect())
         for item in sorted(curves, key=lambda item: item.zValue()):
-            pen = QPen(item.opts["pen"])
-            pen.setCosmetic(False)
-            pen.setWidthF(max(pen.widthF() / plot.devicePixelRatioF(), 1))
-            painter.setPen(pen)
-            painter.drawPath(item.sceneTransform().map(item.getPath()))
+            item.draw_in_pixels(painter, item.sceneTransform())
+        painter.restore()
+        plot.paint_overlays(painter)

@@ -1,36 +1,42 @@
-"""The plot that every panel uses: themed, with a legend and a cursor read-out."""
+"""A plot's drawing: its axes, curves or map, legend and overlays, in the theme's colours."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import (
-    QCoreApplication,
-    QEvent,
-    QPointF,
-    QRectF,
-    QSize,
-    Qt,
-    QTimer,
-    Signal,
-)
-from PySide6.QtWidgets import QLabel, QMenu
+from PySide6.QtCore import QCoreApplication, QEvent, QRectF, QSize, Qt, QTimer, Signal
+from PySide6.QtGui import QFontMetricsF, QPainter
+from PySide6.QtWidgets import QGraphicsItem, QGraphicsView, QLabel
 
-from ofbstudio.core.base.arrays import Array
-from ofbstudio.core.studies.responses import Curves, Picture
-from ofbstudio.views.widgets.legend import BOLD, Entries, Legend, Stroke
+from ofbstudio.core.studies.responses import Picture, Span
+from ofbstudio.views.widgets.canvas import Canvas, Overlay, Scale
+from ofbstudio.views.widgets.colour_bar import ColourBar, map_colours
+from ofbstudio.views.widgets.legend import Entry, Legend, entries_for
+from ofbstudio.views.widgets.probe import Probe
 from ofbstudio.views.widgets.theme import theme_of
+from ofbstudio.views.widgets.traces import Curve, Trace
 
-Range = tuple[float, float]
 _NOTICE_MILLISECONDS = 200
+_SIDES = ("bottom", "left")
 
 
 class _Axis(pg.AxisItem):  # type: ignore[misc]
+    line_height = 15.0
+
     def updateAutoSIPrefix(self) -> None:
         """pyqtgraph would rescale the ticks here, even with prefixes turned off."""
         self.picture = None
         self.update()
+
+    def tickSpacing(self, low: float, high: float, pixels: float) -> list[tuple[float, float]]:
+        """One level of round steps, as close as their labels allow."""
+        room = (4.2 if self.orientation == "bottom" else 1.6) * self.line_height
+        least = abs(high - low) * room / max(pixels, 1)
+        if not 0 < least < math.inf:
+            return []
+        decade = 10.0 ** math.floor(math.log10(least))
+        return [(next(decade * k for k in (1, 2, 5, 10) if decade * k >= least), 0)]
 
     def boundingRect(self) -> QRectF:
         """With a grid, pyqtgraph drops the labels at the ends for want of this room."""
@@ -40,121 +46,105 @@ class _Axis(pg.AxisItem):  # type: ignore[misc]
 
 
 class Plot(pg.PlotWidget):  # type: ignore[misc]
-    save_requested = Signal(object)
-    zoomed = Signal(object)  # the new x range, or None when the view is reset
-    clicked = Signal(float)
+    zoomed = Signal(object)  # the new x span, or None when the view is reset
 
     def __init__(self, name: str) -> None:
-        axes = {side: _Axis(side) for side in ("left", "bottom")}
+        axes = {side: _Axis(side) for side in _SIDES}
         super().__init__(enableMenu=False, background=None, axisItems=axes)
         self.setAccessibleName(name)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setMinimumSize(160, 90)
         self.setAcceptDrops(False)  # a dropped file is for the window
+        # Partial updates leave fragments of old curves behind when the plot is resized.
+        self.setViewportUpdateMode(QGraphicsView.ViewportUpdateMode.FullViewportUpdate)
         self.hideButtons()
         self.box = self.getViewBox()
         self.box.disableAutoRange()
         self.box.sigRangeChangedManually.connect(self._hold_view)
-        self.layers: dict[str, list[Any]] = {}
-        self._strokes: dict[str, Stroke] = {}
-        self._labels: tuple[object, ...] = ()
-        self._fitted: tuple[Range, Range] | None = None
+        self.box.sigRangeChanged.connect(self._label_axes)
+        self.layers: dict[str, list[Curve]] = {}
+        self.is_steady = False  # the axes must not move under a hand that drags
+        self.legend, self.probe, self.colour_bar = Legend(self._show_layers), Probe(), ColourBar()
+        self.overlays: list[Overlay] = [self.legend, self.probe, self.colour_bar]
+        self._traces: dict[str, Trace] = {}
+        self._scales = Scale(), Scale()
+        self._titles = ["", ""]
+        self._fitted: tuple[Span, Span] | None = None
         self._is_held = False
-        self._units = ("", "")
         self._image: Any = None
-        self.legend = Legend(self)
-        self.scene().addItem(self.legend)
-        self.readout = QLabel(self, margin=2)
         self.notice = QLabel(self, margin=8, alignment=Qt.AlignmentFlag.AlignCenter)
-        for label in (self.readout, self.notice):
-            label.setAutoFillBackground(True)
-            label.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
-            label.hide()
+        self.notice.setAutoFillBackground(True)
+        self.notice.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        self.notice.hide()
         self._notice_timer = QTimer(self, singleShot=True, interval=_NOTICE_MILLISECONDS)
         self._notice_timer.timeout.connect(self.notice.show)
-        self.scene().sigMouseMoved.connect(self._read_out)
-        self.scene().sigMouseClicked.connect(self._click)
         self.sigDeviceRangeChanged.connect(self._lay_out)
         self._restyle()
 
     def sizeHint(self) -> QSize:
         return QSize(420, 240)
 
-    def label_axes(self, x: str, x_unit: str, y: str, y_unit: str = "", x_scale: float = 1) -> None:
-        """Only Hz takes an SI prefix: millicycles per sample help no one."""
-        if (x, x_unit, y, y_unit, x_scale) == self._labels:
+    def canvas(self) -> Canvas:
+        x, y = self.box.viewRange()
+        area = self.box.mapRectToScene(self.box.rect())
+        return Canvas(area, (tuple(x), tuple(y)), self._scales, self._theme, self._metrics)
+
+    def set_scales(self, x: Scale, y: Scale) -> None:
+        if (x, y) != self._scales:
+            if (x.name, y.name) != tuple(scale.name for scale in self._scales):
+                self.probe.markers = []
+            self._scales = x, y
+            self._label_axes()
+            self.viewport().update()
+
+    def draw(self, traces: Sequence[Trace], remark: str = "") -> None:
+        """Show these in place of all that was drawn. Later ones lie on top of their like."""
+        before, self._traces = self._traces, {trace.layer: trace for trace in traces}
+        for order, trace in enumerate(traces):
+            old, items = before.get(trace.layer), self.layers.setdefault(trace.layer, [])
+            if old and old.curves is trace.curves and old.look == trace.look:
+                continue
+            while len(items) < len(trace.curves.y):
+                items.append(Curve())
+                self.box.addItem(items[-1], ignoreBounds=True)
+            for row, (item, y) in enumerate(zip(items, trace.curves.y, strict=False)):
+                item.line = trace.stroke.pen(self._theme, row)
+                item.stems, item.dots = trace.stems, trace.dots
+                item.setZValue(trace.stroke.width + order / 100)
+                item.setData(trace.curves.x, y, connect="finite")
+        self._show_layers()
+        self._set_picture(None)
+        self._set_legend([*entries_for(traces), *([Entry(remark)] if remark else [])])
+
+    def draw_picture(self, picture: Picture) -> None:
+        if picture is self.colour_bar.picture:
             return
-        self._labels, self._units = (x, x_unit, y, y_unit, x_scale), (x_unit, y_unit)
-        for side, text, unit, scale in (("bottom", x, x_unit, x_scale), ("left", y, y_unit, 1)):
-            axis = self.getAxis(side)
-            if unit == "Hz":
-                factor, prefix = pg.siScale(scale / 20)
-                unit, scale = prefix + unit, scale * factor
-                self._units = (unit, y_unit)
-            axis.setLabel(f"{text} ({unit})" if unit else text)
-            axis.setScale(scale)
-        self._restyle()
-
-    def label_frequency_axes(self, sample_rate: float | None, y: str, y_unit: str) -> None:
-        self.label_axes(
-            "Frequency", "Hz" if sample_rate else "cycles/sample", y, y_unit, sample_rate or 1
-        )
-
-    def draw(
-        self, layer: str, curves: Curves | None, stroke: Stroke = BOLD, depth: int = 0
-    ) -> None:
-        """Show these curves in place of the layer's last, reusing its items."""
-        items = self.layers.setdefault(layer, [])
-        rows: Array | list[Array] = [] if curves is None else curves.y
-        restyle = self._strokes.get(layer) != stroke or len(rows) > len(items)
-        while len(items) < len(rows):
-            items.append(pg.PlotCurveItem(antialias=True))
-            items[-1].setZValue(depth)
-            self.box.addItem(items[-1], ignoreBounds=True)
-        for index, item in enumerate(items):
-            item.setVisible(index < len(rows))
-            if curves is not None and index < len(rows):
-                item.setData(curves.x, rows[index], connect="finite", antialias=len(rows) <= 8)
-        self._strokes[layer] = stroke
-        if restyle:
-            self._style_layer(layer)
-
-    def draw_picture(self, picture: Picture | None) -> None:
-        if picture is not None and self._image is None:
+        self.draw(())
+        if self._image is None:
             self._image = pg.ImageItem(axisOrder="row-major")
-            self._image.setLookupTable(pg.colormap.get("cividis").getLookupTable(nPts=256))
+            self._image.setLookupTable(map_colours())
             self.box.addItem(self._image, ignoreBounds=True)
-        if self._image is not None:
-            self._image.setVisible(picture is not None)
-        if picture is not None:
-            self._image.setImage(picture.values, levels=(-picture.depth_db, 0))
-            self._image.setRect(
-                QRectF(picture.left, -0.5, picture.right - picture.left, picture.rows)
-            )
-            self.fit((picture.left, picture.right), (-0.5, picture.rows - 0.5), margin=0)
-            self.set_legend(
-                [
-                    (
-                        f"Yellow is the peak; dark blue is {picture.depth_db} dB under it",
-                        None,
-                    )
-                ]
-            )
+        self._image.setImage(picture.values, levels=(-picture.depth_db, 0))
+        self._image.setRect(QRectF(picture.left, -0.5, picture.right - picture.left, picture.rows))
+        self._set_picture(picture)
+        self.fit((picture.left, picture.right), (-0.5, picture.rows - 0.5), margin=0)
 
-    def clear_curves(self) -> None:
-        for layer, stroke in self._strokes.items():
-            self.draw(layer, None, stroke)
-        self.draw_picture(None)
-        self.set_legend(())
-
-    def fit(self, x: Range, y: Range, margin: float = 0.04) -> None:
-        """Show these ranges, unless the user has zoomed."""
+    def fit(self, x: Span, y: Span, margin: float = 0.04) -> None:
+        """Show these spans, unless the user has zoomed."""
         room = (y[1] - y[0]) * margin if y[1] > y[0] else abs(y[0]) * 0.1 or 1
-        ranges = (x[0], x[1] if x[1] > x[0] else x[0] + 1), (y[0] - room, y[1] + room)
-        if ranges != self._fitted:
-            self._fitted = ranges
+        spans = (x[0], x[1] if x[1] > x[0] else x[0] + 1), (y[0] - room, y[1] + room)
+        if spans != self._fitted and not self.is_steady:
+            self._fitted = spans
             if not self._is_held:
-                self.box.setRange(xRange=ranges[0], yRange=ranges[1], padding=0)
+                self.box.setRange(xRange=spans[0], yRange=spans[1], padding=0)
+
+    def zoom_to(self, x: Span | None, y: Span | None = None) -> None:
+        """With no span, the plot fits what it shows again."""
+        if x is None:
+            self.reset_view()
+        else:
+            self.box.setRange(xRange=x, yRange=y, padding=0)
+            self._hold_view()
 
     def reset_view(self) -> None:
         was_held, self._is_held = self._is_held, False
@@ -162,10 +152,14 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
             self.box.setRange(xRange=self._fitted[0], yRange=self._fitted[1], padding=0)
             self.zoomed.emit(None)
 
-    def set_legend(self, entries: Entries) -> None:
-        if entries != self.legend.entries:
-            self.legend.entries = entries
-            self._lay_out()
+    def clear_markers(self) -> None:
+        self.probe.markers = []
+        self.viewport().update()
+
+    def start_afresh(self) -> None:
+        self.legend.hidden = set()
+        self.clear_markers()
+        self.reset_view()
 
     def set_notice(self, text: str) -> None:
         """A word over the plot, when what it shows is missing or out of date.
@@ -186,45 +180,84 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         """Turn the changes into a request to paint now, not on a later turn of the event loop."""
         QCoreApplication.sendPostedEvents(self.scene(), QEvent.Type.MetaCall)
 
+    def drawForeground(self, painter: QPainter, area: QRectF) -> None:
+        self.paint_overlays(painter)
+
+    def paint_overlays(self, painter: QPainter) -> None:
+        canvas = self.canvas()
+        painter.setFont(self.font())
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        for overlay in reversed(self.overlays):
+            overlay.paint(painter, canvas)
+
     def changeEvent(self, event: QEvent) -> None:
-        if event.type() == QEvent.Type.PaletteChange and "_notice_timer" in vars(self):
+        is_restyled = event.type() in (QEvent.Type.PaletteChange, QEvent.Type.FontChange)
+        if is_restyled and "_notice_timer" in vars(self):
             self._restyle()
         super().changeEvent(event)
 
-    def leaveEvent(self, event: QEvent) -> None:
-        self.readout.hide()
-        super().leaveEvent(event)
+    def _show_layers(self) -> None:
+        hidden = self.legend.hidden
+        # A pin's analysis side comes and goes with its synthesis side.
+        shown = {
+            name: trace
+            for name, trace in self._traces.items()
+            if name not in hidden and name.removesuffix(" analysis") not in hidden
+        }
+        for name, items in self.layers.items():
+            rows = len(shown[name].curves.y) if name in shown else 0
+            for row, item in enumerate(items):
+                item.setVisible(row < rows)
+        self.probe.traces = list(shown.values())
+
+    def _set_picture(self, picture: Picture | None) -> None:
+        if picture is not self.colour_bar.picture:
+            self.colour_bar.picture = picture
+            self._image.setVisible(picture is not None)
+            self._lay_out()
+
+    def _set_legend(self, entries: list[Entry]) -> None:
+        if entries != self.legend.entries:
+            self.legend.entries = entries
+            self._lay_out()
+            self.viewport().update()
+
+    def _label_axes(self) -> None:
+        for index, (scale, span) in enumerate(zip(self._scales, self.box.viewRange(), strict=True)):
+            axis, (unit, factor) = self.getAxis(_SIDES[index]), scale.for_ticks(span)
+            title = f"{scale.name} ({unit})" if unit else scale.name
+            if title != self._titles[index]:
+                self._titles[index] = title
+                axis.setLabel(title)
+            if factor != axis.scale:
+                axis.setScale(factor)
 
     def _restyle(self) -> None:
-        theme = theme_of(self)
-        self.setBackground(theme.base)
-        for side in ("left", "bottom"):
+        self._theme, self._metrics = theme_of(self), QFontMetricsF(self.font())
+        self.setBackground(self._theme.base)
+        for side in _SIDES:
             axis = self.getAxis(side)
-            axis.setPen(theme.muted)
-            axis.setTextPen(theme.text)
-            axis.setStyle(maxTickLevel=1, maxTextLevel=1)
-            axis.setGrid(45)
+            axis.setPen(self._theme.muted)
+            axis.setTextPen(self._theme.text)
+            axis.line_height = self._metrics.height()
+            axis.setGrid(50)
+            # The ticks and the grid change far less often than the curves over them.
+            axis.setCacheMode(QGraphicsItem.CacheMode.NoCache)
         self.getAxis("left").setWidth(self._axis_width())
-        for layer in self.layers:
-            self._style_layer(layer)
+        for trace in self._traces.values():
+            for row, item in enumerate(self.layers[trace.layer]):
+                item.line = trace.stroke.pen(self._theme, row)
         self._lay_out()
 
-    def _style_layer(self, layer: str) -> None:
-        for row, item in enumerate(self.layers[layer]):
-            pen = self._strokes[layer].pen(self, row)
-            item.setPen(pen)
-            # Qt strokes a wide path many times slower than its segments.
-            item.setSegmentedLineMode("on" if pen.widthF() > 1 else "off")
-
     def _lay_out(self) -> None:
-        left = self._axis_width() + 4
-        self.legend.setPos(left, 3)
-        height = self.legend.arrange(self.width() - left)
-        self.plotItem.layout.setContentsMargins(2, height + 8, 12, 2)
+        left = self._axis_width() + 4 if self.width() > 400 else 8
+        height = self.legend.arrange(left, self.width() - left - 4, self._metrics)
+        right = 14 + self.colour_bar.room(self._metrics)
+        self.plotItem.layout.setContentsMargins(2, height + 8, right, 2)
         self._place_notice()
 
     def _axis_width(self) -> int:
-        return int(self.fontMetrics().horizontalAdvance("-0.000050") + self.fontMetrics().height())
+        return int(self._metrics.horizontalAdvance("-0.00005") + self._metrics.height())
 
     def _place_notice(self) -> None:
         self.notice.adjustSize()
@@ -233,35 +266,3 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
     def _hold_view(self) -> None:
         self._is_held = True
         self.zoomed.emit(tuple(self.box.viewRange()[0]))
-
-    def _read_out(self, position: QPointF) -> None:
-        area = self.box.sceneBoundingRect()
-        self.readout.setVisible(area.contains(position))
-        if area.contains(position):
-            point = self.box.mapSceneToView(position)
-            x = point.x() * self.getAxis("bottom").scale
-            self.readout.setText(
-                f"{x:.5g} {self._units[0]},  {point.y():.4g} {self._units[1]}".strip()
-            )
-            self.readout.adjustSize()
-            self.readout.move(int(area.right()) - self.readout.width(), int(area.top()))
-
-    def _click(self, event: Any) -> None:
-        if event.button() == Qt.MouseButton.RightButton:
-            menu = QMenu(self)
-            menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-            menu.addAction("&Reset view", self.reset_view)
-            menu.addAction("&Save as PNG or SVG…", lambda: self.save_requested.emit(self))
-            menu.popup(self.mapToGlobal(self.mapFromScene(event.scenePos())))
-        elif event.double():
-            self.reset_view()
-        elif self.box.sceneBoundingRect().contains(event.scenePos()):
-            self.clicked.emit(self.box.mapSceneToView(event.scenePos()).x())
-
-
-def extent(*curves: Curves | None) -> Range:
-    """The least and the greatest value that is drawn."""
-    present = [each.y for each in curves if each is not None and each.y.size]
-    low = min((float(np.fmin.reduce(y, axis=None)) for y in present), default=math.nan)
-    high = max((float(np.fmax.reduce(y, axis=None)) for y in present), default=math.nan)
-    return (low, high) if math.isfinite(low + high) else (0.0, 1.0)

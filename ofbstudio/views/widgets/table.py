@@ -93,12 +93,16 @@ class Table(QTableView):
         return self._cells.cell(row, column)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if not event.matches(QKeySequence.StandardKey.Copy):
+        if not copy_selection(self, event):
             super().keyPressEvent(event)
-            return
-        lines: dict[int, list[str]] = {}
-        for row, column in sorted(
-            (index.row(), index.column()) for index in self.selectedIndexes()
-        ):
-            lines.setdefault(row, []).append(self.text(row, column))
-        QGuiApplication.clipboard().setText("\n".join("\t".join(line) for line in lines.values()))
+
+
+def copy_selection(table: QTableView, event: QKeyEvent) -> bool:
+    """If the keys ask for a copy, make it, in the form that spreadsheets paste."""
+    if not event.matches(QKeySequence.StandardKey.Copy):
+        return False
+    lines: dict[int, list[str]] = {}
+    for index in sorted(table.selectedIndexes(), key=lambda index: (index.row(), index.column())):
+        lines.setdefault(index.row(), []).append(index.data() or "")
+    QGuiApplication.clipboard().setText("\n".join("\t".join(line) for line in lines.values()))
+    return True

@@ -1,4 +1,4 @@
-"""Light and dark themes. Curves use Okabe and Ito's colours, which suit colour-blind eyes."""
+"""Light and dark themes. The first curves take Okabe and Ito's colours for colour-blind eyes."""
 
 from dataclasses import dataclass
 
@@ -7,6 +7,7 @@ from PySide6.QtGui import QColor, QGuiApplication, QPalette
 from PySide6.QtWidgets import QApplication, QWidget
 
 THEME_NAMES = {"system": "&System", "light": "&Light", "dark": "&Dark"}
+GREY = -1
 
 
 @dataclass(frozen=True)
@@ -19,9 +20,10 @@ class Theme:
     accent: str
     curves: tuple[str, ...]
     tints: dict[str, str]  # the backgrounds of notices, by tone
+    inks: dict[str, str]  # and the colours of text and lines
 
     def curve(self, index: int, alpha: int = 255) -> QColor:
-        colour = QColor(self.curves[index % len(self.curves)])
+        colour = QColor(self.muted if index == GREY else self.curves[index % len(self.curves)])
         colour.setAlpha(alpha)
         return colour
 
@@ -33,8 +35,9 @@ _LIGHT = Theme(
     "#1c2127",
     "#66707a",
     "#0072b2",
-    ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#444444"),
+    ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#6a4fc4", "#a8860b", "#56b4e9", "#444444"),
     {"good": "#dcf1e8", "note": "#e0edf8", "warning": "#fcefd0", "bad": "#fbe0d6"},
+    {"good": "#00784f", "note": "#0072b2", "warning": "#9a6200", "bad": "#c0261b"},
 )
 _DARK = Theme(
     "#3a4047",
@@ -43,8 +46,9 @@ _DARK = Theme(
     "#e4e7ea",
     "#98a2ac",
     "#2b7fb8",
-    ("#56b4e9", "#e69f00", "#2fc79b", "#e08fbc", "#f0e442", "#f07a2a", "#cccccc"),
+    ("#56b4e9", "#e69f00", "#2fc79b", "#e08fbc", "#a493f5", "#f0e442", "#f07a2a", "#cccccc"),
     {"good": "#1d4436", "note": "#213d55", "warning": "#54421a", "bad": "#5c2d1f"},
+    {"good": "#4fd6a5", "note": "#56b4e9", "warning": "#f0b84a", "bad": "#ff8a7a"},
 )
 
 
