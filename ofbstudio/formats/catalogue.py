@@ -147,14 +147,6 @@ _FORMATS = (
 )  # fmt: skip
 FORMATS: dict[str, Format] = {entry.name: entry for entry in _FORMATS}
 
-# For file dialogs only: reading goes by content.
-READABLE_SUFFIXES: tuple[str, ...] = tuple(
-    dict.fromkeys(
-        [suffix for entry in _FORMATS for suffix in entry.suffixes]
-        + [".tsv", ".dat", ".xlsx", ".fcf", ".h5", ".cpp", ".hpp"]
-    )
-)
-
 
 def format_for(path: Path, name: str | None = None) -> Format:
     """The format of that name, or else the one that the path's suffix stands for."""

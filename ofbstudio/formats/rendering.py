@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Literal
 
@@ -79,9 +80,19 @@ class Rendered:
 class _Stored:
     """The sides that a file holds: as banks in real units, and as the values that are written."""
 
+    design: BankPair
     banks: dict[Side, Bank]
     values: dict[Side, Array]
     scales: dict[Side, float]  # empty unless those values are integers
+
+    @cached_property
+    def pair(self) -> BankPair:
+        """The design with these sides in place of its own."""
+        analysis = self.banks.get("analysis", self.design.analysis)
+        synthesis = self.banks.get("synthesis", self.design.synthesis)
+        if isinstance(analysis, FreeBank):
+            synthesis = FreeBank(synthesis.matrix())
+        return replace(self.design, analysis=analysis, synthesis=synthesis)
 
 
 def require_runnable(request: Request, target: Format, options: ExportOptions) -> None:
@@ -105,28 +116,15 @@ def render(
     form = _form(pair, sides, options.form)
     held = pair if target.holds_both_sides else replace(pair, synthesis=getattr(pair, options.side))
     _check(target, outline_of_pair(held if form != "bank" else pair, request), options.form)
-    quantization, remarks = options.quantization, Remarks()
+    quantization = options.quantization
     if quantization is None and target.integer_only:
         quantization = Quantization(DEFAULT_BITS)
-        remarks += Remarks(
-            (f"This format holds integers, so the taps have {DEFAULT_BITS} bits (--bits).",)
-        )
+    meter = context.meter if context else Meter(pair)
+    store = partial(_store, pair, sides, form, target)
+    stored = store(quantization)
+    written = stored.pair if quantization else pair
+    figures = meter.measure(written)
 
-    meter, taps = context.meter if context else Meter(pair), _taps(pair, sides, form, target)
-    stored = taps(quantization)
-    written = _with_banks(pair, stored.banks) if quantization else pair
-    figures, losses = meter.measure(written), tuple[str, ...]()
-    if quantization:
-        remarks += Remarks(_scale_notes(stored.scales, quantization.bits))
-        losses = lost_stopbands(
-            meter.measure(pair),
-            sides,
-            quantization.bits,
-            figures,
-            lambda bits: meter.measure(
-                _with_banks(pair, taps(Quantization(bits, rounding=quantization.rounding)).banks)
-            ),
-        )
     rate = options.sample_rate
     facts, convention = describe_pair(pair, stored.banks, form, quantization, stored.scales, rate)
     facts |= describe_figures(figures, context) | ({"sample_rate": rate} if rate else {})
@@ -137,11 +135,22 @@ def render(
         {"generator": GENERATOR, **({"name": name} if name else {}), **facts},
         path.stem,
         convention,
-        _with_banks(pair, stored.banks) if target.holds_both_sides else None,
-        is_users and not options.is_read_reversed,
+        stored.pair if target.holds_both_sides else None,
+        has_users_window=is_users and not options.is_read_reversed,
     )
     files = files_of(target, document, path, options.parts == "separate")
-    remarks += Remarks(losses, _idle_options(target, options, stored.values))
+
+    notes = losses = tuple[str, ...]()
+    if quantization:
+        notes = _scale_notes(stored.scales, quantization.bits, options.quantization is None)
+        losses = lost_stopbands(
+            meter.measure(pair),
+            figures,
+            sides,
+            quantization,
+            lambda q: meter.measure(store(q).pair),
+        )
+    remarks = Remarks(notes + losses, _idle_options(target, options, stored.values))
     remarks += broken_limits(context, figures) + target.review(document)
     preview = preview_of(target, document, files)
     return Rendered(files, written, figures, remarks.notes, remarks.cautions, losses, preview)
@@ -159,35 +168,38 @@ def _check(target: Format, outline: Outline, form: str) -> None:
         )
 
 
-def _taps(
-    pair: BankPair, sides: tuple[Side, ...], form: str, target: Format
-) -> Callable[[Quantization | None], _Stored]:
-    """The way from a quantization to what the file then holds."""
-    exact: dict[Side, Bank] = {side: getattr(pair, side) for side in sides}
+def _store(
+    pair: BankPair,
+    sides: tuple[Side, ...],
+    form: str,
+    target: Format,
+    quantization: Quantization | None,
+) -> _Stored:
+    banks: dict[Side, Bank] = {side: getattr(pair, side) for side in sides}
     if form == "bank":
-        exact = {side: FreeBank(bank.matrix()) for side, bank in exact.items()}
-
-    def stored(quantization: Quantization | None) -> _Stored:
-        banks, values = dict(exact), {side: bank.taps for side, bank in exact.items()}
-        scales: dict[Side, float] = {}
-        if quantization is None:
-            return _Stored(banks, values, scales)
-        for side, bank in exact.items():
+        banks = {side: FreeBank(bank.matrix()) for side, bank in banks.items()}
+    values = {side: bank.taps for side, bank in banks.items()}
+    scales: dict[Side, float] = {}
+    for side, bank in banks.items():
+        if quantization:
             filters = blocks_of(bank.taps, bank.channels).T if form == "polyphase" else bank.taps
-            integers, scale = quantize(bank.taps, target.scaled(filters, quantization))
-            banks[side] = bank.with_taps(integers / scale)
-            values[side] = banks[side].taps if target.floats_only else integers
-            scales |= {} if target.floats_only else {side: scale}
-        return _Stored(banks, values, scales)
-
-    return stored
+            values[side], scales[side] = quantize(bank.taps, target.scaled(filters, quantization))
+            banks[side] = bank.with_taps(values[side] / scales[side])
+    if target.floats_only:
+        values, scales = {side: bank.taps for side, bank in banks.items()}, {}
+    return _Stored(pair, banks, values, scales)
 
 
-def _scale_notes(scales: dict[Side, float], bits: int) -> tuple[str, ...]:
-    return tuple(
+def _scale_notes(scales: dict[Side, float], bits: int, is_default: bool) -> tuple[str, ...]:
+    if not scales:
+        return (
+            f"The taps are rounded to {bits} bits, but this engine computes in floating point.",
+        )
+    chosen = (f"This format holds integers, so the taps have {bits} bits (--bits).",) * is_default
+    return chosen + tuple(
         f"The {side} taps are the integers divided by {scale:.17g}."
         for side, scale in scales.items()
-    ) or (f"The taps are rounded to {bits} bits, but this engine computes in floating point.",)
+    )
 
 
 def _idle_options(
@@ -213,14 +225,6 @@ def _form(pair: BankPair, sides: tuple[Side, ...], form: str) -> str:
                 suggestion={"form": "bank"},
             )
     return form
-
-
-def _with_banks(pair: BankPair, banks: dict[Side, Bank]) -> BankPair:
-    analysis = banks.get("analysis", pair.analysis)
-    synthesis = banks.get("synthesis", pair.synthesis)
-    if isinstance(analysis, FreeBank):
-        synthesis = FreeBank(synthesis.matrix())
-    return replace(pair, analysis=analysis, synthesis=synthesis)
 
 
 def _arrays(target: Format, stored: _Stored, form: str) -> dict[str, Array]:

@@ -7,7 +7,7 @@ from ofbstudio.core.banks.pair import EXACT_DB
 from ofbstudio.core.base.errors import InputError
 from ofbstudio.core.designs.design import Context
 from ofbstudio.core.measures.figures import Figures
-from ofbstudio.core.measures.fixed_point import SWEEP_BITS, Side
+from ofbstudio.core.measures.fixed_point import SWEEP_BITS, Quantization, Side
 from ofbstudio.formats.content.content import Remarks
 
 _STOPBANDS: dict[Side, str] = {"analysis": "analysis_stopband_db", "synthesis": "stopband_db"}
@@ -30,9 +30,13 @@ def broken_limits(context: Context | None, figures: Figures) -> Remarks:
 
 
 def lost_stopbands(
-    before: Figures, sides: Iterable[Side], bits: int, after: Figures, at: Callable[[int], Figures]
+    before: Figures,
+    after: Figures,
+    sides: Iterable[Side],
+    quantization: Quantization,
+    at: Callable[[Quantization], Figures],
 ) -> tuple[str, ...]:
-    """A sentence if a stopband is ruined. ``at`` gives the figures at another word length."""
+    """A sentence if a stopband is ruined. ``at`` gives the figures of another quantization."""
 
     def loss(figures: Figures, side: Side) -> float:
         return float(getattr(figures, _STOPBANDS[side]) - getattr(before, _STOPBANDS[side]))
@@ -43,12 +47,12 @@ def lost_stopbands(
 
     def keeps(word: int) -> bool:
         try:
-            figures = at(word)
+            figures = at(Quantization(word, rounding=quantization.rounding))
         except InputError:
             return False
         return all(loss(figures, side) <= _KEPT_DB for side in ruined)
 
-    longer = range(bits + 1, SWEEP_BITS.stop)
+    longer = range(quantization.bits + 1, SWEEP_BITS.stop)
     enough = longer[bisect_left(longer, True, key=keeps) :]
     losses = " and ".join(
         f"the {side} stopband from {getattr(before, _STOPBANDS[side]):.1f} to "

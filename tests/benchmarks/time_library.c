@@ -62,6 +62,7 @@ int main(void)
 {
     void (*const ways[WAYS])(int) = {by_liquid, by_library, by_real_path};
     const int lags[WAYS] = {2 * PEER_DELAY, 2 * BANK_DELAY, BANK_DELAY};
+    const int floats[WAYS] = {2 * SAMPLES, 2 * SAMPLES, SAMPLES};
     double best[WAYS] = {INFINITY, INFINITY, INFINITY}, errors[WAYS];
     for (int n = 0; n < 2 * SAMPLES; n++)
         in[n] = (float)rand() / (float)RAND_MAX - 0.5f;
@@ -80,7 +81,7 @@ int main(void)
                 ways[way](n);
             best[way] = fmin(best[way], (nanoseconds() - start) / SAMPLES);
             if (round == 0)
-                errors[way] = error_db(lags[way], ways[way] == by_real_path ? SAMPLES : 2 * SAMPLES);
+                errors[way] = error_db(lags[way], floats[way]);
         }
     }
     for (int way = 0; way < WAYS; way++)

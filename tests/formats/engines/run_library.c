@@ -1,6 +1,6 @@
 /*
- * Passes signal.f32 through the C library in bank.c, as complex and then as real values. Writes each
- * frame's subbands and output, and prints the constants. It is valid C and C++.
+ * Passes signal.f32 through the C library in bank.c, as complex and then as real values. Writes
+ * each frame's subbands and output, and prints the constants. It is valid C and C++.
  */
 #include <math.h>
 #include <stdio.h>
@@ -14,7 +14,8 @@ void bank_fft(float *values, int size)
     double *sums = (double *)calloc(2 * (size_t)size, sizeof *sums);
     for (int k = 0; k < size; k++) {
         for (int n = 0; n < size; n++) {
-            double angle = -2 * acos(-1.0) * n * k / size, re = values[2 * n], im = values[2 * n + 1];
+            double angle = -2 * acos(-1.0) * n * k / size;
+            double re = values[2 * n], im = values[2 * n + 1];
             sums[2 * k] += re * cos(angle) - im * sin(angle);
             sums[2 * k + 1] += re * sin(angle) + im * cos(angle);
         }

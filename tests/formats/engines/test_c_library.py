@@ -63,14 +63,15 @@ def test_it_follows_the_design_under_the_sanitizers(case, tmp_path):
     assert bool(real_sizes) == (case != "complex prototypes")
 
 
-def test_as_cpp_it_gives_the_reported_error_at_its_stated_delay(tmp_path):
-    design = ofbstudio.design("low-delay-audio")
+@pytest.mark.parametrize(("example", "real"), [("low-delay-audio", [64, 128]), ("pqmf-4", [4, 4])])
+def test_as_cpp_it_gives_the_reported_error_at_its_stated_delay(example, real, tmp_path):
+    design = ofbstudio.design(example)
     ofbstudio.export(design, tmp_path / "bank.c", format="c-library")
     delay, output, real_sizes = check_library(design.pair, tmp_path, AS_CPP)
     assert_reaches(
         design.error_db, output[delay:], FLOATS.view(np.complex64)[: len(output) - delay]
     )
-    assert (delay, real_sizes) == (design.delay - design.decimation + 1, [64, 128])
+    assert (delay, real_sizes) == (design.delay - design.decimation + 1, real)
 
 
 @pytest.mark.parametrize("modulation", ["dft", "mclt"])

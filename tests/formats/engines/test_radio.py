@@ -31,6 +31,7 @@ SIZES = [
     (16, 96, 64, 72, -40),
     (64, 512, 512, 511, -60),
 ]
+PAIR = {"analysis_length": 40, "length": 33, "delay": 21, "max_error": -55}
 SIGNAL = noise(2**14, is_complex=True).astype(np.complex64)
 
 
@@ -49,7 +50,7 @@ def designs():
             name=AWKWARD_NAME,
         )
         for channels, analysis_length, length, delay, max_error in SIZES
-    ]
+    ] + [ofbstudio.design("dft", channels=8, decimation=4, optimize="both", **PAIR)]
 
 
 def assert_follows_the_design(design, delay, subbands, output):
@@ -85,7 +86,7 @@ def test_gnu_radio_runs_the_blocks_and_loads_the_taps(home):
         ofbstudio.export(design, home / f"bank{number}.py", format="gnuradio-bank")
     ofbstudio.export(designs()[2], home / "bank.taps")
     SIGNAL.tofile(home / "signal.c64")
-    printed = run(*gnu_radio_python(), HERE / "run_gnuradio.py", str(len(SIZES)), folder=home)
+    printed = run(*gnu_radio_python(), HERE / "run_gnuradio.py", str(len(designs())), folder=home)
     assert reported_error(printed) == pytest.approx(designs()[2].error_db, abs=0.3)
     for number, design in enumerate(designs()):
         with np.load(home / f"result{number}.npz") as result:
@@ -110,7 +111,7 @@ def test_liquid_runs_the_header(tmp_path):
         missing("liquid-dsp")
     for number, design in enumerate(designs()):
         ofbstudio.export(design, tmp_path / f"bank{number}.h", format="liquid")
-    cases = range(len(SIZES))
+    cases = range(len(designs()))
     (tmp_path / "banks.h").write_text(
         "".join(f'#include "bank{number}.h"\n' * 2 for number in cases)
         + "#define EACH_BANK(RUN) "
