@@ -12,12 +12,13 @@ from ofbstudio.formats.codecs import (
     gnuradio,
     hdf5,
     json_file,
-    literals,
     mat,
     mif,
     numpy_files,
     octave_text,
+    raw_binary,
     readmemh,
+    sound_file,
     xlsx,
 )
 from ofbstudio.formats.content.coefficients import (
@@ -30,6 +31,8 @@ from ofbstudio.formats.content.reshaping import reshape, reshaped
 from ofbstudio.formats.content.stamp import read_stamp
 from ofbstudio.formats.disk.archive import open_zip
 from ofbstudio.formats.disk.file_bytes import load_bytes, require_size
+from ofbstudio.formats.source_code import source_file
+from ofbstudio.formats.source_code.languages import BY_SUFFIX
 from ofbstudio.formats.text.arrangement import Grid
 from ofbstudio.formats.text.decoding import decode, normalize
 from ofbstudio.formats.text.words import decimal_words
@@ -49,7 +52,9 @@ __all__ = [
 READABLE_SUFFIXES: tuple[str, ...] = (
     *(".csv", ".tsv", ".txt", ".dat", ".xlsx", ".json", ".npy", ".npz", ".mat", ".h5", ".hdf5"),
     *(".fcf", ".coe", ".mif", ".taps", *readmemh.SUFFIXES),
-    *(".c", ".h", ".cpp", ".hpp", ".py", ".m"),
+    *BY_SUFFIX,
+    *sound_file.SUFFIXES,
+    *raw_binary.SUFFIXES,
 )
 
 _BY_CONTENT = ReadOptions()
@@ -57,6 +62,7 @@ _TOO_LARGE = "Save only the taps, as .npy."
 _HEAD_CHARACTERS = 20_000
 # Text copied from a chat or a README comes between these.
 _CODE_FENCE = re.compile(r"^```\w* *$", re.MULTILINE)
+_WORDS_AS_TEXT = re.compile(r"[\dA-Fa-f_]{2}(?:[\s,;\")}uUlL]|\Z)")
 _SIGNED_FORMATS = (
     (json_file.SIGNATURE, json_file.read),
     (octave_text.SIGNATURE, octave_text.read),
@@ -107,7 +113,14 @@ def _read_file(path: Path, options: ReadOptions) -> Coefficients:
         return hdf5.read(data, options)
     if mat.is_version_5(data) or mat.is_version_4(data, suffix):
         return mat.read(data, options)
+    if sound_file.recognizes(data):
+        return sound_file.read(data, options)
     text = decode(data)
+    # A few raw values can pass for text by chance. With a type, only hex words are text.
+    if text is None or (
+        options.dtype and data and not _WORDS_AS_TEXT.search(text[:_HEAD_CHARACTERS])
+    ):
+        return raw_binary.read(data, options)
     del data
     return _parse(normalize(text), options, suffix)
 
@@ -117,14 +130,16 @@ def _parse(text: str, options: ReadOptions, suffix: str) -> Coefficients:
         raise InputError("Line 1, column 1: there are no numbers to read; the file is empty.")
     if "```" in text:
         text = _CODE_FENCE.sub("", text)
-    text = literals.bracketed(text)
     facts = read_stamp(text)
     head = text[:_HEAD_CHARACTERS]
-    for signature, read in _SIGNED_FORMATS:
-        if signature.search(head):
-            return read(text, options, facts)
-    if literals.recognizes(text):
-        return literals.read(text, options, facts)
+    signed = next((read for signature, read in _SIGNED_FORMATS if signature.search(head)), None)
+    if signed and (suffix not in BY_SUFFIX or signed in (json_file.read, octave_text.read)):
+        return signed(text, options, facts)
+    # A program may well quote one of the other signatures.
+    if found := source_file.read(text, options, facts, suffix, insists=not signed):
+        return found
+    if signed:
+        return signed(text, options, facts)
     if readmemh.recognizes(text, suffix, options, facts):
         return readmemh.read(text, options, facts, suffix)
     return delimited.read(text, options, facts)

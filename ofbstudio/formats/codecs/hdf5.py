@@ -1,4 +1,4 @@
-"""MATLAB's version 7.3 files, and plain HDF5."""
+"""MATLAB's version 7.3 files, those of Octave's save -hdf5, and plain HDF5."""
 
 import io
 import math
@@ -17,12 +17,14 @@ from ofbstudio.formats.disk.archive import (
 )
 
 _MAGIC = b"\x89HDF\r\n\x1a\n"
-_MATLAB_HEADER_BYTES = 512
+_SMALLEST_USER_BLOCK = 512
 _NUMERIC_CLASSES = (b"double", b"single", b"int", b"uint", b"cell", b"struct")
 
 
 def recognizes(data: bytes) -> bool:
-    return data.startswith(_MAGIC) or data.startswith(_MAGIC, _MATLAB_HEADER_BYTES)
+    """A block for the user, such as MATLAB's header, may come first. Its size is a power of two."""
+    blocks = (_SMALLEST_USER_BLOCK << doubling for doubling in range(len(data).bit_length()))
+    return any(data.startswith(_MAGIC, offset) for offset in (0, *blocks))
 
 
 def read(data: bytes, options: ReadOptions) -> Coefficients:
@@ -51,6 +53,8 @@ class _Walk:
             raise InputError(f"The file holds over {MAX_MEMBERS:,} items. Save only the taps.")
         if self._is_matlab and not self._is_numeric(item):
             return None
+        if isinstance(item, h5py.Group) and "OCTAVE_NEW_FORMAT" in item.attrs:
+            return self._of_octave(item)
         if isinstance(item, h5py.Group):
             return {
                 name: self.node(item[name])
@@ -65,6 +69,25 @@ class _Walk:
         if h5py.check_ref_dtype(item.dtype) is h5py.Reference:
             return [self.node(self._file[reference]) for reference in self._load(item).ravel()]
         return self._array(item)
+
+    def _of_octave(self, variable: Any) -> Any:
+        """Octave keeps a type beside each value, and stores arrays a column at a time."""
+        import h5py
+
+        links = [variable.get(name, getlink=True) for name in ("type", "value")]
+        if not all(isinstance(link, h5py.HardLink) for link in links):
+            return None
+        kind, stored = variable["type"], variable["value"]
+        if kind.shape != () or kind.external or "OCTAVE_EMPTY_MATRIX" in stored.attrs:
+            return None
+        name = bytes(self._load(kind)).decode(errors="replace")
+        if any(word in name for word in ("string", "bool", "sparse", "function", "range")):
+            return None
+        value = self.node(stored)
+        if name.startswith("cell") and isinstance(value, dict):
+            # The members are named _0, _1 and so on, with as many digits as the last.
+            return [value[key] for key in sorted(value) if key.startswith("_")]
+        return value.T if isinstance(value, np.ndarray) else value
 
     @staticmethod
     def _is_numeric(item: Any) -> bool:

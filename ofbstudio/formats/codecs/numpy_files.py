@@ -9,7 +9,7 @@ import numpy as np
 from numpy.lib import format as npy_format
 
 from ofbstudio.core.base.errors import InputError
-from ofbstudio.formats.codecs.variables import read_tree
+from ofbstudio.formats.codecs.variables import Unreadable, read_tree
 from ofbstudio.formats.content.coefficients import Coefficients, ReadOptions
 from ofbstudio.formats.content.content import Content
 from ofbstudio.formats.disk import archive
@@ -36,14 +36,17 @@ def read_npz(members: ZipFile, options: ReadOptions) -> Coefficients:
         raise InputError(
             "The archive is neither a .npz nor a .xlsx file. Unpack it, or save as CSV."
         )
-    # A chosen array is read alone, so that an object array beside it does no harm.
+    # A chosen array is read alone, so that a damaged or huge one beside it does no harm.
     if "generator.npy" not in names and f"{options.variable}.npy" in names:
         names = [f"{options.variable}.npy"]
-    tree = {}
+    tree: dict[str, object] = {}
     with archive.refusing_damage("archive"):
         for name in names:
             with members.open(name) as stream:
-                tree[name.removesuffix(".npy")] = archive.read_npy(stream)
+                try:
+                    tree[name.removesuffix(".npy")] = archive.read_npy(stream)
+                except archive.NotNumbersError as refusal:
+                    tree[name.removesuffix(".npy")] = Unreadable(refusal)
         return read_tree(tree, options)
 
 

@@ -18,6 +18,10 @@ from ofbstudio.core.base.limits import MAX_FILE_BYTES, MAX_VALUES, require_at_mo
 MAX_MEMBERS = 10_000
 
 
+class NotNumbersError(InputError):
+    """An array is sound, but holds objects or records."""
+
+
 def require_values(count: int) -> None:
     require_at_most(
         count, MAX_VALUES, "The number of values", "Save only the prototype, or fewer filters."
@@ -71,12 +75,12 @@ def read_npy(stream: IO[bytes]) -> Array:
         else:
             shape, fortran_order, dtype = npy_format.read_array_header_2_0(stream)
         if dtype.hasobject:
-            raise InputError(
+            raise NotNumbersError(
                 "The file holds an object array, which is unsafe to load. "
                 "Save the taps as an array of numbers."
             )
         if dtype.kind not in "biufcSU":
-            raise InputError(f"The array's type is {dtype}. Save the taps as plain numbers.")
+            raise NotNumbersError(f"The array's type is {dtype}. Save the taps as plain numbers.")
         if min(shape, default=0) < 0:
             raise ValueError("negative size")
         count = math.prod(shape)

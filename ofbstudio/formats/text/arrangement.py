@@ -14,6 +14,7 @@ from ofbstudio.formats.content.coefficients import (
 )
 from ofbstudio.formats.content.stamp import Facts, stated_count, stated_number
 from ofbstudio.formats.disk.archive import require_values
+from ofbstudio.formats.text.float_words import ask_type, could_be_floats, typed_words
 from ofbstudio.formats.text.previews import choice_of
 
 
@@ -34,6 +35,7 @@ class Grid:
     wrapped: bool = False
     by_rows: bool = False
     bits: int | None = None
+    cautions: tuple[str, ...] = ()
 
 
 def stack_rows(values: Array, widths: Sequence[int] | Array) -> Grid:
@@ -81,6 +83,7 @@ def arrange(table: Grid, options: ReadOptions, facts: Facts) -> Coefficients:
     if facts:
         table = _restore(table, facts, options)
     else:
+        table = _typed(table, options)
         if options.layout or not table.by_rows:
             table = _orient(table, options.layout or _evident_layout(table))
         rows, columns = np.atleast_2d(table.values).shape
@@ -110,7 +113,21 @@ def arrange(table: Grid, options: ReadOptions, facts: Facts) -> Coefficients:
         notes=notes,
         bits=table.bits or stated_count(facts, "bits") or None,
         scale=scale,
+        cautions=table.cautions,
     )
+
+
+def _typed(table: Grid, options: ReadOptions) -> Grid:
+    """Words as the type that the options name. Without one, they must not pass for floats."""
+    if table.bits and options.dtype and table.values.dtype.kind == "i":
+        values = typed_words(table.values, table.bits, options.dtype)
+        notes = [note for note in table.notes if "--width" not in note]
+        notes.append(f"Read the words as {options.dtype}.")
+        bits = table.bits if values is table.values else None
+        return replace(table, values=numeric_table(values).values, notes=tuple(notes), bits=bits)
+    if table.bits and not options.width and could_be_floats(table.values, table.bits):
+        raise ask_type(table.values, table.bits)
+    return table
 
 
 def _restore(table: Grid, facts: Facts, options: ReadOptions) -> Grid:

@@ -3,8 +3,6 @@
 import codecs
 import re
 
-from ofbstudio.core.base.errors import InputError
-
 # UTF-32 goes first, because its little-endian mark starts with that of UTF-16.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -28,21 +26,25 @@ _DIGIT_GROUP_SPACE = re.compile(r"[\u00a0\u2009\u202f](?<=\d.)(?=\d{3}(?!\d))")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 
 
-def decode(data: bytes) -> str:
-    """Numbers are ASCII in every legacy code page, so a wrong guess garbles only the titles."""
+def decode(data: bytes) -> str | None:
+    """None if the bytes are not text.
+
+    Numbers are ASCII in every legacy code page, so a wrong guess garbles only the titles.
+    """
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    start = data[:2000]
+    start, is_vouched_for = data[:2000], encoding is not None
     if encoding is None and start.count(0) > len(start) // 4:
         encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
     try:
         text = data.decode(encoding or "utf-8")
+        is_vouched_for = is_vouched_for or encoding is None
     except UnicodeDecodeError:
         text = data.decode(encoding or "cp1252", errors="replace")
-    if _CONTROL.search(text[:2000].rstrip("\x00")):
-        raise InputError(
-            "The file is neither text nor a .npy, .npz, .mat or .xlsx file. Save the taps as CSV."
-        )
-    return text
+    head = text[:2000].rstrip("\x00")
+    # Without a mark or valid UTF-8 to vouch for it, text must be mostly ASCII and hold a digit.
+    is_mostly_ascii = 3 * len(head.encode("ascii", "ignore")) > len(head)
+    is_legible = is_vouched_for or (is_mostly_ascii and bool(re.search("[0-9]", text)))
+    return text if is_legible and not _CONTROL.search(head) else None
 
 
 def normalize(text: str) -> str:

@@ -20,10 +20,10 @@ def choice_of(value: str | int, label: str, values: Array) -> Choice:
     return Choice(value, label, preview(values), thumbnail, values.shape)
 
 
-def attempted_choice(value: str, label: str, read: Callable[[], Array]) -> Choice:
+def attempted_choice(value: str, label: str, read: Callable[..., Array], *given: object) -> Choice:
     """A reading that may be refused, or lead to a question whose first answer then stands in."""
     try:
-        return choice_of(value, label, read())
+        return choice_of(value, label, read(*given))
     except AmbiguousFileError as question:
         first = question.choices[0]
         return Choice(value, label, first.preview, first.values, first.shape)

@@ -10,6 +10,7 @@ from ofbstudio.core.base.arrays import Array
 from ofbstudio.core.base.errors import InputError
 from ofbstudio.formats.content.coefficients import AmbiguousFileError
 from ofbstudio.formats.text.arrangement import Grid
+from ofbstudio.formats.text.float_words import could_be_floats
 from ofbstudio.formats.text.numerals import Locator, quoted
 from ofbstudio.formats.text.previews import choice_of
 
@@ -70,7 +71,7 @@ def read_words(tokens: Sequence[str], radix: int, width: int | None, locate: Loc
         # 3ffff is -1 in 18 bits and a large number in 20. Taps are smooth, so a reading that
         # is rougher than the plain one is not worth a question.
         narrow = signed(words, used, locate)
-        if _roughness(narrow) < _roughness(values):
+        if is_smoother(narrow, values, 1) and not could_be_floats(values, width):
             raise ask_width({used: narrow, width: values})
     note = f"Read the words as {width}-bit two's complement (--width)."
     return Grid(values, (note,), bits=width)
@@ -91,13 +92,17 @@ def decimal_words(table: Grid, width: int | None) -> Grid:
         if width:
             note = f"Read the values as {width}-bit two's complement."
             return replace(table, values=wrapped, notes=(*table.notes, note), bits=width)
-        if _roughness(wrapped) < _CLEARLY_SMOOTHER * _roughness(values):
+        if is_smoother(wrapped, values, _CLEARLY_SMOOTHER):
             raise ask_width({used: wrapped, used + 1: values})
     return table
 
 
+def is_smoother(values: Array, other: Array, ratio: float) -> bool:
+    return _roughness(values) < ratio * _roughness(other)
+
+
 def _roughness(values: Array) -> float:
-    return float(np.abs(np.diff(values.astype(np.float64), prepend=0, append=0)).sum())
+    return float(np.abs(np.diff(values.ravel().real.astype(np.float64), prepend=0, append=0)).sum())
 
 
 def ask_width(readings: dict[int, Array]) -> AmbiguousFileError:

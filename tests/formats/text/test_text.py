@@ -195,18 +195,14 @@ REFUSALS = [
     ("0,5;0,25;0.5", "Line 1, column 3: '0.5'"),
     ("h =\n 1.0e-03 *\n 0.5 0.25 0.1", "Line 2"),
     ("h = [1 2\n 3 NaN];", "Line 2, column 4"),
-    ("h = [1 2 1]/4;", "formula"),
-    ("h = 0.5 * [1 2 1];", "formula"),
     ("h = fliplr([1 2 3]);", "formula"),
     ("low = 0.5, 1, 2\nhigh = 0.25, 3, 4", "Line 1, column 1"),
-    ("h = [1 - 2];", "Line 1, column 8"),
     ("h = [1, 2", "never closed"),
     ("[1, 2, 3]\n[4, 5, 6]", "Line 2, column 1"),
     ("[1 2 3 ... 7 8 9]", "Line 1, column 8"),
     (str(noise(2000) * 1e-7), "left out"),
     (str(noise((50, 50))), "left out"),
     (str(noise((2000, 2))), "left out"),
-    ("int h[] = {1,\n#if A\n2\n#else\n3\n#endif\n};", "Line 2, column 1"),
     ("int h[] = {1,, 2};", "missing"),
     ('{"h": [1, null, 3]}', "Item 2 of h"),
     ('{"h": [[1, 2, 3], [1, NaN, 3]]}', r"Item 2 of h\(2\)"),
@@ -286,9 +282,3 @@ def test_a_square_table_has_one_filter_a_row_and_says_so():
     read = parse_text("1.5,2,3\n6,5,4\n9,7,8\n")
     assert read.values[0].tolist() == [1.5, 2, 3]
     assert "one a row" in read.notes[-1]
-
-
-def test_an_octal_literal_in_c_is_not_taken_for_decimal():
-    with pytest.raises(InputError, match="010 as octal"):
-        parse_text("int taps[] = {1, 010, 3};")
-    assert parse_text("double taps[] = {1e-010, 0.010, 007};").values.tolist() == [1e-10, 0.01, 7]

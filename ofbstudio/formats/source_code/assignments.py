@@ -1,0 +1,142 @@
+"""Tables that are written a value at a time: by index, by case, or as numbered constants."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ofbstudio.formats.source_code.declarations import Declaration
+from ofbstudio.formats.source_code.directives import Directives
+from ofbstudio.formats.source_code.expressions import Scope
+from ofbstudio.formats.source_code.languages import MATLAB, VERILOG, VHDL
+from ofbstudio.formats.source_code.lists import Shapes, is_default
+from ofbstudio.formats.source_code.tokens import Node, Nodes, last_index, leaves, split
+
+_NUMBERED = re.compile(r"(.*\D)(\d{1,6})")
+
+
+class Entry(NamedTuple):
+    """``address`` is empty for the value of every index that has none of its own."""
+
+    address: tuple[int, ...]
+    value: Nodes
+
+
+@dataclass(frozen=True)
+class Run:
+    """Assignments that fill one table. ``first`` is its lowest index, where that is fixed."""
+
+    name: str
+    entries: list[Entry]
+    first: int | None
+    types: tuple[str, ...]
+
+
+class Assignments:
+    def __init__(self, scope: Scope, shapes: Shapes) -> None:
+        self._scope, self._shapes, self._language = scope, shapes, scope.language
+        self._runs: dict[tuple[str, str], Run] = {}
+        self._selected = ""
+
+    def add(self, target: Declaration, left: Nodes, right: Nodes) -> None:
+        if self._language is VERILOG and right[0].text == "#" and right[2:]:
+            right = right[2:]  # a delay
+        if self._language.is_hardware and self._add_choices(target, left, right):
+            return
+        is_declared = self._language is VHDL and last_index(left, ("constant", "signal")) >= 0
+        if target.brackets and not is_declared:
+            indices = [piece for each in target.brackets for piece in split(each.items, ",")]
+            first = None if self._language.is_hardware else int(self._language is MATLAB)
+            self._add(target.name, "index", indices, right, first)
+            return
+        match = _NUMBERED.fullmatch(target.name) if self._language.is_hardware else None
+        if match and self._shapes.is_numeric(right):
+            run = self._run(match[1].rstrip("_"), "number", None, target.types)
+            run.entries.append(Entry((int(match[2]),), right))
+
+    def add_choice(self, clause: Nodes) -> None:
+        """A further `value when label` of VHDL's `with ... select`."""
+        at = last_index(clause, ("when",))
+        if self._selected and at > 0:
+            self._add_labelled(self._selected, clause[at + 1 :], clause[:at])
+        else:
+            self._selected = ""
+
+    def _add_choices(self, target: Declaration, left: Nodes, right: Nodes) -> bool:
+        """The forms of a ROM in which an address selects the value."""
+        self._selected = target.name if last_index(left, ("select",)) >= 0 else ""
+        if self._selected:
+            self.add_choice(right)
+            return True
+        is_vhdl = self._language is VHDL
+        asks, otherwise = ("when", "else") if is_vhdl else ("?", ":")
+        if last_index(right, (asks,)) >= 0:
+            for piece in split(right, (otherwise, otherwise.upper())):
+                at = last_index(piece, (asks,))
+                condition, value = piece[:at], piece[at + 1 :]
+                if is_vhdl and at >= 0:
+                    condition, value = value, condition
+                label = _compared(condition) if at >= 0 else None
+                self._add_labelled(target.name, label, value)
+            return True
+        mark = last_index(left, ("=>" if is_vhdl else ":",))
+        if mark < 1 or target.brackets:
+            return False
+        start = last_index(left[:mark], ("when",)) + 1 if is_vhdl else mark - 1
+        self._add_labelled(target.name, left[start:mark], right)
+        return True
+
+    def _add_labelled(self, name: str, label: Nodes | None, value: Nodes) -> None:
+        if label is None or is_default(label):
+            if value and (name, "case") in self._runs:
+                self._runs[name, "case"].entries.append(Entry((), value))
+            return
+        for choice in split(label, "|"):
+            self._add(name, "case", [choice], value, None)
+
+    def _add(
+        self, name: str, form: str, indices: list[Nodes], value: Nodes, first: int | None
+    ) -> None:
+        index = tuple(map(self._address, indices))
+        if value and len(index) <= 2 and min(index) >= 0:
+            self._run(name, form, first).entries.append(Entry(index, value))
+
+    def _address(self, items: Nodes) -> int:
+        """A signed word that labels a case counts from zero all the same."""
+        if len(items) == 1 and "'" in items[0].text:
+            token = items[0]
+            items = [
+                Node(token.kind, token.text.lower().replace("'s", "'"), token.start, token.end)
+            ]
+        address = self._scope.whole(items)
+        return -1 if address is None else address
+
+    def _run(self, name: str, form: str, first: int | None, types: tuple[str, ...] = ()) -> Run:
+        if (name, form) not in self._runs:
+            self._runs[name, form] = Run(name, [], first, types)
+        return self._runs[name, form]
+
+    def runs(self, directives: Directives) -> Iterator[Run]:
+        """An index that comes again starts another table, unless a condition sets it apart."""
+        for (_, form), whole in self._runs.items():
+            pieces: list[list[Entry]] = [[]]
+            seen: set[tuple[tuple[int, ...], str]] = set()
+            for entry in whole.entries:
+                key = entry.address, directives.label_at(entry.value[0].start)
+                if key in seen:
+                    pieces.append([])
+                    seen.clear()
+                seen.add(key)
+                pieces[-1].append(entry)
+            for entries in pieces:
+                values = [value for index, value in entries if index]
+                numeric = sum(map(self._shapes.is_numeric, values[:50]))
+                if len(values) > (3 if form == "number" else 1) and 2 * numeric > len(values[:50]):
+                    yield Run(whole.name, entries, whole.first, whole.types)
+
+
+def _compared(condition: Nodes) -> Nodes:
+    """The 3 of `address = 3`, and nothing for any other condition."""
+    tokens = list(leaves(condition))
+    marks = [token.text for token in tokens if token.kind == "mark"]
+    return tokens[-1:] if marks in (["="], ["=="]) else ()

@@ -1,0 +1,111 @@
+"""The name, the type and the sizes in what stands to the left of a table."""
+
+import re
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ofbstudio.formats.source_code.expressions import Scope, is_conversion
+from ofbstudio.formats.source_code.languages import GO, MATLAB, PYTHON, VHDL, C, Language
+from ofbstudio.formats.source_code.tokens import Nodes, last_index, leaves, split
+
+_ATTRIBUTE = re.compile(r"__\w+|alignas|_Alignas|PROGMEM|\w*ALIGN\w*|\w+_ATTR")
+_CONTROL = {"if", "elif", "else", "for", "while", "try", "with", "case", "default", "def"}
+
+
+@dataclass(frozen=True)
+class Declaration:
+    """``brackets`` follow the name: sizes in a declaration, and indices in an assignment."""
+
+    name: str = ""
+    types: tuple[str, ...] = ()
+    brackets: Nodes = ()
+
+
+class Extent(NamedTuple):
+    first: int
+    size: int
+    descends: bool = False
+
+
+def declared(items: Nodes, language: Language) -> Declaration:
+    colon = last_index(items, ":") if language.type_follows_name else -1
+    if colon > 0 and (language is VHDL or not _follows_control(items)):
+        type_items = items[colon + 1 :]
+        named = _last_name(items[:colon], language)
+        # In VHDL a label stands before a colon too, with an index after the name that follows.
+        if named.name and not (language is VHDL and _is_statement(items, colon)):
+            brackets = [item for item in type_items if item.text == "(" and language is VHDL]
+            inside = [inner for item in type_items if item.text == "[" for inner in item.items]
+            return Declaration(named.name, _names([*type_items, *inside]), brackets)
+    if language is GO and (start := last_index(items, ("var",)) + 1) and items[start:]:
+        return Declaration(items[start].text, _names(items[start + 1 :]))
+    return _last_name(items, language)
+
+
+def _follows_control(items: Nodes) -> bool:
+    return items[0].text in _CONTROL
+
+
+def _is_statement(items: Nodes, colon: int) -> bool:
+    return last_index(items[colon:], ("begin", "then", "=>", "loop", "select", "generate")) >= 0
+
+
+def _names(items: Nodes) -> tuple[str, ...]:
+    return tuple(leaf.text for leaf in leaves(items) if leaf.kind == "name")
+
+
+def _last_name(items: Nodes, language: Language) -> Declaration:
+    index_marks = "({" if language is MATLAB else "(" if language is VHDL else "["
+    end = len(items)
+    if language is C:
+        end = _without_attributes(items)
+    last = end
+    while last and items[last - 1].is_bracket and items[last - 1].text in index_marks:
+        last -= 1
+    if not last:
+        return Declaration()
+    node, brackets = items[last - 1], items[last:end]
+    if node.text == "(":
+        start = last - 1 - (last > 1 and items[last - 2].kind == "name")
+        return Declaration(_made_name(items[start:last]), _names(items[:last]), brackets)
+    if node.kind != "name":
+        return Declaration()
+    if language is PYTHON and brackets and brackets[0].items[:1]:
+        brackets = brackets[:2]
+    return Declaration(node.text, _names(items[: last - 1]), brackets)
+
+
+def _without_attributes(items: Nodes) -> int:
+    """Where a C declarator ends: section and alignment words may follow it."""
+    bracket = last_index(items, "[")
+    if bracket > 0 and not is_conversion(items[bracket - 1].text):
+        return bracket + 1
+    end = len(items)
+    while end > 2 and _ATTRIBUTE.fullmatch(items[end - 1 - (items[end - 1].text == "(")].text):
+        end -= 1 + (items[end - 1].text == "(")
+    return end
+
+
+def _made_name(items: Nodes) -> str:
+    """The name in (*name), DECLARE(16, float, name) or JOIN(prefix_, name)."""
+    if items[-1].text != "(":
+        return next((item.text for item in reversed(items) if item.kind == "name"), "")
+    arguments = [argument for argument in split(items[-1].items, ",") if argument]
+    is_declarer = re.search("ALIGN|DECL|TABLE", items[0].text.upper())
+    if not is_declarer and all(len(argument) == 1 for argument in arguments):
+        words = [argument[0].text for argument in arguments]
+        return re.sub("(?<=.)__+(?=.)", "_", "_".join(words))
+    names = [name for name in map(_made_name, arguments) if name and not is_conversion(name)]
+    return names[-1] if names else ""
+
+
+def extent(items: Nodes, scope: Scope) -> Extent | None:
+    """The indices that a size or a range such as 0 to 7 stands for, if the file settles them."""
+    cut = last_index(items, ("to", "downto", ":", "..."))
+    if cut < 0:
+        size = scope.whole(items)
+        return None if size is None or size < 0 else Extent(0, size)
+    left, right = scope.whole(items[:cut]), scope.whole(items[cut + 1 :])
+    if left is None or right is None:
+        return None
+    return Extent(min(left, right), abs(right - left) + 1, left > right)

@@ -1,0 +1,241 @@
+"""The preprocessor's lines: what they define, and the branches that they leave open."""
+
+import re
+from bisect import bisect_left
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from itertools import product
+from math import prod
+from typing import TypeAlias
+
+from ofbstudio.formats.source_code.comments import blanked
+from ofbstudio.formats.source_code.expressions import Definition, Scope
+from ofbstudio.formats.source_code.tokens import MAX_NESTING, Node, NotUnderstoodError, parse
+
+Span: TypeAlias = tuple[int, int]
+
+MAX_VARIANTS = 32
+_DIRECTIVES = {
+    "#": re.compile(r"^[ \t]*+#[ \t]*+(\w*+)(.*)", re.MULTILINE),
+    "`": re.compile(
+        r"`(ifn?def|elsif|else|endif|undef|define|include|timescale)\b"
+        r"((?:(?<=def)|(?<=elsif))[ \t]++\w++|(?<=else)|(?<=endif)|.*)"
+    ),
+}
+_DEFINITION = re.compile(r"\s*+(\w++)(?:\(([^)]*+)\))?")
+_DEFINED = re.compile(r"\bdefined\b\s*+\(?\s*+(\w++)\s*+\)?")
+_GUARDED = re.compile(r"\s*+[#`]\s*+define\s++(\w++)")
+
+
+@dataclass
+class _Conditional:
+    """The branches that the file does not rule out, each by a label such as WIDE or not-WIDE."""
+
+    branches: dict[str, Span] = field(default_factory=dict)
+    label: str = ""
+    start: int = 0
+    is_dead: bool = False
+    takes_turns: bool = False
+    is_settled: bool = False  # an earlier branch is certain, or this is inside a dead one
+
+
+@dataclass(frozen=True)
+class Variant:
+    """One way through some conditionals, and the text that it leaves out."""
+
+    label: str
+    omitted: tuple[Span, ...]
+
+
+def without(code: str, spans: Iterable[Span], start: int = 0) -> str:
+    """``start`` is where the code stands in the text that the spans refer to."""
+    pieces, done = [], 0
+    for first, last in sorted(spans):
+        first, last = max(first - start, done), min(last - start, len(code))
+        if first < last:
+            pieces += [code[done:first], blanked(code[first:last])]
+            done = last
+    return "".join([*pieces, code[done:]])
+
+
+class Directives:
+    """``code`` is without them and their dead branches. Their macros go into the scope."""
+
+    def __init__(self, code: str, scope: Scope) -> None:
+        self.code = code
+        self._scope = scope
+        self._open: list[_Conditional] = []
+        self._certain: set[str] = set()
+        self._removed: list[Span] = []
+        # For each line of a conditional: where it is, and the label that holds after it.
+        self._offsets: list[int] = []
+        self._lines: list[tuple[_Conditional, str]] = []
+        scope.condition_at = self.label_at
+        if pattern := _DIRECTIVES.get(scope.language.directive):
+            for match in pattern.finditer(code):
+                self._read(match)
+        self.code = without(code, self._removed)
+
+    def label_at(self, offset: int) -> str:
+        index = bisect_left(self._offsets, offset)
+        return self._lines[index - 1][1] if index else ""
+
+    def variants(self, start: int, end: int) -> list[Variant]:
+        """Each way through the conditionals in that span. Equal conditions go together."""
+        lines = self._lines[bisect_left(self._offsets, start) : bisect_left(self._offsets, end)]
+        alike: dict[frozenset[str], list[_Conditional]] = {}
+        for conditional in {id(each): each for each, _ in lines}.values():
+            if self._holds_code(conditional) and not conditional.takes_turns:
+                alike.setdefault(frozenset(conditional.branches), []).append(conditional)
+        groups = list(alike.values())
+        if prod(len(group[0].branches) for group in groups) > MAX_VARIANTS:
+            raise NotUnderstoodError(
+                start, f"the table's conditions allow more than {MAX_VARIANTS} readings."
+            )
+        return [
+            Variant("+".join(labels), _apart(_omitted(groups, labels)))
+            for labels in product(*(group[0].branches for group in groups))
+        ]
+
+    def whole_readings(self) -> list[tuple[Span, ...]]:
+        """What to leave out for each pass over the file.
+
+        Branches that each open or close a table cannot stand side by side, so they take turns.
+        """
+        rivals = []
+        for conditional in {id(each): each for each, _ in self._lines}.values():
+            spans = [span for span in conditional.branches.values() if span[0] < span[1]]
+            if len(spans) > 1 and all(map(self._is_fragment, spans)):
+                conditional.takes_turns = True
+                rivals.append(spans)
+        passes = min(max(map(len, rivals), default=1), 4)
+        return [
+            tuple(
+                span
+                for spans in rivals
+                for index, span in enumerate(spans)
+                if index != min(turn, len(spans) - 1)
+            )
+            for turn in range(passes)
+        ]
+
+    def _is_fragment(self, span: Span) -> bool:
+        piece = self.code[span[0] : span[1]].strip()
+        is_balanced = all(piece.count(pair[0]) == piece.count(pair[1]) for pair in ("{}", "()"))
+        return not is_balanced or piece.endswith("=") or (piece[:1] + piece[-1:] == "{;")
+
+    def _holds_code(self, conditional: _Conditional) -> bool:
+        return any(self.code[start:end].strip() for start, end in conditional.branches.values())
+
+    def _read(self, match: re.Match[str]) -> None:
+        word, rest = match.groups()
+        is_dead = bool(self._open) and self._open[-1].is_dead
+        before = self.code[max(match.start() - 200, 0) : match.start()].rstrip()
+        if match[0].lstrip().startswith("#include") and before.endswith(("{", ",")):
+            # The word stays in the list, as a value that cannot be read.
+            self._removed.append(match.span(2))
+            return
+        self._removed.append(match.span())
+        if word in ("if", "ifdef", "ifndef"):
+            if len(self._open) == MAX_NESTING:
+                reason = f"the conditions are nested more than {MAX_NESTING} deep."
+                raise NotUnderstoodError(match.start(), reason)
+            self._open.append(_Conditional(is_settled=is_dead))
+            self._enter(match)
+        elif word in ("elif", "elsif", "elifdef", "else", "endif") and self._open:
+            self._leave(match)
+        elif word == "undef" and not is_dead:
+            self._certain.discard(rest.strip())
+        elif word == "define" and not is_dead:
+            self._define(match)
+
+    def _define(self, directive: re.Match[str]) -> None:
+        if match := _DEFINITION.match(self.code, directive.start(2), directive.end()):
+            names = None if match[2] is None else tuple(re.findall(r"\w+", match[2]))
+            body = parse(self.code, self._scope.language, match.end(), directive.end())
+            at = directive.start()
+            self._scope.define(match[1], Definition(body, names, True, at, self.label_at(at)))
+            if not any(each.label for each in self._open):
+                self._certain.add(match[1])
+
+    def _enter(self, match: re.Match[str]) -> None:
+        conditional = self._open[-1]
+        holds = False if conditional.is_settled else self._truth(match)
+        conditional.start, conditional.is_dead = match.end(), holds is False
+        if holds is None:
+            conditional.label = _label(match)
+        else:
+            conditional.label = _otherwise(conditional) if holds else ""
+        conditional.is_settled |= holds is True
+        self._mark(match, conditional)
+
+    def _leave(self, match: re.Match[str]) -> None:
+        conditional = self._open[-1]
+        span = (conditional.start, match.start())
+        if conditional.is_dead:
+            self._removed.append(span)
+        elif conditional.label:
+            conditional.branches[conditional.label] = span
+        if match[1] != "endif":
+            self._enter(match)
+            return
+        if conditional.branches and not conditional.is_settled:
+            conditional.branches[_otherwise(conditional)] = (span[1], span[1])
+        self._open.pop()
+        self._mark(match, conditional)
+
+    def _mark(self, match: re.Match[str], conditional: _Conditional) -> None:
+        self._offsets.append(match.start())
+        self._lines.append((conditional, "+".join(each.label for each in self._open if each.label)))
+
+    def _truth(self, match: re.Match[str]) -> bool | None:
+        """None where the condition depends on something outside the file."""
+        word, condition = match[1], match[2].strip()
+        if word == "else":
+            return True
+        if word != "if" and word != "elif":
+            if condition in self._certain:
+                return word != "ifndef"
+            guarded = _GUARDED.match(self.code, match.end())
+            return True if word == "ifndef" and guarded and guarded[1] == condition else None
+        if not self._certain.issuperset(set(re.findall(r"\b[^\W\d]\w*", condition)) - {"defined"}):
+            return None
+        # Evaluated where it stands, so that its macros have the values that they have there.
+        spelled = _DEFINED.sub("1", condition)
+        items = parse(spelled, self._scope.language)
+        value = self._scope.whole([Node("group", "(", match.start(), match.end(), items)])
+        return None if value is None else bool(value)
+
+
+def _omitted(groups: list[list[_Conditional]], labels: tuple[str, ...]) -> Iterable[Span]:
+    for group, chosen in zip(groups, labels, strict=True):
+        for conditional in group:
+            yield from (span for label, span in conditional.branches.items() if label != chosen)
+
+
+def _apart(spans: Iterable[Span]) -> tuple[Span, ...]:
+    """In order, and without those that lie inside another."""
+    kept: list[Span] = []
+    for span in sorted(spans):
+        if span[0] < span[1] and not (kept and span[0] < kept[-1][1]):
+            kept.append(span)
+    return tuple(kept)
+
+
+def _label(match: re.Match[str]) -> str:
+    """The condition in characters that need no quotes in a shell."""
+    condition = _DEFINED.sub(r"\1", match[2][:200]).strip()
+    for mark, word in {"!=": "not", "!": "not", "||": "or", "<": "below", ">": "above"}.items():
+        condition = condition.replace(mark, f" {word} ")
+    words = re.findall(r"[\w=]+", re.sub(r" *== *", "=", condition))
+    return "not-" * (match[1] == "ifndef") + ("-".join(words)[:60] or "if")
+
+
+def _otherwise(conditional: _Conditional) -> str:
+    """The label of the branch that is taken when no other is."""
+    if len(conditional.branches) != 1:
+        return "else" if conditional.branches else ""
+    (label,) = conditional.branches
+    if not re.fullmatch(r"(?:not-)?\w+", label):
+        return "else"
+    return label.removeprefix("not-") if label.startswith("not-") else f"not-{label}"

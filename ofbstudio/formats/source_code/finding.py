@@ -1,0 +1,239 @@
+"""One walk over a file's statements, for its lists, its constants and its indexed assignments."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from ofbstudio.formats.source_code.assignments import Assignments
+from ofbstudio.formats.source_code.declarations import Declaration, declared
+from ofbstudio.formats.source_code.expressions import Definition, Scope
+from ofbstudio.formats.source_code.languages import GO, MATLAB, PYTHON, VERILOG, VHDL, C
+from ofbstudio.formats.source_code.lists import CONSTRUCTOR, Shape, Shapes, is_list, sublist
+from ofbstudio.formats.source_code.tokens import Node, Nodes, last_index, leaves, spelling, split
+
+ARITHMETIC = {"+", "-", "*", "/", ".*", "./", "^", ".^", "**", "//", "%", "@", "<<", "\\"}
+_CHANGES = {"+=", "-=", "*=", "/=", "|=", "&=", "^=", "<<=", ">>=", "++"}
+_FUNCTION = re.compile(r"\b(?:def|fn|func|function)\s+(\w+)")
+
+
+@dataclass(frozen=True)
+class Site:
+    """What a list stands in: ``before`` and ``after`` are the rest of its expression."""
+
+    declaration: Declaration = Declaration()  # noqa: RUF009
+    before: Nodes = ()
+    after: Nodes = ()
+    is_argument: bool = False  # of a call, or of arithmetic, that is not evaluated
+    constructors: tuple[str, ...] = ()
+
+    def renamed(self, name: str) -> "Site":
+        return replace(self, declaration=Declaration(name, self.declaration.types))
+
+
+@dataclass(frozen=True)
+class Found:
+    group: Node
+    site: Site
+    shape: Shape
+
+
+class Finder:
+    """``changed`` has the place of the last assignment to each name."""
+
+    def __init__(self, scope: Scope, code: str) -> None:
+        self.lists: list[Found] = []
+        self.shapes = Shapes(scope, code)
+        self.assignments = Assignments(scope, self.shapes)
+        self.changed: dict[str, int] = {}
+        self._scope, self._code, self._language = scope, code, scope.language
+        self._array_types: dict[str, Declaration] = {}
+        self._marks = {*self._language.assignments, *_CHANGES}
+
+    def walk(self, items: Nodes, outer: Site, bracket: str = "") -> None:
+        """``bracket`` is "list" inside a list or record, "same" inside a constructor."""
+        for number, clause in enumerate(self._clauses(items)):
+            cuts = [index for index, item in enumerate(clause) if item.text in self._marks]
+            if self._language is VHDL and not cuts and (colon := last_index(clause, ":")) > 0:
+                self._scope.define(clause[colon - 1].text, Definition(()))  # a signal or a port
+            if cuts:
+                start = cuts[-2] + 1 if cuts[1:] else 0
+                self._assignment(clause[start:], cuts[-1] - start, outer, bracket)
+            elif bracket and len(clause) > 2 and clause[1].text in (":", "=>"):
+                key = spelling(self._scope.text, clause[:1]).strip("\"'")
+                prefix = outer.declaration.name if bracket == "list" else ""
+                self._search(clause[2:], Site().renamed(f"{prefix}.{key}".lstrip(".")))
+            elif bracket == "list" and outer.declaration.name:
+                self._search(clause, outer.renamed(f"{outer.declaration.name}[{number}]"))
+            elif bracket in ("list", "same", "("):
+                self._search(clause, outer)
+            else:
+                self._statement(clause)
+
+    def _clauses(self, items: Nodes) -> Iterator[Nodes]:
+        start, is_assigned, is_generic = 0, False, False
+        for index, item in enumerate(items):
+            text = item.text
+            if text in (";", "\n") or (text == "," and not is_generic):
+                end, following = index, index + 1
+            elif text == "{" and not is_assigned and _starts_statement(items, index + 1):
+                end = following = index + 1
+            else:
+                is_assigned = is_assigned or text in self._marks
+                if text in ("<", ">", ">>"):
+                    is_generic = text == "<" and not (is_assigned or self._language.is_hardware)
+                continue
+            if start < end:
+                yield items[start:end]
+            start, is_assigned, is_generic = following, False, False
+        if items[start:]:
+            yield items[start:]
+
+    def _statement(self, clause: Nodes) -> None:
+        """One that assigns nothing, though it may name a type or, in C++, hold a table."""
+        if self._language is VHDL:
+            self._array_type(clause)
+            self.assignments.add_choice(clause)
+        if self._language is C and len(clause) > 2:
+            if clause[0].text == "typedef" and not any(item.is_bracket for item in clause):
+                kind = self._scope.integer_type(*(item.text for item in clause[1:-1]))
+                name = clause[-1].text
+                is_disputed = self._scope.types.get(name, kind) != kind
+                self._scope.types[name] = None if is_disputed else kind
+            last = clause[-1]
+            inner = last if last.text == "{" else sublist(last.items, self._language)
+            if inner and clause[-2].text != "(" and self.shapes.of(inner).rank:
+                self._search([inner], Site(declared(clause[:-1], self._language)))
+                return
+        is_returned = last_index(clause[:1], ("return",)) == 0
+        start = clause[0].start
+        functions = is_returned and _FUNCTION.findall(self._code, max(start - 500, 0), start)
+        self._search(clause, Site().renamed(functions[-1]) if functions else Site())
+
+    def _array_type(self, clause: Nodes) -> None:
+        """type row is array (0 to 5) of integer"""
+        at = last_index(clause, ("array",))
+        if at >= 2 and clause[at + 1 :]:
+            names = tuple(item.text for item in clause[at + 2 :] if item.kind == "name")
+            self._array_types[clause[at - 2].text.lower()] = Declaration(
+                "", names, clause[at + 1 : at + 2]
+            )
+
+    def _assignment(self, clause: Nodes, cut: int, outer: Site, bracket: str) -> None:
+        left, right = clause[:cut], clause[cut + 1 :]
+        if bracket == "list" and left and left[0].text in (".", "["):
+            designator = spelling(self._scope.text, left).replace(" ", "")
+            self._search(right, outer.renamed(outer.declaration.name + designator))
+            return
+        target = declared(left, self._language)
+        if target.name:
+            self.changed[target.name] = clause[cut].start
+        if clause[cut].text in _CHANGES:
+            self._scope.define(target.name, Definition(()))
+            self._search(right, Site(is_argument=True))
+            return
+        count = len(self.lists)
+        is_shape = bracket == "(" and len(right) == 1 and right[0].text == "("  # figsize=(8, 6)
+        is_shape = is_shape and len(right[0].items) < 8
+        self._search(right, Site(self._of_table(target, left, right), is_argument=is_shape))
+        # Inside a call, the mark gives an argument or compares.
+        is_assignment = bracket not in ("(", "same") or len(left) > 1 or self._language is GO
+        if target.name and is_assignment:
+            is_scalar = not any(found.shape.count > 1 for found in self.lists[count:])
+            is_sized = self._language is VHDL and last_index(left, ("constant",)) >= 0
+            is_constant = is_scalar and (is_sized or not target.brackets)
+            self._scope.define(target.name, Definition(right if is_constant else ()))
+            if is_scalar and right:
+                self.assignments.add(target, left, right)
+
+    def _of_table(self, target: Declaration, left: Nodes, right: Nodes) -> Declaration:
+        """The declaration, with the sizes and types that each language keeps elsewhere."""
+        language = self._language
+        if language is VHDL and last_index(left, ":") >= 0:
+            kinds = (self._array_types.get(name.lower()) for name in target.types)
+            kind = next(filter(None, kinds), Declaration())
+            return Declaration(target.name, kind.types, target.brackets or kind.brackets)
+        if language is C:
+            # std::array<float, 8>
+            comma, end = last_index(left, ","), last_index(left, (">",))
+            if 0 < comma < end and not target.brackets:
+                size = Node("group", "[", left[0].start, left[0].start, left[comma + 1 : end])
+                return replace(target, brackets=[size])
+            return target
+        is_declared = language is VERILOG and set(target.types) - {"assign", "initial", "begin"}
+        if target.brackets and target.brackets[0].items and not is_declared:
+            index = re.sub(r"[\s'\"]|,\s*:|:\s*,", "", spelling(self._scope.text, target.brackets))
+            return Declaration(target.name + index)
+        if language is GO:
+            return replace(target, brackets=[item for item in right[:-1] if item.text == "["])
+        return target
+
+    def _search(self, items: Nodes, site: Site) -> None:
+        """Take each table among the items, and look inside every other bracket."""
+        for index, node in enumerate(items):
+            if not node.is_bracket:
+                continue
+            as_list = is_list(items, index, self._language)
+            shape = self.shapes.of(node) if as_list else Shape(0)
+            following = items[index + 1] if index + 1 < len(items) else node
+            # In [4]float32{...} the first bracket is a size.
+            if node.text == "[" and following.start == node.end and following.kind != "mark":
+                shape = shape if self._language is MATLAB or shape.count > 1 else Shape(0)
+            if shape.rank:
+                within = _within(site, items, index, index)
+                # Arithmetic repeats or joins the lists of any language but MATLAB.
+                is_joined = self._language is not MATLAB and following.text in ARITHMETIC
+                is_joined |= self._language is PYTHON and items[index - 1].text in ARITHMETIC
+                is_argument = within.is_argument or is_joined
+                self.lists.append(Found(node, replace(within, is_argument=is_argument), shape))
+            elif any(item.is_bracket or item.text in self._marks for item in node.items):
+                self._descend(items, index, site, as_list)
+
+    def _descend(self, items: Nodes, index: int, site: Site, as_list: bool) -> None:
+        node, callee = items[index], items[index - 1] if index else None
+        if as_list:
+            is_block = not site.declaration.name or any(item.text == ";" for item in node.items)
+            is_block = is_block or last_index(items[:index][-3:], ("function", "func", "=>")) >= 0
+            if is_block and node.text == "{":
+                self.walk(node.items, Site(), "{")
+            else:
+                self.walk(node.items, replace(site, before=(), after=()), "list")
+        elif callee is None or callee.kind == "mark" or CONSTRUCTOR.fullmatch(callee.text):
+            called = (callee.text,) if callee and callee.kind == "name" else ()
+            site = _within(site, items, index - len(called), index)
+            self.walk(node.items, replace(site, constructors=site.constructors + called), "same")
+        elif self._language is VERILOG and index > 1 and items[index - 2].text == ".":
+            self.walk(node.items, Site().renamed(callee.text), "same")
+        else:
+            named = Site(Declaration(site.declaration.name), is_argument=True)
+            self.walk(node.items, named, "(")
+
+    def add_macros(self) -> None:
+        """#define TAPS {1, 2}, with or without its braces."""
+        for name, definitions in list(self._scope.definitions.items()):
+            for each in definitions:
+                if each.is_macro and each.parameters is None and each.body:
+                    items = each.body
+                    if len(split(items, ",")) > 2:
+                        items = [Node("group", "{", items[0].start, items[-1].end, items)]
+                    if items[-1].text == "{":
+                        self._search(items, Site().renamed(name))
+
+
+def _starts_statement(items: Nodes, index: int) -> bool:
+    return index < len(items) and (items[index].kind == "name" or items[index].text in "#@[")
+
+
+def _within(site: Site, items: Nodes, first: int, last: int) -> Site:
+    """The site of the items from first to last. A long expression is cut: it is refused anyway."""
+    before, after = items[max(first - 40, 0) : first], items[last + 1 : last + 41]
+    # Arithmetic on both sides of a parenthesis would lose its order.
+    is_operand = last_index([*before, *after], ARITHMETIC) >= 0
+    is_inside_operand = last_index([*site.before, *site.after], ARITHMETIC) >= 0
+    types = [leaf.text for leaf in leaves(before) if leaf.kind == "name"]
+    return replace(
+        site,
+        declaration=replace(site.declaration, types=(*site.declaration.types, *types)),
+        before=[*site.before, *before],
+        after=[*after, *site.after],
+        is_argument=site.is_argument or (is_operand and is_inside_operand),
+    )

@@ -1,0 +1,67 @@
+"""What the expression around a list does to it: a transposition, or arithmetic with constants."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from ofbstudio.formats.source_code.expressions import Scope
+from ofbstudio.formats.source_code.finding import ARITHMETIC, Site
+from ofbstudio.formats.source_code.languages import MATLAB, PYTHON
+from ofbstudio.formats.source_code.numbers import integer_type
+from ofbstudio.formats.source_code.tokens import Node, NotUnderstoodError, last_index
+from ofbstudio.formats.text.arrangement import Grid
+
+_SAME_VALUES = re.compile(
+    r"astype|to_vec|into|into_boxed_slice|clone|copy|tolist|float|double|[tT]oArray"
+)
+
+
+def applied(table: Grid, group: Node, site: Site, scope: Scope) -> Grid:
+    """Raises `NotUnderstoodError` for a formula that needs more than constants."""
+    refusal = NotUnderstoodError(group.start, "the array is part of a formula")
+    before, after = site.before, site.after
+    if site.is_argument or last_index(before, ("for", "in")) >= 0:
+        raise refusal
+    while after and after[0].text in ("'", ".'", "."):
+        method = after[1].text if after[0].text == "." and after[1:] else ""
+        if method and _SAME_VALUES.fullmatch(method):
+            after = after[3:]
+        elif method in ("", "T") and after[0].text + method != ".":
+            table = _transposed(table, conjugates=after[0].text == "'")
+            after = after[2 if method else 1 :]
+        else:
+            raise refusal
+    language = scope.language
+    if not language.lines_end_statements or language.divides_whole:
+        # These languages have no arithmetic on lists, and * or & before one is part of its type.
+        before = ()
+    before = before[: last_index(before, ARITHMETIC) + 1]
+    if after and after[0].text in ("[", "("):
+        raise refusal
+    after = after if after and after[0].text in ARITHMETIC else ()
+    is_cut = any(integer_type(name) for name in site.constructors)
+    if is_cut and (before or after or table.values.dtype.kind != "i"):
+        raise refusal
+    if not (before or after):
+        return table
+    if not (language is MATLAB or (language is PYTHON and _is_array(site))):
+        raise refusal
+    try:
+        real = table.values.astype(np.result_type(table.values, float))
+        values = scope.formula(before, real, after, group.start)
+    except NotUnderstoodError:
+        raise refusal from None
+    if not (isinstance(values, np.ndarray) and np.isfinite(values).all()):
+        raise refusal
+    notes = (*table.notes, "Applied the arithmetic around the array.")
+    return replace(table, values=values, notes=notes, bits=None)
+
+
+def _is_array(site: Site) -> bool:
+    return any(re.search("array|tensor|float", name, re.I) for name in site.constructors)
+
+
+def _transposed(table: Grid, conjugates: bool) -> Grid:
+    values = table.values.conj().T if conjugates else table.values.T
+    return replace(table, values=values, blank=None if table.blank is None else table.blank.T)

@@ -1,0 +1,153 @@
+"""Code without comments, as a tree of tokens inside their brackets."""
+
+import re
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import TypeAlias
+
+from ofbstudio.core.base.errors import InputError
+from ofbstudio.core.base.limits import require_at_most
+from ofbstudio.formats.source_code.languages import MATLAB, Language
+from ofbstudio.formats.text.decoding import place
+
+MAX_NESTING = 64
+MAX_TOKENS = 6_000_000
+TOO_MUCH_CODE = "Copy the table into a file of its own."
+
+_OPENERS = {")": "(", "]": "[", "}": "{"}
+# A long list of plain decimals stays one token, which numpy converts in one go.
+_PLAIN_LIST = r"[-+\d\s.,;eEfFij]{80,}+"
+_TOKEN = r"""[^\S\n]*+(?:
+    (?P<number>%s0[xX][\w'.]++(?:(?<=[pP])[-+]\w++)?
+        |(?:\d[\d_]*+(?:'\d++)*(?:\.(?!\.))?|\.(?=\d))[\d_]*+(?:[eEdD][-+]?\d++)?\w*+|\#include)
+    |(?P<name>[`$]?[^\W\d][\w$]*+(?:(?:\.|::)[^\W\d]\w*+)*)
+    |(?P<plain>\[%s\]|\{%s\})
+    |(?P<group>[(\[{])
+    |(?P<closer>[)\]}])
+    |(?P<newline>\n\s*+)
+    |(?P<string>"[^"]*+")
+    |(?P<mark><<=?|>>>?=?|=>|\*\*|//|&&|\|\||\.\.\.|\.[*/^']|(?<=\w)\+\+(?=\s*+[;)])
+        |[-+*/|&^:<>=!~]=|\S)
+    |\Z)"""
+
+
+@dataclass(slots=True, eq=False)
+class Node:
+    """A token, or a bracket (its ``text``) with the ``items`` inside it.
+
+    ``kind`` is number, name, string, mark, newline, group, or plain for a list of plain decimals,
+    which has no items.
+    """
+
+    kind: str
+    text: str
+    start: int
+    end: int
+    items: Sequence["Node"] = ()
+    is_closed: bool = True
+
+    @property
+    def is_bracket(self) -> bool:
+        return self.kind in ("group", "plain")
+
+
+Nodes: TypeAlias = Sequence[Node]
+
+
+class NotUnderstoodError(Exception):
+    """Why a table cannot be read. Its line is counted only if the user is to see it."""
+
+    def __init__(self, offset: int, reason: str) -> None:
+        super().__init__(reason)
+        self.offset = offset
+
+    def refusal(self, text: str) -> InputError:
+        return InputError(f"{place(text, self.offset)}: {self}")
+
+
+@cache
+def _pattern(word_spelling: str, keeps_plain: bool) -> re.Pattern[str]:
+    words = word_spelling.replace("#", r"\#").replace(" ", r"\ ") + "|" * bool(word_spelling)
+    plain = _PLAIN_LIST if keeps_plain else "(?!)"
+    return re.compile(_TOKEN % (words, plain, plain), re.VERBOSE)
+
+
+def parse(
+    code: str, language: Language, start: int = 0, end: int = -1, keeps_plain: bool = True
+) -> list[Node]:
+    """That part of the code. A stray bracket stays a mark, so that it spoils only its own list."""
+    end = len(code) if end < 0 else end
+    items: list[Node] = []
+    opened: list[tuple[Node, list[Node]]] = []
+    matches = _pattern(language.word_spelling, keeps_plain).finditer(code, start, end)
+    for count, match in enumerate(matches):
+        if count > MAX_TOKENS:
+            require_at_most(count, MAX_TOKENS, "The number of tokens", TOO_MUCH_CODE)
+        if (kind := match.lastgroup) is None:
+            break
+        first, last = match.span(kind)
+        if kind == "closer":
+            opener = _OPENERS[code[first]]
+            if (opened and opened[-1][0].text == opener) or any(
+                group.text == opener for group, _ in opened
+            ):
+                while True:
+                    group, items = opened.pop()
+                    group.end, group.is_closed = last, group.text == opener
+                    if group.is_closed:
+                        break
+            else:
+                items.append(Node("mark", code[first], first, last))
+        elif kind == "group":
+            if len(opened) == MAX_NESTING:
+                raise NotUnderstoodError(
+                    first, f"the brackets are nested more than {MAX_NESTING} deep."
+                )
+            inner: list[Node] = []
+            items.append(Node(kind, code[first], first, end, inner, is_closed=False))
+            opened.append((items[-1], items))
+            items = inner
+        elif kind == "newline":
+            if _ends_line(language, items, opened[-1][0].text if opened else ""):
+                items.append(Node(kind, "\n", first, last))
+        else:
+            items.append(Node(kind, code[first] if kind == "plain" else match[kind], first, last))
+    return opened[0][1] if opened else items
+
+
+def _ends_line(language: Language, items: Nodes, bracket: str) -> bool:
+    """Whether a line's end separates anything here."""
+    if not (language.lines_end_statements and items) or bracket == "(":
+        return False
+    if language is MATLAB:
+        return items[-1].text != "="
+    is_unfinished = items[-1].kind == "mark" and (items[-1].text != ":" or bracket == "{")
+    return bracket != "[" and not is_unfinished
+
+
+def split(items: Nodes, marks: Collection[str]) -> list[Nodes]:
+    """The pieces between those marks, empty ones too."""
+    cuts = [index for index, item in enumerate(items) if item.text in marks]
+    return [items[a + 1 : b] for a, b in zip([-1, *cuts], [*cuts, len(items)], strict=True)]
+
+
+def last_index(items: Nodes, texts: Collection[str]) -> int:
+    """Where the last of those marks or lower-case words stands, or -1."""
+    for index in range(len(items) - 1, -1, -1):
+        if items[index].text.lower() in texts:
+            return index
+    return -1
+
+
+def leaves(items: Nodes) -> Iterator[Node]:
+    """The tokens, with those inside parentheses but not those of an index."""
+    for item in items:
+        if item.text == "(":
+            yield from leaves(item.items)
+        else:
+            yield item
+
+
+def spelling(text: str, items: Nodes) -> str:
+    return " ".join(text[items[0].start : items[-1].end][:200].split()) if items else ""
