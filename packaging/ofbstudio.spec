@@ -14,6 +14,8 @@ from PyInstaller.depend.bindepend import get_imports
 
 HERE = Path(CONF["specpath"])
 ROOT = HERE.parent
+TEMPLATES = "ofbstudio/formats/engines/templates"
+LEXER_MODULES = ("c_cpp", "dotnet", "go", "hdl", "javascript", "jvm", "matlab", "python", "rust")
 
 # GTK's theme plugin alone would bring all of GTK; the portal's gives native file dialogs instead.
 USED_PLUGINS = re.compile(
@@ -64,11 +66,17 @@ def write_icon(path):
 analysis = Analysis(
     [str(HERE / "bundle_main.py")],
     pathex=[str(ROOT)],
-    datas=[(str(ROOT / name), f"ofbstudio/{name}") for name in ("resources", "docs")],
+    datas=[
+        *((str(ROOT / name), f"ofbstudio/{name}") for name in ("resources", "docs")),
+        (str(ROOT / TEMPLATES), TEMPLATES),
+    ],
+    # Pygments imports a lexer's module by its name.
+    hiddenimports=[f"pygments.lexers.{module}" for module in LEXER_MODULES],
     # Optional imports of the dependencies, which would make the bundle depend on what is installed.
     excludes=[
         *("PySide6.QtNetwork", "tkinter", "readline", "matplotlib", "PIL", "IPython"),
-        *("setuptools", "pytest", "_pytest", "hypothesis", "mypy", "pygments", "rich"),
+        *("setuptools", "pytest", "_pytest", "hypothesis", "mypy", "rich"),
+        *("numba", "llvmlite", "pygments.formatters", "pygments.styles"),
     ],
 )
 binaries = [entry for entry in analysis.binaries if is_used(entry[0])]

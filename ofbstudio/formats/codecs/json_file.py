@@ -16,7 +16,7 @@ from ofbstudio.formats.content.stamp import Facts
 from ofbstudio.formats.disk.archive import require_values
 from ofbstudio.formats.text.numerals import parse_number, parse_numbers
 
-# Bare lists of numbers are left to the reader of literals, which is more forgiving.
+# Bare lists of numbers are left to the reader of source code, which is more forgiving.
 SIGNATURE = re.compile(r'\A[\s\[{]*[\[{]\s*"')
 
 

@@ -4,8 +4,9 @@ import re
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ofbstudio.formats.source_code.expressions import Scope, is_conversion
+from ofbstudio.formats.source_code.expressions import Scope
 from ofbstudio.formats.source_code.languages import GO, MATLAB, PYTHON, VHDL, C, Language
+from ofbstudio.formats.source_code.operations import is_conversion
 from ofbstudio.formats.source_code.tokens import Nodes, last_index, leaves, split
 
 _ATTRIBUTE = re.compile(r"__\w+|alignas|_Alignas|PROGMEM|\w*ALIGN\w*|\w+_ATTR")

@@ -2,12 +2,10 @@
 
 import math
 import operator
-import re
 from bisect import bisect_right
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -15,6 +13,20 @@ import numpy as np
 from ofbstudio.formats.source_code import numbers
 from ofbstudio.formats.source_code.languages import MATLAB, PYTHON, VHDL, Language
 from ofbstudio.formats.source_code.numbers import IntegerType, integer_type
+from ofbstudio.formats.source_code.operations import (
+    BINARY,
+    CONSTANTS,
+    CONVERSIONS,
+    FUNCTIONS,
+    MATLAB_MARKS,
+    POWER,
+    PREFIXES,
+    UNARY,
+    bare_name,
+    is_built_in,
+    is_conversion,
+    rounded,
+)
 from ofbstudio.formats.source_code.tokens import Node, Nodes, NotUnderstoodError, spelling, split
 from ofbstudio.formats.text.numerals import quoted
 
@@ -23,54 +35,6 @@ _MAX_DEPTH = 100
 _MAX_EXPANSIONS = 500
 _MAX_FILE_EXPANSIONS = 2_000_000
 _LARGEST_INTEGER = 1 << 128
-_UNARY, _POWER = 11, 12
-_BINARY: dict[str, tuple[int, Callable[[Any, Any], Any]]] = {
-    "||": (1, lambda a, b: int(bool(a or b))),
-    "&&": (2, lambda a, b: int(bool(a and b))),
-    "|": (3, operator.or_),
-    "^": (4, operator.xor),
-    "&": (5, operator.and_),
-    "==": (6, operator.eq),
-    "!=": (6, operator.ne),
-    "<": (7, operator.lt),
-    "<=": (7, operator.le),
-    ">": (7, operator.gt),
-    ">=": (7, operator.ge),
-    "<<": (8, lambda a, b: a << min(b, 200)),
-    ">>": (8, operator.rshift),
-    "+": (9, operator.add),
-    "-": (9, operator.sub),
-    "*": (10, operator.mul),
-    "/": (10, operator.truediv),
-    "//": (10, operator.floordiv),
-    "**": (_POWER, lambda a, b: a**b if abs(b) <= 128 else math.pow(a, b)),
-}
-_PREFIXES: dict[str, Callable[[Any], Any]] = {
-    "-": numbers.negated,
-    "+": lambda value: value,
-    "!": lambda value: int(not value),
-    "~": operator.invert,
-}
-_MATLAB_MARKS = {"^": "**", ".^": "**", ".*": "*", "./": "/"}
-_CONSTANTS = {
-    **dict.fromkeys(("pi", "m_pi", "math_pi"), math.pi),
-    **dict.fromkeys(("m_sqrt2", "sqrt2", "sqrt_2"), math.sqrt(2)),
-    **dict.fromkeys(("m_sqrt1_2", "sqrt1_2", "frac_1_sqrt_2"), math.sqrt(0.5)),
-    **{f"int{bits}_max": 2 ** (bits - 1) - 1 for bits in (8, 16, 32)},
-    **{f"int{bits}_min": -(2 ** (bits - 1)) for bits in (8, 16, 32)},
-}
-_OF_MATH = "sqrt sin cos tan atan exp log log2 log10 pow floor ceil trunc fabs ldexp"
-_FUNCTIONS: dict[str, Callable[..., Any]] = {
-    **{name + single: getattr(math, name) for name in _OF_MATH.split() for single in ("", "f")},
-    **dict.fromkeys(("complex", "cmplx", "cmplxf", "gr_complex", "complex32"), complex),
-    **dict.fromkeys(("fix", "$rtoi"), math.trunc),
-    "abs": abs,
-}
-# They change how a value is stored, and their further arguments give only its size.
-_CONVERSIONS = {
-    *("to_signed", "to_unsigned", "conv_signed", "conv_std_logic_vector", "to_sfixed", "resize"),
-    *("std_logic_vector", "to_stdlogicvector", "signed", "unsigned", "$signed", "$unsigned"),
-}
 
 
 @dataclass(frozen=True)
@@ -85,27 +49,6 @@ class Definition:
     is_macro: bool = False
     offset: int = 0
     condition: str = ""
-
-
-def _bare(name: str) -> str:
-    """Without its module or class, and in lower case."""
-    return re.split(r"\.|::", name.lower().removesuffix("::new"))[-1]
-
-
-def is_conversion(name: str) -> bool:
-    bare = _bare(name)
-    return bare in numbers.REAL_TYPES or bare in _CONVERSIONS or integer_type(name) is not None
-
-
-@lru_cache(maxsize=256)
-def is_built_in(name: str, language: Language) -> bool:
-    """FIX() and SHORT() in capitals are somebody's macros, and not what they sound like."""
-    bare = _bare(name)
-    if name.isupper() and language is not VHDL:
-        return bare.startswith("cmplx")
-    if bare == "fix":
-        return language is MATLAB
-    return is_conversion(name) or bare in (*_FUNCTIONS, "round")
 
 
 @dataclass
@@ -262,17 +205,17 @@ class _Parser:
         left = self._unary()
         while self._waiting:
             mark = self._next()
-            if mark == "as" and lowest <= _UNARY and self._next(2):
+            if mark == "as" and lowest <= UNARY and self._next(2):
                 self._waiting.pop()
                 left = self._cast(left, self._waiting.pop().text)
                 continue
-            mark = _MATLAB_MARKS.get(mark, mark) if self._language is MATLAB else mark
-            rank, apply = _BINARY.get(mark, (-1, operator.add))
+            mark = MATLAB_MARKS.get(mark, mark) if self._language is MATLAB else mark
+            rank, apply = BINARY.get(mark, (-1, operator.add))
             if rank < lowest or (mark == "&" and self._language is VHDL):
                 break
             with self._scope.deeper(self._waiting.pop()):
                 # Powers group from the right, except in MATLAB.
-                right = self._binary(rank + (rank != _POWER or self._language is MATLAB))
+                right = self._binary(rank + (rank != POWER or self._language is MATLAB))
             is_whole = isinstance(left, int) and isinstance(right, int)
             if isinstance(right if mark == "/" else left, np.ndarray) and mark in ("/", "**"):
                 # Only a division of the array by a number means the same in every language.
@@ -292,14 +235,14 @@ class _Parser:
         if item.kind == "number":
             is_size = self._next() == "'" and self._next(2) == "("
             return self._call_after_tick("signed") if is_size else self._scope.literal(item)
-        if item.text in _PREFIXES:
+        if item.text in PREFIXES:
             with self._scope.deeper(item):
-                return _PREFIXES[item.text](self._binary(_POWER))
+                return PREFIXES[item.text](self._binary(POWER))
         if item.text == "(" and item.is_closed:
             if not self._is_cast(item):
                 return self._inner(item.items)
             with self._scope.deeper(item):
-                return self._cast(self._binary(_POWER), *(name.text for name in item.items))
+                return self._cast(self._binary(POWER), *(name.text for name in item.items))
         if item.kind != "name":
             raise self._scope.not_a_number([item])
         return self._unary() if item.text == "new" and self._next() != "new" else self._named(item)
@@ -320,13 +263,13 @@ class _Parser:
     def _cast(self, value: Any, *names: str) -> Any:
         kind = self._scope.integer_type(*names)
         if kind is None:
-            is_real = _bare(names[-1]) in numbers.REAL_TYPES
+            is_real = bare_name(names[-1]) in numbers.REAL_TYPES
             return float(value) if is_real and isinstance(value, int) else value
         if isinstance(value, int):
             if not (kind.bits and kind.is_signed) or self._language is MATLAB:
                 return value
             return numbers.twos_complement(value, kind.bits)
-        whole = _rounded(value) if self._language.rounds_casts else math.trunc(value)
+        whole = rounded(value) if self._language.rounds_casts else math.trunc(value)
         half = 1 << (kind.bits or 128) - 1
         return min(max(whole, -half), half - 1) if kind.is_signed else whole
 
@@ -334,7 +277,7 @@ class _Parser:
         """signed'(x) in VHDL and SystemVerilog."""
         self._waiting.pop()
         value = self._inner(self._waiting.pop().items)
-        return value if name in _CONVERSIONS else self._cast(value, name)
+        return value if name in CONVERSIONS else self._cast(value, name)
 
     def _named(self, item: Node) -> Any:
         name, scope = item.text, self._scope
@@ -347,7 +290,7 @@ class _Parser:
             raise NotUnderstoodError(item.start, f"{name} has several values in this file.")
         if definitions:
             return self._defined(item, definitions[0])
-        if self._next() == "<" and (name.endswith("_cast") or _bare(name) == "complex"):
+        if self._next() == "<" and (name.endswith("_cast") or bare_name(name) == "complex"):
             types = []
             while self._waiting and (inner := self._waiting.pop()).text != ">":
                 types.append(inner.text)
@@ -355,11 +298,11 @@ class _Parser:
                 return self._cast(self._inner(self._waiting.pop().items), *types)
         if (group := self._take("(")) and is_built_in(name, self._language):
             return self._call(name, split(group.items, ","))
-        if not group and _bare(name) in _CONSTANTS:
-            return _CONSTANTS[_bare(name)]
+        if not group and bare_name(name) in CONSTANTS:
+            return CONSTANTS[bare_name(name)]
         if not group and (name == "I" or (name in ("i", "j") and self._language is MATLAB)):
             return 1j
-        if _bare(name) in ("nan", "inf", "infinity", "none", "null"):
+        if bare_name(name) in ("nan", "inf", "infinity", "none", "null"):
             raise scope.not_a_number([item])
         raise NotUnderstoodError(item.start, f"{quoted(name)} has no value in this file.")
 
@@ -379,18 +322,13 @@ class _Parser:
             return self._scope.constant(use, definition)
 
     def _call(self, name: str, arguments: list[Nodes]) -> Any:
-        bare = _bare(name)
-        if bare in _CONVERSIONS:
+        bare = bare_name(name)
+        if bare in CONVERSIONS:
             return self._inner(arguments[0])
         values = list(map(self._inner, arguments))
-        if bare in _FUNCTIONS or (bare.startswith("complex") and len(values) == 2):
-            return _FUNCTIONS.get(bare, complex)(*values)
+        if bare in FUNCTIONS or (bare.startswith("complex") and len(values) == 2):
+            return FUNCTIONS.get(bare, complex)(*values)
         (value,) = values
         if bare == "round":
-            return round(value) if self._language is PYTHON else _rounded(value)
+            return round(value) if self._language is PYTHON else rounded(value)
         return self._cast(value, name)
-
-
-def _rounded(value: float) -> int:
-    """Halves go away from zero."""
-    return int(math.copysign(math.floor(abs(value) + 0.5), value))

@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
-from ofbstudio.formats.source_code.expressions import Scope, is_conversion
+from ofbstudio.formats.source_code.expressions import Scope
 from ofbstudio.formats.source_code.languages import MATLAB, PYTHON, VHDL, Language
+from ofbstudio.formats.source_code.operations import is_conversion
 from ofbstudio.formats.source_code.tokens import (
     Node,
     Nodes,
@@ -214,7 +215,7 @@ class Shapes:
     def _is_field(self, key: Nodes) -> bool:
         if not key or key[0].text == "[":
             return False
-        return self._language is PYTHON or not self.is_numeric(key)
+        return self._language is PYTHON or not self.is_numeric(key[:1])
 
     def is_numeric(self, value: Nodes) -> bool:
         """Whether it is a number, or was meant as one."""

@@ -9,9 +9,10 @@ import numpy as np
 from ofbstudio.core.base.arrays import Array
 from ofbstudio.formats.content.coefficients import ReadOptions
 from ofbstudio.formats.disk.archive import require_values
-from ofbstudio.formats.source_code.expressions import Scope, is_built_in, is_conversion
+from ofbstudio.formats.source_code.expressions import Scope
 from ofbstudio.formats.source_code.languages import MATLAB
 from ofbstudio.formats.source_code.numbers import IntegerType, Word, twos_complement
+from ofbstudio.formats.source_code.operations import is_built_in, is_conversion
 from ofbstudio.formats.source_code.tokens import Nodes, NotUnderstoodError, spelling, split
 from ofbstudio.formats.text import words
 from ofbstudio.formats.text.arrangement import Grid, stack_rows

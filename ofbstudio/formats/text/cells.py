@@ -25,6 +25,7 @@ SHEET_ERROR = r"#(?:[A-ZÄÖÜ/0¡¿]{3,10}[!?]|N/?[AVD]\b)"
 _MISSING = re.compile(rf"[+-]?(?:nan|inf|infinity|n/?a|null|none|true|false)|{SHEET_ERROR}", re.I)
 _DATE_OR_TIME = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{2,4}(?:[ T][\d:.]+Z?)?|\d\d?:\d\d(?::\d\d)?")
 _SUMMARY = re.compile(r"(?:grand |sub)?total:?|sum(?:me)?:?|mean:?|average:?", re.IGNORECASE)
+_REMARK_NAME = re.compile(r"(?:comment|note|remark|description|label|unit)s?", re.IGNORECASE)
 _MAX_HEADER_LINES = 200
 _SAMPLE_CELLS = 20_000
 
@@ -105,21 +106,60 @@ def read_cells(batches: Iterator[Batch], delimiter: str, options: ReadOptions) -
     if not body:
         raise InputError(f"Line {header[-1][0]}, column 1: there are no numbers below the header.")
     first: Batch = ([line for line, _ in body], [cells for _, cells in body])
+    headings = [cell.strip() for cell in header[-1][1]] if header else []
+    remarks = _text_columns(headings, first[1])
     has_labels = all(_is_label(cells[0], is_alone=len(body) == 1) for _, cells in body)
+    remarks -= {0} if has_labels else set()
+    first, *rest = (_without_columns(batch, remarks, headings) for batch in (first, *rest))
+    batches = (_without_columns(batch, remarks, headings) for batch in batches)
     sample = chain.from_iterable(chain(first[1], *(rows for _, rows in rest)))
     decimal = find_decimal(islice(sample, _SAMPLE_CELLS), delimiter, options)
-    table = _numbers(chain([first], rest, batches), decimal, has_labels)
+    table = _numbers(chain([first], rest, batches), decimal, has_labels, sorted(remarks))
     notes = []
     if header:
         text = quoted(" ".join(_filled(header[0][1])))
         notes.append(f"Skipped {len(header)} header line{'s' * (len(header) > 1)}, from {text}.")
     if has_labels:
         notes.append("Skipped the column of labels.")
-    names = [cell.strip().lower() for cell in header[-1][1][has_labels:]] if header else []
-    return trim_margins(replace(table, notes=tuple(notes)), names, options)
+    notes += [f"Skipped the text in the column {quoted(headings[n])}." for n in sorted(remarks)]
+    names = [name.lower() for column, name in enumerate(headings) if column not in remarks]
+    return trim_margins(replace(table, notes=tuple(notes)), names[has_labels:], options)
 
 
-def _numbers(batches: Iterable[Batch], decimal: str, has_labels: bool) -> Grid:
+def _text_columns(headings: Sequence[str], rows: list[list[str]]) -> set[int]:
+    """The columns that have a heading and hold remarks, beside at least one that does not."""
+    columns = set()
+    for column, heading in enumerate(headings[:_MAX_HEADER_LINES]):
+        cells = (cells[column] for cells in rows if column < len(cells) and cells[column].strip())
+        first = next(cells, "")
+        is_named_so = _REMARK_NAME.fullmatch(heading) and not is_number(first)
+        if is_named_so or (heading and all(map(_is_remark, chain([first], cells)))):
+            columns.add(column)
+    return columns if len(columns) < len(_filled(headings)) else set()
+
+
+def _is_remark(cell: str) -> bool:
+    return _is_wording(cell) and cell.strip() not in ("i", "j")
+
+
+def _without_columns(batch: Batch, columns: set[int], headings: Sequence[str]) -> Batch:
+    if not columns:
+        return batch
+    for column in columns:
+        if not _REMARK_NAME.fullmatch(headings[column]):
+            for line, cells in zip(*batch, strict=True):
+                if column < len(cells) and is_number(cells[column]):
+                    raise InputError(
+                        f"Line {line}, column {column + 1}: a number stands in a column of text."
+                    )
+    rows = [[cell for n, cell in enumerate(cells) if n not in columns] for cells in batch[1]]
+    return batch[0], [cells or [""] for cells in rows]
+
+
+def _numbers(
+    batches: Iterable[Batch], decimal: str, has_labels: bool, skipped: Sequence[int]
+) -> Grid:
+    """``skipped`` are the columns, from 0, that the rows no longer hold."""
     parts = []
     count = 0
     for lines, rows in batches:
@@ -130,7 +170,7 @@ def _numbers(batches: Iterable[Batch], decimal: str, has_labels: bool) -> Grid:
             widths = np.fromiter(map(len, rows), np.int32, len(rows))
             count += int(widths.sum())
             require_values(count)
-            values, blank = _parse(lines, rows, widths, decimal, 1 + has_labels)
+            values, blank = _parse(lines, rows, widths, decimal, [0] * has_labels + list(skipped))
             parts.append((values, blank, widths, np.asarray(lines, dtype=np.int32)))
     values, blank, widths, numbers = map(np.concatenate, zip(*parts, strict=True))
     table = stack_rows(values, widths)
@@ -150,14 +190,17 @@ def _require_labels(lines: Sequence[int], rows: list[list[str]]) -> None:
 
 
 def _parse(
-    lines: Sequence[int], rows: list[list[str]], widths: Array, decimal: str, first_column: int
+    lines: Sequence[int], rows: list[list[str]], widths: Array, decimal: str, skipped: list[int]
 ) -> tuple[Array, Array]:
     """The values of a batch end to end, and which of them were empty cells."""
 
     def locate(index: int) -> str:
         ends = np.cumsum(widths)
         row = int(np.searchsorted(ends, index, side="right"))
-        return f"Line {lines[row]}, column {index - ends[row] + widths[row] + first_column}"
+        column = index - ends[row] + widths[row]
+        for gone in skipped:
+            column += gone <= column
+        return f"Line {lines[row]}, column {column + 1}"
 
     cells = list(map(str.strip, chain.from_iterable(rows)))
     blank = np.zeros(len(cells), dtype=bool)

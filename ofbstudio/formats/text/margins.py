@@ -40,17 +40,38 @@ def trim_margins(table: Grid, names: Sequence[str], options: ReadOptions) -> Gri
         names.pop()
     if len(names) != table.values.shape[1]:
         names = []
+    if options.index in (None, "column"):
+        table, names = _with_index_first(table, names)
     index = options.index or _evident_index(table, names)
     if index in ("column", "both"):
         names = names[1:]
     table = _without_index(table, index)
+    step = -1 if len(names) == 2 and _IMAGINARY_NAME.fullmatch(names[0]) else 1
+    names = names[::step]
     is_parts = (
         len(names) == 2 and _REAL_NAME.fullmatch(names[0]) and _IMAGINARY_NAME.fullmatch(names[1])
     )
     if is_parts and not options.layout and table.blank is None and table.values.dtype.kind != "c":
-        values = table.values.ravel().astype(np.float64).view(np.complex128)
+        values = table.values[:, ::step].ravel().astype(np.float64).view(np.complex128)
         return Grid(values, (*table.notes, "Read the two columns as one complex filter."))
     return table
+
+
+def _with_index_first(table: Grid, names: list[str]) -> tuple[Grid, list[str]]:
+    """A column that is headed as an index, and counts, is one wherever it stands."""
+    indices = (
+        column
+        for column, name in enumerate(names)
+        if (name or not column) and _INDEX_NAME.fullmatch(name) and _counts(table.values[:, column])
+    )
+    if not (index := next(indices, 0)):
+        return table, names
+    order = [index, *range(index), *range(index + 1, len(names))]
+    blank = None if table.blank is None else table.blank[:, order]
+    moved = replace(
+        table, values=table.values[:, order], blank=blank, first_column=table.first_column - 1
+    )
+    return moved, [names[column] for column in order]
 
 
 def _cut(table: Grid, row: int, first: int, last: int | None = None) -> Grid:
