@@ -80,7 +80,7 @@ def test_a_target_that_does_not_apply_says_why_and_offers_the_nearest_design(use
     dimmed = {name for name, row in dialog.format.rows.items() if row.toolTip()}
     assert {"gnuradio-bank", "grc", "liquid"} <= dimmed and "c-library" not in dimmed
     pick(user, dialog, "liquid")
-    assert "N = M/2" in dialog.notice.text and not dialog.export.isEnabled()
+    assert "DFT / STFT, Decimation 8" in dialog.notice.text and not dialog.export.isEnabled()
     user.click(dialog.notice.button)
     user.wait(lambda: "liquid-dsp is" in dialog.notice.text)
     assert (user.request.family, user.request.decimation) == ("dft", 8)

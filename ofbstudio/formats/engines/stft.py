@@ -33,6 +33,7 @@ class _Windows:
     window: Array
     dual: Array
     hop: int
+    first_bin: float  # the centre of bin 0, in bins
 
     @property
     def is_real(self) -> bool:
@@ -81,7 +82,8 @@ def contents(document: Content) -> dict[str, object]:
     }
     if windows.is_real:
         entries |= {"istft_window": windows.for_istft, "istft_usage": _istft_note(pair, windows)}
-    return entries | document.entries()
+    order = f"Bin k of the STFT is centred on (k + {windows.first_bin:g}) / M cycles per sample."
+    return entries | document.stating(order).entries()
 
 
 def write(document: Content) -> bytes:
@@ -123,11 +125,11 @@ def _windows(pair: BankPair) -> _Windows:
     dual = np.pad(synthesis.taps, (-frame[0], frame[-1] + 1 - synthesis.length))
     # ShortTimeFFT correlates with conj(win).
     window, dual = window.conj() * analysis.gain, dual * (synthesis.gain * channels)
-    if analysis.offset % 1:
+    if shift := analysis.sign * (analysis.offset % 1) + 0.0:
         # Carriers that lie between the FFT's bins become part of the windows.
-        turns = analysis.sign * (analysis.offset % 1) * np.array(frame) / channels
+        turns = shift * np.array(frame) / channels
         window, dual = (taps * np.exp(2j * np.pi * turns) for taps in (window, dual))
-    return _Windows(window, dual, pair.decimation)
+    return _Windows(window, dual, pair.decimation, shift)
 
 
 def _istft_note(pair: BankPair, windows: _Windows) -> str:

@@ -55,7 +55,6 @@ class ExportDialog(QDialog):
         self.path, self.browse = QLineEdit(), QPushButton("Browse…", autoDefault=False)
         self.format = TargetList()
         self.side, self.form, self.parts = map(_choice_box, ("side", "form", "parts"))
-        self.form.show_value("prototype")
         self.name = with_tip(QLineEdit(self._project.request.name), "For comments and identifiers.")
         self.number = RadioRow({False: "Floating point", True: "Fixed point"})
         self.bits = NumberBox(unit="bits", value=DEFAULT_BITS)
@@ -130,6 +129,7 @@ class ExportDialog(QDialog):
         text = standing(shown, latest, run.state is State.FINISHED) if shown and latest else ""
         self.standing.say(text, "warning")
         self.finish_run.setVisible(bool(text))
+        self.form.show_value("prototype" if shown and shown.pair.is_modulated else "bank")
         found = refusals(shown) if shown else {}
         self.format.show_reasons({name: in_window_terms(str(why)) for name, why in found.items()})
         self._follow_format()

@@ -11,9 +11,11 @@ from ofbstudio.views.widgets.notice import without_flags
 
 # In brackets, a flag only repeats what the sentence has said, and the notice drops it.
 _FORMAT_FLAG = re.compile(r"(?<!\()--format ([\w-]*\w)")
+_FLAG_BEFORE_ANOTHER = re.compile(r"(--[\w-]+ [\w-]+)(?= --)")
 
 
 def in_window_terms(message: str) -> str:
+    message = _FLAG_BEFORE_ANOTHER.sub(r"\1,", message)
     return without_flags(_FORMAT_FLAG.sub(lambda flag: f"“{FORMATS[flag[1]].label}”", message))
 
 

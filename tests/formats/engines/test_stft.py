@@ -1,5 +1,7 @@
 """The STFT windows, in SciPy and librosa."""
 
+import re
+
 import numpy as np
 import pytest
 from scipy.signal import ShortTimeFFT
@@ -57,6 +59,15 @@ def test_librosa_gives_the_reported_error_up_to_both_ends(options, librosa, tmp_
     window, length = file["istft_window"], len(signal) + margin
     output = librosa.istft(spectra, window=window, length=length, **size)[margin:]
     assert_reaches(design.error_db, output, signal, floor=-200)
+
+
+@pytest.mark.parametrize("modulation", ["dft", "odd-dft", "mclt"])
+def test_the_bins_lie_where_the_file_says(modulation, tmp_path):
+    with np.load(export(sine_pair(modulation), "stft", tmp_path)[0]) as file:
+        window = file["win"]
+        offset = float(re.search(r"centred on \(k \+ (\S+)\)", str(file["convention"]))[1])
+    tone = np.exp(2j * np.pi * (3 + offset) * np.arange(8) / 8)
+    assert abs(np.fft.fft(tone * window.conj())[3]) == pytest.approx(np.abs(window).sum())
 
 
 def test_complex_windows_have_no_istft_window(tmp_path):
