@@ -26,8 +26,6 @@ CONVERTIBLE = [name for name, entry in FORMATS.items() if not entry.needs_pair]
 
 
 def fits(format_name, pair_name):
-    if format_name in ("liquid", "c-library"):
-        return False
     if format_name in ("stft", "gnuradio-bank", "grc", "liquid"):
         return pair_name == "dft"
     return format_name != "gnuradio" or PAIRS[pair_name].is_modulated
@@ -242,7 +240,7 @@ def test_real_and_imaginary_parts_in_separate_files(tmp_path):
     assert "only the imaginary part" in imaginary.notes[-1]
 
 
-@pytest.mark.parametrize("format_name", sorted(FORMATS.keys() - {"liquid"}))
+@pytest.mark.parametrize("format_name", FORMATS)
 def test_a_design_name_changes_no_number(format_name, tmp_path):
     name = '=1+1,@x;"\n*/ 5 /* ??/\\\n% coefdata=9; [1 2] -- \x00\ud800 scale: 3\r7 é\\'
     expected = read_coefficients(export(sine_pair(), format_name, tmp_path)[0])
