@@ -4,7 +4,7 @@ import re
 from functools import cache
 from typing import Any
 
-from ofbstudio.formats.source_code.languages import JAVASCRIPT, MATLAB, VHDL, Language
+from ofbstudio.formats.source_code.languages import JAVASCRIPT, MATLAB, RUST, VHDL, Language
 
 _BIT_STRING = re.compile(r'"\w+"')
 _NOT_NEWLINE = re.compile(r"[^\n]")
@@ -70,8 +70,11 @@ def _lexer(language: Language) -> Any:
     # C# has a set of rules for each level of Unicode support.
     states = dict(original.tokens.get("basic") or original.get_tokendefs())
     first: list[tuple[Any, ...]] = [(language.plain, Text), (r"[\w$]{40,}", Text)]
+    # A raw string that is never closed takes the rest of the text, for the same reason.
     if language.directive == "#":
         first += [(r"#", Text), (r'R"([^\\()\s]{0,16})\((?![\s\S]*?\)\1")[\s\S]*', String)]
+    if language is RUST:
+        first += [(r'b?r(#*)"(?![\s\S]*?"\1)[\s\S]*', String)]
     if language is MATLAB:
         first += [
             (r"\.\.\.[ \t]*+(?:[^-+.,\d\s\]][^\n]*+)?\n", Text.Continuation),

@@ -172,12 +172,14 @@ def _with_signs(
     values = signed(width)
     is_stated = options.width or options.dtype or (declared and kind and kind.is_signed)
     if not (is_stated or has_minus or could_be_floats(values, width)):
+        # 0x3ffff may be -1 in 18 bits, but 0x7fff is the largest of 16.
         used = max(patterns).bit_length()
-        if not is_sized and width - 4 < used < width and words.is_smoother(signed(used), values, 1):
+        is_narrower = width - 4 < used < width - (width % 8 == 0) and width > 8 and not is_sized
+        if is_narrower and words.look_signed(signed(used), values, 0.75):
             raise words.ask_width({used: signed(used), width: values})
         # A compiler takes a short word in an int, or any in an unsigned type, as positive.
         is_positive = kind and (not kind.is_signed or (width < 32 and not is_sized))
-        if is_positive and not words.is_smoother(values, as_written, 0.75):
+        if is_positive and not words.look_signed(values, as_written, 0.75):
             return Grid(as_written)
         if width < 32 and len(values) >= 8 and words.is_smoother(as_written, values, 0.6):
             raise words.ask_width({width: values, width + 1: as_written})

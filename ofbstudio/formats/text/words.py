@@ -92,9 +92,15 @@ def decimal_words(table: Grid, width: int | None) -> Grid:
         if width:
             note = f"Read the values as {width}-bit two's complement."
             return replace(table, values=wrapped, notes=(*table.notes, note), bits=width)
-        if is_smoother(wrapped, values, _CLEARLY_SMOOTHER):
+        if look_signed(wrapped, values):
             raise ask_width({used: wrapped, used + 1: values})
     return table
+
+
+def look_signed(wrapped: Array, unsigned: Array, ratio: float = _CLEARLY_SMOOTHER) -> bool:
+    """Signed taps jump across the whole range where they cross zero, if they are read unsigned."""
+    has_positive_lobe = 4 * float(wrapped.max()) > -float(wrapped.min())
+    return has_positive_lobe and is_smoother(wrapped, unsigned, ratio)
 
 
 def is_smoother(values: Array, other: Array, ratio: float) -> bool:
