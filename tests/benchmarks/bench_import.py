@@ -1,4 +1,7 @@
-"""Time and memory to read text, beside numpy.loadtxt: python -m tests.benchmarks.bench_import"""
+"""Time to read tables beside numpy.loadtxt, and source files beside Pygments' own lexing.
+
+python -m tests.benchmarks.bench_import
+"""
 
 import tempfile
 import time
@@ -7,6 +10,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+from pygments.lexers import get_lexer_for_filename
 
 from ofbstudio.formats.reading import read_coefficients
 from ofbstudio.formats.text.numerals import spell
@@ -19,6 +23,15 @@ CASES = (
     ("bank, spaces", 10_000, " ", ".", float),
     ("bank, decimal commas", 10_000, ";", ",", float),
     ("bank, complex", 10_000, ",", ".", complex),
+)
+# Name, suffix, the text around the values, and each value with its index and its 16-bit word.
+SOURCES = (
+    ("C, decimals", ".c", "/* taps */ const short h[] = {%s};", "{tap},\n"),
+    ("C, hex words in a macro", ".c", "const FIXP h[] = {%s};", "Q(0x{word:04x}),\n"),
+    ("C, casts and comments", ".c", "short h[] = {%s};", "(short)(2 * {tap} / 2), /* {n} */\n"),
+    ("Python", ".py", "h = np.array([%s])  # taps", "{tap},\n"),
+    ("VHDL, sized words", ".vhd", "constant h : rom := (%s others => 0);", 'x"{word:04X}",\n'),
+    ("Verilog, assignments", ".v", "%s", "assign h[{n}] = 16'h{word:04x};\n"),
 )
 
 
@@ -59,6 +72,30 @@ def _row(path, millions, name, columns, delimiter, decimal, dtype):
     )
 
 
+def _source_row(folder, count, name, suffix, frame, value):
+    taps = np.random.default_rng(0).integers(-9999, 9999, count).tolist()
+    text = frame % "".join(value.format(n=n, tap=t, word=t % 2**16) for n, t in enumerate(taps))
+    path = Path(folder) / f"taps{suffix}"
+    path.write_text(text)
+    lexer = get_lexer_for_filename(path.name)
+    baseline = _timed(lambda: sum(1 for _ in lexer.get_tokens_unprocessed(text)))[1]
+    read, seconds = _timed(partial(read_coefficients, path))
+    assert read.values.tolist() == taps
+    return (
+        f"| {name} | {count:,} | {len(text) / 2**20:.1f} | {seconds:.2f} | {baseline:.2f} "
+        f"| {seconds / baseline:.1f} |"
+    )
+
+
+def sources():
+    print("| source | values | file, MiB | seconds | Pygments, lexing only | ratio |")
+    print("| --- | --- | --- | --- | --- | --- |")
+    with tempfile.TemporaryDirectory() as folder:
+        for case in SOURCES:
+            for count in (20_000, 200_000):
+                print(_source_row(folder, count, *case), flush=True)
+
+
 def main():
     print("| text | values | seconds | numpy.loadtxt | ratio | file, MiB | peak memory, MiB |")
     print("| --- | --- | --- | --- | --- | --- | --- |")
@@ -66,6 +103,8 @@ def main():
         for number, case in enumerate(CASES):
             for millions in (1, 10) if number < 2 else (1,):
                 print(_row(Path(folder) / "taps.txt", millions, *case), flush=True)
+    print()
+    sources()
 
 
 if __name__ == "__main__":

@@ -7,10 +7,13 @@ from ofbstudio.core.base.arrays import Array, energy, fft_size, squared
 # Shorter blocks of signs are what a high-pass or band-pass filter has by nature.
 _SHORTEST_BLOCK = 4
 _SHORTEST_HALF = 8
-# The energy of the second differences over that of the taps. White noise has 6.
+# The energy of the differences over that of the taps. Noise has 6 in its second, 20 in its third.
 _SMOOTH = 0.2
-# The share of that energy which may be left once the right signs are undone.
+# The share of that roughness which may be left once the right signs are undone.
 _LEFT_BY_UNFLIPPING = 0.2
+# As powers: the level of a stopband, and how much deeper one must be than another to count.
+_STOPBAND = 1e-4
+_DEEPER = 20
 # The power on the empty side of a one-sided bank, over the least on its other side.
 _EMPTY_SIDE = 0.15
 _COVERED = 1e-3
@@ -27,35 +30,27 @@ def flipped_block(taps: Array) -> int | None:
     if len(taps) < 4 * _SHORTEST_BLOCK or not taps.any():
         return None
     taps = _unit_peak(taps)
-    # A table jumps from x to about -x where its sign flips, and most of all at the largest x.
-    jump = int(np.argmax(squared(np.diff(taps)) - squared(taps[1:] + taps[:-1]))) + 1
-    blocks = np.arange(_SHORTEST_BLOCK, min(jump, (len(taps) - 1) // 2) + 1)
-    bending = _bending(taps)
-    limit = min(_LEFT_BY_UNFLIPPING * bending, _SMOOTH * energy(taps))
-    left = {
-        int(block): bending + _bending_added(taps, block) for block in blocks[jump % blocks == 0]
-    }
+    # Third differences show the jump where a sign flips, and the kink if it flips at a zero.
+    differences = np.diff(taps, 3)
+    added = np.zeros(len(taps))
+    tail = np.zeros_like(differences)
+    for first, weight in ((3, 1), (2, -3), (1, 3)):
+        # What each difference gains if its samples from `first` on are negated.
+        place = slice(first, first + len(differences))
+        tail = tail + weight * taps[place]
+        added[place] += squared(differences - 2 * tail) - squared(differences)
+    worst = int(np.argmin(added))
+    blocks = np.arange(_SHORTEST_BLOCK, min(worst, (len(taps) - 1) // 2) + 1)
+    roughness = energy(differences)
+    left = {int(k): roughness + added[k::k].sum() for k in blocks[worst % blocks == 0]}
     best = min(left, key=left.__getitem__, default=None)
+    limit = min(_LEFT_BY_UNFLIPPING * roughness, _SMOOTH * energy(taps))
     return best if best and left[best] < limit else None
 
 
 def _unit_peak(taps: Array) -> Array:
     scaled: Array = taps / np.abs(taps.astype(np.result_type(taps, float))).max()
     return scaled
-
-
-def _bending(taps: Array) -> float:
-    return energy(np.diff(taps, 2))
-
-
-def _bending_added(taps: Array, block: int) -> float:
-    """What unflipping adds to the bending. Only the differences across a boundary change."""
-    edge = np.arange(block, len(taps), block)
-    before = taps[edge - 2] - 2 * taps[edge - 1]
-    added = energy(before - taps[edge]) - energy(before + taps[edge])
-    edge = edge[edge + 1 < len(taps)]
-    after = taps[edge + 1] - 2 * taps[edge]
-    return added + energy(taps[edge - 1] - after) - energy(taps[edge - 1] + after)
 
 
 def is_rising_half(taps: Array) -> bool:
@@ -69,18 +64,39 @@ def is_rising_half(taps: Array) -> bool:
         and abs(taps[0]) < 0.35
         and steps[-1] > -0.01
         and steps[-1] < 0.5 * steps.max()
-        and _bending(taps) < 2 * _SMOOTH * energy(taps)
+        and energy(np.diff(steps)) < 2 * _SMOOTH * energy(taps)
         # A step that rings, or rises at once, is no half of a window.
         and steps[int(np.argmax(taps > 0.3)) :].min(initial=0) > -0.01
         and steps.max() < 0.6
     )
 
 
+def is_half_of_a_sinc(taps: Array) -> bool:
+    """Whether ringing taps stop at their peak, and have a stopband only once they are mirrored.
+
+    This finds the halves of wide filters, whose main lobe is too short to look smooth.
+    """
+    if len(taps) < _SHORTEST_HALF or taps.dtype.kind == "c" or not taps.any():
+        return False
+    taps = _unit_peak(taps)
+    if abs(taps[-1]) < 1 or np.count_nonzero(np.diff(np.sign(taps[taps != 0]))) < 2:
+        return False
+    floor = min(_floor(mirrored(taps, once)) for once in (True, False))
+    return floor < min(_STOPBAND, _floor(taps) / _DEEPER**2)
+
+
+def _floor(taps: Array) -> float:
+    """The power that a sixth of the band stays below, relative to the peak."""
+    power = squared(np.fft.rfft(_unit_peak(taps), fft_size(max(2 * len(taps), 256))))
+    stretches = power[: len(power) // 6 * 6].reshape(6, -1)
+    return float(stretches.max(axis=1).min() / power.max())
+
+
 def ends_on_its_centre(half: Array) -> bool:
     """Whether the last value of a rising half is the centre itself, which stands only once.
 
     An even polynomial fits the last values about the true centre, and not half a sample off.
-    Where neither fit stands out, a count such as 257 tells that the centre is included.
+    Where neither fit stands out, the deeper stopband tells; failing that, a count such as 257.
     """
     count = _SHORTEST_HALF
     if len(half) >= count and half[-count:].any():
@@ -91,6 +107,10 @@ def ends_on_its_centre(half: Array) -> bool:
             misfits.append(energy(last - powers @ np.linalg.lstsq(powers, last)[0]))
         if max(misfits) > 100 * min(misfits) + 1e-24:
             return misfits[0] < misfits[1]
+    if len(half) >= count and half.any() and half.dtype.kind != "c":
+        once, twice = (_floor(mirrored(half, is_once)) for is_once in (True, False))
+        if min(once, twice) < min(_STOPBAND, max(once, twice) / _DEEPER):
+            return once < twice
     return len(half) > 8 and len(half) % 8 == 1
 
 

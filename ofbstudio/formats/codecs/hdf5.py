@@ -78,7 +78,8 @@ class _Walk:
         if not all(isinstance(link, h5py.HardLink) for link in links):
             return None
         kind, stored = variable["type"], variable["value"]
-        if kind.shape != () or kind.external or "OCTAVE_EMPTY_MATRIX" in stored.attrs:
+        is_empty = any("OCTAVE_EMPTY_MATRIX" in item.attrs for item in (variable, stored))
+        if is_empty or kind.shape != () or kind.external:
             return None
         name = bytes(self._load(kind)).decode(errors="replace")
         if any(word in name for word in ("string", "bool", "sparse", "function", "range")):

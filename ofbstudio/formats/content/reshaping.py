@@ -65,9 +65,15 @@ def reshape(read: Coefficients, options: ReadOptions) -> Coefficients:
     )
 
 
+def _stored_half(taps: Array) -> str:
+    if conventions.is_rising_half(taps) or conventions.is_half_of_a_sinc(taps):
+        return "rising"
+    return "falling" if conventions.is_rising_half(taps[::-1]) else ""
+
+
 def _whole(half: Array, centre: str | None) -> tuple[Array, str]:
     first = np.atleast_2d(half)[0]
-    is_falling = conventions.is_rising_half(first[::-1])
+    is_falling = _stored_half(first) == "falling"
     if is_falling:
         half, first = half[..., ::-1], first[::-1]
     is_once = centre == "once" if centre else conventions.ends_on_its_centre(first)
@@ -117,11 +123,10 @@ def _prototype_cures(taps: Array, options: ReadOptions) -> tuple[Advice, ...]:
         suggestion["unflip"] = block
     if block := block or options.unflip:
         taps = conventions.unflipped(taps, block)
-    for side, half in (("rising", taps), ("falling", taps[::-1])):
-        if not options.mirror and conventions.is_rising_half(half):
-            findings.append(f"only the {side} half of a symmetric window is stored")
-            flags.append("--mirror")
-            suggestion["mirror"] = True
+    if not options.mirror and (side := _stored_half(taps)):
+        findings.append(f"only the {side} half of a symmetric window is stored")
+        flags.append("--mirror")
+        suggestion["mirror"] = True
     if not findings:
         return ()
     text = (

@@ -28,7 +28,7 @@ from ofbstudio.formats.source_code.operations import (
     rounded,
 )
 from ofbstudio.formats.source_code.tokens import Node, Nodes, NotUnderstoodError, spelling, split
-from ofbstudio.formats.text.numerals import quoted
+from ofbstudio.formats.text.numerals import parse_number, quoted
 
 _MAX_DEPTH = 100
 # For one value, and for a whole file: macros that call each other can multiply without end.
@@ -105,7 +105,14 @@ class Scope:
             return numbers.negated(self.literal(items[1]))
         self.position = items[0].start
         self._limit = min(self._expansions + _MAX_EXPANSIONS, _MAX_FILE_EXPANSIONS)
-        return self.evaluate(items, {})
+        try:
+            return self.evaluate(items, {})
+        except NotUnderstoodError:
+            # Pasted lists spell complex numbers as tables do, such as 1+j2.
+            is_lax = self.language in (MATLAB, PYTHON) and 2 < len(items) < 8
+            if not is_lax or (number := parse_number(spelling(self.text, items))) is None:
+                raise
+            return number
 
     def whole(self, items: Nodes) -> int | None:
         """The value, if it is a whole number that the file settles."""

@@ -24,6 +24,7 @@ class Site:
     before: Nodes = ()
     after: Nodes = ()
     is_argument: bool = False  # of a call, or of arithmetic, that is not evaluated
+    is_setting: bool = False  # an argument after the first, or a tuple for a keyword
     constructors: tuple[str, ...] = ()
 
     def renamed(self, name: str) -> "Site":
@@ -65,7 +66,7 @@ class Finder:
             elif bracket == "list" and outer.declaration.name:
                 self._search(clause, outer.renamed(f"{outer.declaration.name}[{number}]"))
             elif bracket in ("list", "same", "("):
-                self._search(clause, outer)
+                self._search(clause, replace(outer, is_setting=True) if number else outer)
             else:
                 self._statement(clause)
 
@@ -132,9 +133,8 @@ class Finder:
             self._search(right, Site(is_argument=True))
             return
         count = len(self.lists)
-        is_shape = bracket == "(" and len(right) == 1 and right[0].text == "("  # figsize=(8, 6)
-        is_shape = is_shape and len(right[0].items) < 8
-        self._search(right, Site(self._of_table(target, left, right), is_argument=is_shape))
+        is_setting = bracket == "(" and len(right) == 1 and right[0].text == "("
+        self._search(right, Site(self._of_table(target, left, right), is_setting=is_setting))
         # Inside a call, the mark gives an argument or compares.
         is_assignment = bracket not in ("(", "same") or len(left) > 1 or self._language is GO
         if target.name and is_assignment:

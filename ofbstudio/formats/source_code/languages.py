@@ -119,7 +119,7 @@ _SIGNS = tuple(
         (C_SHARP, r"\breadonly\b|\w\[,\]|\busing System\b"),
         (JAVA, r"\bnew \w++ ?\[|\bstatic final\b|\b(?:float|double|int|short)(?:\[\])+ \w"),
         (JAVASCRIPT, r"\b(?:const|let|var) \w++(?:: [\w\[\]]++)? *+= *+(?:\[|new )"),
-        (MATLAB, r"=\s*+\{\s*+\[ *+[-.\d]++[ ,;]"),
+        (MATLAB, r"=\s*+\{\s*+\[ *+[-.\d]++[ ,;]|\A\s*+\{[-+.\deE\s]++\}"),
         (C, r"(?:\A|[=(\]>])\s*+\{(?!\s*+[\[\"'])|\} ?;|\w\[\d++\] *+= *+[-+.\d]++\w*+;"),
         (PYTHON, r"\A\s*+(?:\w++\s*+=\s*+)?\((?=[^\n]*+\n?[^\n]*?, |[^\n]*?, )(?s:.*)\)\s*+\Z"),
         (MATLAB, r"\w\(\d++\) *+= *+[-+.\d]++\w*+;"),

@@ -228,7 +228,7 @@ class Shapes:
             return False
         if any(token.kind == "number" for token in tokens):
             has_fraction = any(token.kind == "number" and "." in token.text for token in tokens)
-            return not self._uses_variables(value, tokens, has_fraction)
+            return not self._uses_variables(value, tokens, has_fraction) or self._is_constant(value)
         return self._is_constant(value)
 
     def _is_constant(self, value: Nodes) -> bool:

@@ -50,7 +50,7 @@ def negated(value: Any) -> Any:
     """A sized word wraps around: -16'hFFDB is 37."""
     if isinstance(value, Word) and value.is_sized and value > 1 << (value.bits - 1):
         return (1 << value.bits) - value
-    return -value
+    return 0 - value if isinstance(value, complex) else -value
 
 
 def twos_complement(value: int, bits: int) -> int:

@@ -27,6 +27,7 @@ from ofbstudio.formats.source_code.languages import (
 from ofbstudio.formats.source_code.tables import Builder
 from ofbstudio.formats.source_code.tokens import TOO_MUCH_CODE, Node, NotUnderstoodError, parse
 from ofbstudio.formats.text.arrangement import Grid
+from ofbstudio.formats.text.numerals import join_complex
 
 # Lists of plain decimals do not count: they are limited as any other table is.
 MAX_CODE_CHARACTERS = 32 * 2**20
@@ -35,7 +36,7 @@ _PLAIN_RUN = re.compile(r"[-+\d\s.,;eEfFij]{80,}+")
 _STRAY_VALUES = re.compile(r"[\s,;]*+([\[{]|[-+]?\.?\d)")
 _LINES_OF_NUMBERS = re.compile(r"\n *+[-+.\d][-+\d .,;\teE]*+\s*+\Z")
 _NOT_ALL_ZERO = re.compile(r"[1-9]|\b[^\W\d]|[xX]\w*[a-fA-F]")
-# Up to this many numbers with no name are the sizes or limits of some call.
+# Up to this many numbers with no name of their own are the sizes or limits of some call.
 _FEW = 6
 
 _Load: TypeAlias = Callable[[], Grid]
@@ -55,7 +56,7 @@ def read(
     text: str, options: ReadOptions, facts: Facts, suffix: str, insists: bool
 ) -> Coefficients | None:
     """None if the text has no table, unless the caller ``insists`` and the text is a program."""
-    stated = BY_SUFFIX.get(suffix)
+    stated, text = BY_SUFFIX.get(suffix), _with_printed_parts_joined(text)
     sources: list[_Source] = []
     for language in _languages(text, stated):
         _require_code_size(text)
@@ -71,6 +72,15 @@ def read(
             "loads them, open the file that holds the values."
         )
     return None
+
+
+def _with_printed_parts_joined(text: str) -> str:
+    """numpy pads the real parts of a printed array, as in [0.25+1.j 0.5 -2.j]."""
+    if not text.lstrip().startswith("[") or "j" not in text or "," in text:
+        return text
+    joined = join_complex(text)
+    words = re.findall(r"[^\s\[\]]+", joined)
+    return joined if len(words) > 1 and all(word.endswith("j") for word in words) else text
 
 
 def _languages(text: str, stated: Language | None) -> Iterator[Language]:
@@ -89,7 +99,10 @@ def _require_code_size(text: str) -> None:
 
 def _require_one_pair_of_brackets(found: list[Found], items: list[Node], code: str) -> None:
     outermost = set(items)
-    for group in (each.group for each in found if each.shape.count > 1):
+    for each in found:
+        group, is_title = each.group, each.site.before and not each.site.declaration.name
+        if is_title or each.shape.count < 2:
+            continue
         if group in outermost and (stray := _STRAY_VALUES.match(code, group.end)):
             raise NotUnderstoodError(
                 stray.start(1),
@@ -166,8 +179,7 @@ class _Source:
         is_minor = (
             found.shape.count < 2
             or not _NOT_ALL_ZERO.search(builder.code, group.start + 1, group.end - 1)
-            or (found.shape.count <= _FEW and not name)
-            or (found.shape.count <= _FEW and site.is_argument and group.text == "(")
+            or (found.shape.count <= _FEW and (site.is_setting or not name))
         )
         if found.shape.count < 2 and (site.is_argument or (site.before and not name)):
             return
