@@ -1,6 +1,7 @@
 """Starting the window, and saying what to do when it cannot start."""
 
 import ctypes
+import gc
 import os
 import signal
 import sys
@@ -49,18 +50,21 @@ def run(source: str | None) -> int:
 
 
 def open_window(source: str | None) -> "MainWindow":
+    # The window collects garbage itself, on its own thread, and modules are never garbage.
+    gc.disable()
     from PySide6.QtCore import QSettings, QStandardPaths
 
     from ofbstudio.model.studio import Studio
     from ofbstudio.views.main_window import MainWindow
 
+    gc.freeze()
     settings = QSettings(
         QSettings.Format.IniFormat, QSettings.Scope.UserScope, "ofbstudio", "ofbstudio"
     )
     data = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.GenericDataLocation)
     window = MainWindow(Studio(settings, Path(data, "ofbstudio", "recovery")))
-    window.show()
     window.begin(source)
+    window.show()
     return window
 
 

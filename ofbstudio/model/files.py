@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QObject, QSettings, QTimer, Signal
 
@@ -16,13 +16,14 @@ from ofbstudio.core.studies.proposals import is_symmetric, propose_size
 from ofbstudio.formats.content.coefficients import AmbiguousFileError, ReadOptions
 from ofbstudio.formats.disk.atomic import write_files
 from ofbstudio.formats.project import Project, is_project, load_project, save_project
-from ofbstudio.formats.reading import parse_text
 from ofbstudio.formats.recipes import Origin
-from ofbstudio.formats.sources import Source, open_source, source_of
 from ofbstudio.model.document import Document
 from ofbstudio.model.recovery import Recovery
 from ofbstudio.model.run import Run
 from ofbstudio.model.worker import UnexpectedError, Worker
+
+if TYPE_CHECKING:
+    from ofbstudio.formats.sources import Source
 
 _RECENT_FILES = 8
 _RECOVERY_MILLISECONDS = 500
@@ -88,6 +89,8 @@ class Files(QObject):
         chosen = options or ReadOptions()
 
         def read() -> Opened:
+            from ofbstudio.formats.sources import open_source  # kept off the start-up path
+
             found = open_source(source, chosen)
             path = Path(source).absolute()
             origin = Origin(str(path), found.project.request, chosen) if path.is_file() else None
@@ -102,6 +105,9 @@ class Files(QObject):
         chosen = options or ReadOptions()
 
         def read() -> Opened:
+            from ofbstudio.formats.reading import parse_text
+            from ofbstudio.formats.sources import source_of
+
             found = source_of(parse_text(text, chosen), "Pasted bank")
             return replace(_ready(found, None, reading), modified=True)
 
@@ -208,7 +214,7 @@ def _ignore(_: object) -> None:
     pass
 
 
-def _ready(source: Source, origin: Origin | None, reading: Reading | None) -> Opened:
+def _ready(source: "Source", origin: Origin | None, reading: Reading | None) -> Opened:
     """Refuse coefficients that could never be a bank; fill in what lets the others be shown."""
     request, notes = source.project.request, source.notes
     values = request.coefficients

@@ -80,16 +80,24 @@ class PacedRun:
         frame = self._frame(design) if self.draw_every or is_due else None
         while design.iteration > self.allowed or (self.draw_every and not self.drawn):
             self._publish_latest(job)
-            if self.stopping:
-                raise _Stopped
-            self._steered.wait()
-            self._steered.clear()
+            self._wait()
+        if frame is None and self.draw_every:  # it was turned on during the wait
+            frame = self._frame(design)
         self.history.add(design)
         self._latest = design
         if design.within_limits:
             self._best = design
         if frame is not None:
             self._publish(frame, job)
+        # The next step may be a long search, which would hold up the drawing of the start.
+        while design.iteration == 0 and self._hint is None and not self.drawn:
+            self._wait()
+
+    def _wait(self) -> None:
+        if self.stopping:
+            raise _Stopped
+        self._steered.wait()
+        self._steered.clear()
 
     def _frame(self, design: Design) -> Frame:
         self._built = build_frame(design, self.options, self._built)

@@ -1,9 +1,12 @@
-"""The model as a whole: what a window shows, and what it sends its edits to."""
+"""The model as a whole: what a window shows, and what it sends its edits to.
+
+The readers and writers are imported by the workers that use them, which keeps the start quick.
+"""
 
 import os
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QObject, QSettings, Signal
 
@@ -22,10 +25,7 @@ from ofbstudio.core.studies.proposals import offers
 from ofbstudio.core.studies.responses import Span
 from ofbstudio.core.studies.signal_test import SignalReport, built_in_signal, run_signal_test
 from ofbstudio.core.studies.tradeoff import sweep
-from ofbstudio.formats.exporting import Output, render_output
 from ofbstudio.formats.project import Project
-from ofbstudio.formats.rendering import ExportOptions
-from ofbstudio.formats.sound import read_signal, round_trip_file
 from ofbstudio.model.document import Document
 from ofbstudio.model.files import Files, Opened
 from ofbstudio.model.frames import build_preview
@@ -33,6 +33,9 @@ from ofbstudio.model.pins import Pins
 from ofbstudio.model.run import Run
 from ofbstudio.model.study import Study
 from ofbstudio.model.worker import Worker
+
+if TYPE_CHECKING:
+    from ofbstudio.formats.rendering import ExportOptions
 
 _BANK = {*BANK_FIELDS, "decimation"}
 
@@ -126,6 +129,8 @@ class Studio(QObject):
         rate = self.request.sample_rate
 
         def test(progress: Progress) -> tuple[SignalReport, tuple[int, ...]]:
+            from ofbstudio.formats.sound import read_signal
+
             is_file = isinstance(source, Path)
             signal = (
                 read_signal(Path(source)) if is_file else built_in_signal(str(source), design.pair)
@@ -141,6 +146,8 @@ class Studio(QObject):
         rate = self.request.sample_rate
 
         def write(progress: Progress) -> object:
+            from ofbstudio.formats.sound import round_trip_file
+
             harm = _muting(processing, muted, design, rate)
             return round_trip_file(design.pair, source, target, harm, progress)
 
@@ -154,11 +161,13 @@ class Studio(QObject):
             )
 
     def prepare_export(
-        self, project: Project, path: Path, format_name: str, options: ExportOptions
+        self, project: Project, path: Path, format_name: str, options: "ExportOptions"
     ) -> None:
         """The answer is the output, and those of its files that exist already."""
 
-        def prepare(progress: Progress) -> tuple[Output, list[Path]]:
+        def prepare(progress: Progress) -> object:
+            from ofbstudio.formats.exporting import render_output
+
             output = render_output(project, path, format_name, options)
             return output, [file for file in output.files if os.path.lexists(file)]
 

@@ -14,11 +14,9 @@ from ofbstudio.core.requests.request import Request
 from ofbstudio.core.studies.jobs import Job
 from ofbstudio.formats.content.coefficients import AmbiguousFileError
 from ofbstudio.formats.project import SUFFIX
-from ofbstudio.formats.reading import READABLE_SUFFIXES
 from ofbstudio.formats.recipes import Origin
 from ofbstudio.model.files import Reading
 from ofbstudio.model.studio import Studio
-from ofbstudio.views.dialogs.export_dialog import ExportDialog
 from ofbstudio.views.dialogs.questions import (
     Answers,
     Role,
@@ -31,9 +29,13 @@ from ofbstudio.views.dialogs.reading_dialogs import ReadingDialog, ReadOptionsDi
 from ofbstudio.views.widgets.pictures import picture_bytes
 from ofbstudio.views.widgets.plot import Plot
 
-_PATTERNS = " ".join(f"*{suffix}" for suffix in (SUFFIX, *READABLE_SUFFIXES))
-# Every file comes first: reading goes by content, and some tools' files have no suffix.
-_OPEN_FILTERS = f"All files (*);;Projects and coefficients ({_PATTERNS});;Projects (*{SUFFIX})"
+
+def _open_filters() -> str:
+    """Every file comes first: reading goes by content, and some tools' files have no suffix."""
+    from ofbstudio.formats.reading import READABLE_SUFFIXES  # kept off the start-up path
+
+    patterns = " ".join(f"*{suffix}" for suffix in (SUFFIX, *READABLE_SUFFIXES))
+    return f"All files (*);;Projects and coefficients ({patterns});;Projects (*{SUFFIX})"
 
 
 class FileActions(QObject):
@@ -80,7 +82,7 @@ class FileActions(QObject):
         ask_file(
             self._window,
             "Open a project or coefficients",
-            _OPEN_FILTERS,
+            _open_filters(),
             self.open,
             folder=self._folder(),
         )
@@ -113,6 +115,8 @@ class FileActions(QObject):
         ask_file(self._window, "Save the project", f"Projects (*{SUFFIX})", save, save_as=suggested)
 
     def export(self) -> None:
+        from ofbstudio.views.dialogs.export_dialog import ExportDialog  # it loads every writer
+
         if self._studio.run.usable is not None:
             self._studio.run.pause()
             present(ExportDialog(self._window, self._studio, self._suggested("")))

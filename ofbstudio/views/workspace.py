@@ -2,7 +2,7 @@
 
 from itertools import pairwise
 
-from PySide6.QtCore import QByteArray, QCoreApplication, QEvent, QObject, Qt, Signal
+from PySide6.QtCore import QByteArray, QCoreApplication, QEvent, QObject, Qt, QTimer, Signal
 from PySide6.QtWidgets import QMainWindow, QTabBar, QWidget
 
 from ofbstudio.model.studio import Studio
@@ -28,6 +28,8 @@ class Workspace(QObject):
         apply_theme(self.theme_name)
         self.docks = build_docks(window, studio)
         self._plots: list[tuple[Dock, MeasuredPlot]] = []
+        self._tabs_due = QTimer(self, singleShot=True, interval=0)
+        self._tabs_due.timeout.connect(self._order_tabs)
         for dock in self.docks.values():
             dock.built.connect(self._take_in)
         studio.run.frame_delivered.connect(self._paint_now)
@@ -81,8 +83,8 @@ class Workspace(QObject):
         for plot in dock.findChildren(MeasuredPlot):
             plot.save_requested.connect(self.save_requested)
             self._plots.append((dock, plot))
-        dock.panel.controls_added.connect(self._order_tabs)
-        self._order_tabs()
+        dock.panel.controls_added.connect(self._tabs_due.start)
+        self._tabs_due.start()
         # In a narrow window, tabs that scroll can be read; shortened ones cannot.
         for bar in self._window.findChildren(QTabBar):
             bar.setElideMode(Qt.TextElideMode.ElideNone)

@@ -23,7 +23,7 @@ app.processEvents()
 window.repaint()
 os._exit(0)
 """
-# Up means that the opening example has been inverted and drawn.
+# Up means that the first iterate of the opening job has been drawn.
 OUR_START = """
 import os
 from PySide6.QtWidgets import QApplication
@@ -93,18 +93,33 @@ def frame_seconds(studio, request):
 
 def edit_seconds(studio, request, option, values):
     """From an edit to the drawn final result."""
-    run, seconds = studio.run, []
-    run.set_draw_every(False)
-    run.set_live(True)
+    studio.run.set_draw_every(False)
+    studio.run.set_live(True)
     studio.show(request)
-    spin_until(lambda: not run.is_active)
+    spin_until(lambda: not studio.run.is_active)
+    return timed_edits(studio, option, values)
+
+
+def timed_edits(studio, option, values):
+    run, seconds = studio.run, []
     for value in values:
         began = time.perf_counter()
         studio.document.edit(**{option: value})
         spin_until(lambda: not run.is_active)
         seconds.append(time.perf_counter() - began)
-        assert run.design is not None
+        assert run.usable is not None
     return statistics.median(seconds)
+
+
+def drag_seconds(studio, request, option, values):
+    """From an edit in a drag under Live, which starts from the last result, to the new one."""
+    studio.run.set_live(True)
+    studio.show(request)
+    spin_until(lambda: not studio.run.is_active)
+    studio.document.begin_gesture()
+    seconds = timed_edits(studio, option, values)
+    studio.document.end_gesture()
+    return seconds
 
 
 def row(work, ours, peer_name, peer):
@@ -119,20 +134,21 @@ def main():
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package is compiled too
     print("| work | ours | peer | its time | ours / peer |\n| --- | --- | --- | --- | --- |")
     bare, ours = start_seconds()
-    row("start, to the drawn example", ours, "a bare pyqtgraph window", bare)
+    row("start, to the first drawn iterate", ours, "a bare pyqtgraph window", bare)
 
     from PySide6.QtWidgets import QApplication
 
     from ofbstudio.app import open_window
     from ofbstudio.core.requests.examples import EXAMPLES
     from ofbstudio.core.requests.request import Request
+    from ofbstudio.core.studies.jobs import opening_request
 
     application = QApplication([])
     sys.setswitchinterval(0.0005)
     frame = ("a bare frame of three plots", bare_frame_seconds())
     window = open_window(None)
-    studio, opening = window.studio, EXAMPLES["mclt-frequency"].request
-    requests = {"the opening example": opening}
+    studio, paper = window.studio, EXAMPLES["mclt-frequency"].request
+    requests = {"the opening job": opening_request(), "the paper's MCLT": paper}
     for channels in (128, 1024, 4096):
         requests[f"M {channels}, {4 * channels} taps"] = Request(
             family="dft",
@@ -145,8 +161,13 @@ def main():
         drawing, period = frame_seconds(studio, request)
         row(f"{name}: drawing a frame", drawing, *frame)
         row(f"{name}: from frame to frame", period, *frame)
-    edits = edit_seconds(studio, opening, "extra_noise", np.linspace(1, 6, 9))
-    row("a live edit of the opening example", edits, *frame)
+    edits = edit_seconds(studio, paper, "extra_noise", np.linspace(1, 6, 9))
+    row("a live edit of the paper's MCLT", edits, *frame)
+    pair = Request(family="dft", channels=128, decimation=64, optimize="both", length=640)
+    edits = drag_seconds(studio, pair.changed(max_error=-60.0), "max_error", np.arange(-59, -44.0))
+    row("a step of a drag, on a 640-tap pair", edits, *frame)
+    edits = drag_seconds(studio, opening_request(), "rejection", np.arange(78, 60, -2.0))
+    row("a step of a drag of the opening job's mask", edits, *frame)
     if folder := os.environ.get("OFBSTUDIO_FIELD_DATA"):
         prototype = np.loadtxt(Path(folder, "prototypes", "sbr_qmf_640.txt"))
         sbr = Request(family="dft", channels=128, decimation=64, cost="stopband")

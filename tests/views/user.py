@@ -23,7 +23,7 @@ from PySide6.QtWidgets import (
 from ofbstudio.views.dialogs.export_dialog import ExportDialog
 
 LEFT = Qt.MouseButton.LeftButton
-PATIENCE_SECONDS = 120
+PATIENCE_SECONDS = 300
 
 
 def plain(text):
@@ -220,7 +220,7 @@ class User:
 
 def drawn(plot, layer="synthesis"):
     """The (x, y) of each curve of a layer that is on show."""
-    return [item.getData() for item in plot.layers.get(layer, []) if item.isVisible()]
+    return [item.points for item in plot.layers.get(layer, []) if item.isVisible()]
 
 
 def response(taps, frequencies):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -37,22 +38,21 @@ def propose_size(prototype: Array) -> Size:
     size = fft_size(max(min(256 * length, 2**21), 2 * length))
     power = squared(np.fft.fft(prototype / np.abs(prototype).max(), size))
     levels = decibel_curve(power / power.max())
-    at_3, at_6, at_20 = (size / int((levels > level).sum()) for level in (-3.01, -6.02, -20))
+    at_3, at_6, at_40 = (size / int((levels > level).sum()) for level in (-3.01, -6.02, -40))
     if prototype.real.min() >= 0 and at_3 * _WINDOW_LOBE > length:
         channels = length
     else:
         channels = _whole_branches((at_3, at_6), length) or _roundest(at_6, at_3 * _FLAT_MARGIN)
     channels = min(max(channels, 2), MAX_CHANNELS)
-    is_sharp = channels % 4 == 0 and at_20 >= 0.75 * channels
+    is_sharp = channels % 4 == 0 and at_40 >= 0.75 * channels
     return Size(channels, 3 * channels // 4 if is_sharp else channels // 2, 1 / at_3)
 
 
 def _whole_branches(crossings: tuple[float, ...], length: int) -> int | None:
     """A crossing that falls on a divisor of the length, give or take a tap, is no accident."""
-    for crossing in crossings:
+    for taps, crossing in product((length, length + 1, length - 1), crossings):
         channels = round(crossing)
-        divides = any((length + extra) % channels == 0 for extra in (-1, 0, 1))
-        if divides and abs(crossing - channels) <= _MEASURING_SLACK * crossing:
+        if taps % channels == 0 and abs(crossing - channels) <= _MEASURING_SLACK * crossing:
             return channels
     return None
 

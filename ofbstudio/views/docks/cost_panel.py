@@ -79,7 +79,7 @@ class CostPanel(Panel):
         here = Trace("shown", Curves(x[shown, None], costs[None, shown, None]), SECOND, dots=True)
         if not outside:
             return [Trace("cost", Curves(x, costs[None]), BOLD, ["cost"], in_legend=False), here]
-        within = np.setdiff1d(np.arange(len(costs)), outside)
+        within = np.delete(np.arange(len(costs)), outside)
         traces = [Trace("cost", Curves(x, costs[None]), _OUTSIDE, ["not yet within the limits"])]
         if len(within):
             met = Curves(x[within], costs[None, within])

@@ -66,7 +66,7 @@ class ResultsPanel(Panel):
         self.advice.accepted.connect(studio.take_advice)
         self.everything.toggled.connect(self.refresh)
         self.reference.edited.connect(self.refresh)
-        self.table.resized.connect(self.refresh)
+        self.table.restyled.connect(self.refresh)
 
     def show_model(self) -> None:
         frame = self.run.frame

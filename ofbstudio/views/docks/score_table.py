@@ -2,7 +2,7 @@
 
 import html
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from PySide6.QtCore import QEvent, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QFont, QKeyEvent, QResizeEvent
@@ -24,18 +24,20 @@ _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 
-@dataclass(frozen=True)
-class _Cell:
+class _Cell(NamedTuple):
     text: str = ""
     colour: str = ""
     is_bold: bool = False
     tip: str = ""
 
 
+_EMPTY = _Cell()
+
+
 class ScoreTable(QTableWidget):
     """Only the cells that changed are touched, since it follows every iteration."""
 
-    resized = Signal()
+    restyled = Signal()
 
     def __init__(self) -> None:
         super().__init__()
@@ -56,6 +58,7 @@ class ScoreTable(QTableWidget):
         self.lines: list[Line] = []
         self._cells: dict[tuple[int, int], _Cell] = {}
         self._widths: list[int] = []
+        self._theme = theme_of(self)
 
     def sizeHint(self) -> QSize:
         return QSize(100, self.rowCount() * self.verticalHeader().defaultSectionSize() + 4)
@@ -65,7 +68,7 @@ class ScoreTable(QTableWidget):
 
     def text(self, name: str, column: int) -> str:
         row = 1 + [line.name for line in self.lines].index(name)
-        return self._cells.get((row, column), _Cell()).text
+        return self._cells.get((row, column), _EMPTY).text
 
     def fill(
         self,
@@ -75,13 +78,14 @@ class ScoreTable(QTableWidget):
         everything: bool,
         is_stale: bool,
     ) -> None:
+        self._theme = theme_of(self)
         self.lines = lines_for(request, frame.requirements, everything) if frame else []
         rows = [self._headings(references, is_stale)] if frame else []
         for line in self.lines:
             if frame is not None and line.name:
                 rows.append(self._figure(line, request, frame, references, is_stale))
             else:
-                rows.append([_Cell(line.label, theme_of(self).muted, True)])
+                rows.append([_Cell(line.label, self._theme.muted, True)])
         self._put(rows)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
@@ -95,10 +99,10 @@ class ScoreTable(QTableWidget):
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
         if event.type() == QEvent.Type.PaletteChange:
-            self.resized.emit()
+            self.restyled.emit()
 
     def _headings(self, references: Sequence[Reference], is_stale: bool) -> list[_Cell]:
-        theme = theme_of(self)
+        theme = self._theme
         named = [
             _Cell(
                 each.name, theme.curve(pin_stroke(each.pin.number).colour).name(), True, each.name
@@ -108,8 +112,8 @@ class ScoreTable(QTableWidget):
             for each in references
         ]
         reached = _Cell("Before" if is_stale else "Reached", theme.text, True)
-        first = [_Cell(), _Cell("Asked", theme.text, True), reached, _Cell()]
-        return first + ([named[0], _Cell(), *named[1:]] if named else [])
+        first = [_EMPTY, _Cell("Asked", theme.text, True), reached, _EMPTY]
+        return first + ([named[0], _EMPTY, *named[1:]] if named else [])
 
     def _figure(
         self,
@@ -119,11 +123,11 @@ class ScoreTable(QTableWidget):
         references: Sequence[Reference],
         is_stale: bool,
     ) -> list[_Cell]:
-        theme, name, rate = theme_of(self), line.name, request.sample_rate
+        theme, name, rate = self._theme, line.name, request.sample_rate
         unit, value = unit_left_out(name, rate), frame.scores[name]
         label = f"{line.label} ({unit})" if unit else line.label
         tip, reached = f"{label}. {SCORES[name].meaning}", spell(name, value, rate)
-        asked, mark = _Cell(), _Cell()
+        asked, mark = _EMPTY, _EMPTY
         limit = next((each for each in frame.requirements if each.name == name), None)
         wish = getattr(frame.design.request, name, None)
         if limit is not None:
@@ -161,8 +165,8 @@ class ScoreTable(QTableWidget):
             if span != self.columnSpan(row, LABEL):
                 self.setSpan(row, LABEL, 1, span)
             for column in range(columns):
-                cell = cells[column] if column < len(cells) else _Cell()
-                if cell != (old := self._cells.get((row, column), _Cell())):
+                cell = cells[column] if column < len(cells) else _EMPTY
+                if cell != (old := self._cells.get((row, column), _EMPTY)):
                     self._cells[row, column] = cell
                     self._write(row, column, cell, old)
 

@@ -170,8 +170,8 @@ class NumberBox(QAbstractSpinBox):
             self.lineEdit().setCursorPosition(0)
 
     def _hint(self, number: float) -> str:
-        """Short enough to stand beside a word: a count with no unit, or four digits."""
-        return f"{number}" if self.whole else self.spell(float(f"{number:.4g}"))
+        """A count goes without its unit, to leave room for the word."""
+        return f"{number}" if self.whole else self.spell(number)
 
     def _parse(self, typed: str) -> object:
         typed = typed.partition("(")[0].strip().replace("−", "-")

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from functools import cache
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
@@ -9,20 +10,28 @@ from PySide6.QtWidgets import QLabel, QPushButton, QSizePolicy, QVBoxLayout, QWi
 
 from ofbstudio.core.base import options
 from ofbstudio.core.measures.fixed_point import Quantization
-from ofbstudio.core.requests.request import Request
+from ofbstudio.core.requests.request import OPTIONS, Request
 from ofbstudio.core.studies.settings import spell_value
 from ofbstudio.formats.content.coefficients import ReadOptions
-from ofbstudio.formats.rendering import ExportOptions
 from ofbstudio.views.widgets.theme import theme_of
 
 # Messages name the command line's flags, which mean nothing in the window.
 _FLAG_HINT = re.compile(r" \((-[-A-Z])[^)]*\)")
-_OPTIONS = options.by_keyword(Request, ReadOptions, ExportOptions, Quantization)
-_BY_NAME = {declared.name: declared for declared in _OPTIONS.values()}
+
+
+@cache
+def _declared() -> dict[str, options.Option]:
+    from ofbstudio.formats.rendering import ExportOptions  # it loads every writer
+
+    return options.by_keyword(Request, ReadOptions, ExportOptions, Quantization)
 
 
 def without_flags(message: str) -> str:
-    return options.without_flags(_FLAG_HINT.sub("", message), _OPTIONS, options.as_label)
+    message = _FLAG_HINT.sub("", message)
+    message = options.without_flags(message, options.by_keyword(Request), options.as_label)
+    if "--" in message:
+        return options.without_flags(message, _declared(), options.as_label)
+    return message
 
 
 def plain_label(text: str = "") -> QLabel:
@@ -146,7 +155,7 @@ class Notices(QWidget):
 
 def _changes(suggestion: dict[str, object]) -> list[str]:
     def spelled(name: str, value: object) -> str:
-        if (declared := _BY_NAME.get(name)) is None:
+        if (declared := OPTIONS.get(name) or _declared().get(name)) is None:
             return f"Set {name} to {value}"
         if isinstance(value, bool):
             return f"Turn {declared.label} {spell_value(declared, value, None)}"

@@ -7,7 +7,7 @@ from typing import Any
 import pyqtgraph as pg
 from PySide6.QtCore import QCoreApplication, QEvent, QRectF, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QFontMetricsF, QPainter
-from PySide6.QtWidgets import QGraphicsItem, QGraphicsView, QLabel
+from PySide6.QtWidgets import QGraphicsScene, QGraphicsView, QLabel
 
 from ofbstudio.core.studies.responses import Picture, Span
 from ofbstudio.views.widgets.canvas import Canvas, Overlay, Scale
@@ -57,6 +57,7 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         self.setAcceptDrops(False)  # a dropped file is for the window
         # Partial updates leave fragments of old curves behind when the plot is resized.
         self.setViewportUpdateMode(QGraphicsView.ViewportUpdateMode.FullViewportUpdate)
+        self.scene().setItemIndexMethod(QGraphicsScene.ItemIndexMethod.NoIndex)
         self.hideButtons()
         self.box = self.getViewBox()
         self.box.disableAutoRange()
@@ -105,13 +106,12 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
             if old and old.curves is trace.curves and old.look == trace.look:
                 continue
             while len(items) < len(trace.curves.y):
-                items.append(Curve())
-                self.box.addItem(items[-1], ignoreBounds=True)
+                items.append(Curve(self.box))
             for row, (item, y) in enumerate(zip(items, trace.curves.y, strict=False)):
                 item.line = trace.stroke.pen(self._theme, row)
                 item.stems, item.dots = trace.stems, trace.dots
                 item.setZValue(trace.stroke.width + order / 100)
-                item.setData(trace.curves.x, y, connect="finite")
+                item.set_points(trace.curves.x, y)
         self._show_layers()
         self._set_picture(None)
         self._set_legend([*entries_for(traces), *([Entry(remark)] if remark else [])])
@@ -209,6 +209,7 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
             for row, item in enumerate(items):
                 item.setVisible(row < rows)
         self.probe.traces = list(shown.values())
+        self.viewport().update()
 
     def _set_picture(self, picture: Picture | None) -> None:
         if picture is not self.colour_bar.picture:
@@ -241,8 +242,6 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
             axis.setTextPen(self._theme.text)
             axis.line_height = self._metrics.height()
             axis.setGrid(50)
-            # The ticks and the grid change far less often than the curves over them.
-            axis.setCacheMode(QGraphicsItem.CacheMode.NoCache)
         self.getAxis("left").setWidth(self._axis_width())
         for trace in self._traces.values():
             for row, item in enumerate(self.layers[trace.layer]):

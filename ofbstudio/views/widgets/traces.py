@@ -7,9 +7,11 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QLineF, QPointF, Qt
-from PySide6.QtGui import QPainter, QPen, QPolygonF, QTransform
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QPainter, QPainterPath, QPen, QPolygonF, QTransform
+from PySide6.QtWidgets import QGraphicsItem
 
+from ofbstudio.core.base.arrays import Array
 from ofbstudio.core.studies.responses import Curves, Span
 from ofbstudio.views.widgets.theme import GREY, Theme
 
@@ -66,14 +68,30 @@ def extent(*curves: Curves | None) -> Span:
     return (low, high) if math.isfinite(low + high) else (0.0, 1.0)
 
 
-class Curve(pg.PlotCurveItem):  # type: ignore[misc]
-    """One row of a trace."""
+class Curve(QGraphicsItem):
+    """One row of a trace. pyqtgraph's own curve spends most of a frame on finding its bounds."""
 
-    def __init__(self) -> None:
-        super().__init__()
+    def __init__(self, box: pg.ViewBox) -> None:
+        super().__init__(box.childGroup)
+        self._box = box
         self.line, self.stems, self.dots = QPen(), False, False
+        self.points: tuple[Array, Array] = np.zeros(0), np.zeros(0)
+        self._path: QPainterPath | None = None
 
-    def paint(self, painter: QPainter, option: Any, widget: Any) -> None:
+    @property
+    def path(self) -> QPainterPath:
+        if self._path is None:
+            self._path = pg.arrayToQPath(*self.points, connect="finite")
+        return self._path
+
+    def set_points(self, x: Array, y: Array) -> None:
+        self.points, self._path = (x, y), None
+
+    def boundingRect(self) -> QRectF:
+        bounds: QRectF = self._box.viewRect()
+        return bounds
+
+    def paint(self, painter: QPainter, option: Any, widget: Any = None) -> None:
         transform = painter.transform()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         if self.stems or self.dots:
@@ -81,7 +99,7 @@ class Curve(pg.PlotCurveItem):  # type: ignore[misc]
             self.draw_in_pixels(painter, transform)
             return
         # Qt draws hairlines many times faster than a wide line, so a wide one is several of them.
-        hairline, path = QPen(self.line.color(), 0, self.line.style()), self.getPath()
+        hairline, path = QPen(self.line.color(), 0, self.line.style()), self.path
         painter.setPen(hairline)
         ratio = painter.device().devicePixelRatioF()
         for across, down in _offsets(self.line.widthF() * ratio):
@@ -92,9 +110,9 @@ class Curve(pg.PlotCurveItem):  # type: ignore[misc]
         """With a pen of true width, as a saved picture needs it."""
         if not (self.stems or self.dots):
             painter.setPen(self.line)
-            painter.drawPath(transform.map(self.getPath()))
+            painter.drawPath(transform.map(self.path))
             return
-        points = [(x, y) for x, y in zip(*self.getData(), strict=True) if math.isfinite(y)]
+        points = [(x, y) for x, y in zip(*self.points, strict=True) if math.isfinite(y)]
         tips = [transform.map(QPointF(x, y)) for x, y in points]
         if self.stems:
             ground = transform.map(QPointF(0, 0)).y()
