@@ -15,15 +15,16 @@ def launch(qtbot, tmp_path, monkeypatch):
     QCoreApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
     users = []
 
-    def start(source="mclt-frequency", size=(1366, 738)):
+    def start(source="mclt-frequency", size=(1366, 738), draw_every=False):
         settings = QSettings(str(tmp_path / "settings.ini"), QSettings.Format.IniFormat)
         window = MainWindow(Studio(settings, tmp_path / "recovery"))
         window.resize(*size)
         if not settings.contains("layout"):
             window.workspace.reset_layout()
         users.append(User(window))
-        window.show()
+        window.menus.actions["draw_every"].setChecked(draw_every)
         window.begin(source)
+        window.show()
         users[-1].settle()
         return users[-1]
 

@@ -78,7 +78,6 @@ def test_a_message_moves_no_field(user):
 
 
 def test_every_family_and_cost_can_be_chosen(user):
-    user.switch("draw_every")
     for name, family in FAMILIES.items():
         user.choose("family", family.label)
         assert user.request.family == name
@@ -132,7 +131,6 @@ def test_a_word_can_be_typed_or_picked_and_the_arrows_step_from_it(user):
 
 @pytest.mark.parametrize("option", ["length", "delay", "max_error", "extra_noise"])
 def test_a_live_drag_is_followed_and_is_one_undo_step(user, option):
-    user.switch("draw_every")
     user.switch("live")
     before, edits = user.request, []
     user.studio.document.edited.connect(lambda: edits.append(getattr(user.request, option)))
@@ -156,7 +154,6 @@ def edit_cell(user, table, row, column, text):
 
 
 def test_weights_and_centres_are_edited_in_the_table_of_filters(user):
-    user.switch("draw_every")
     user.example("MCLT, compact in time")
     table = user.panel("filters").table
     plain = user.optimize().figures.time_spreads

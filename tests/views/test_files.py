@@ -16,8 +16,11 @@ from PySide6.QtWidgets import QApplication
 
 import ofbstudio
 from ofbstudio.cli import main
-from ofbstudio.views.dialogs.reading_dialogs import ReadingDialog
-from tests.views.user import LEFT
+from ofbstudio.core.base.options import options_of
+from ofbstudio.formats.content.coefficients import ReadOptions
+from ofbstudio.model.run import State
+from ofbstudio.views.dialogs.reading_dialogs import ReadingDialog, ReadOptionsDialog
+from tests.views.user import LEFT, drawn
 
 BANK = np.random.default_rng(3).normal(size=(4, 6))
 
@@ -178,3 +181,72 @@ def test_the_copied_command_line_and_python_make_the_same_design(user, qapp, tmp
     names = {}
     exec(qapp.clipboard().text(), names)
     assert np.array_equal(names["result"].synthesis, expected)
+
+
+def test_tables_are_offered_with_their_sizes_and_several_stack_as_a_bank(user, tmp_path):
+    tables = {f"band{k}": row for k, row in enumerate(BANK)} | {"gains": np.arange(9.0)}
+    np.savez(tmp_path / "tables.npz", **tables)
+    user.open(tmp_path / "tables.npz")
+    dialog = user.dialog(ReadingDialog)
+    items = dialog.choices.findItems("band", Qt.MatchFlag.MatchStartsWith)
+    assert [item.text().splitlines()[1] for item in items] == ["6 values"] * 4
+    places = [dialog.choices.visualItemRect(item) for item in items]
+    picture = dialog.choices.viewport().grab().toImage()
+    sketches = [picture.copy(0, place.top(), 120, place.height()) for place in places]
+    assert sketches[1] != sketches[2], "each has a small plot of its own"
+    keys = Qt.KeyboardModifier
+    QTest.mouseClick(dialog.choices.viewport(), LEFT, pos=places[0].center())
+    QTest.mouseClick(dialog.choices.viewport(), LEFT, keys.ShiftModifier, places[3].center())
+    QTest.keyClick(dialog, Qt.Key.Key_Return)
+    user.settle()
+    assert np.array_equal(user.run.design.analysis, BANK)
+
+
+def test_flipped_signs_are_cured_in_one_click(user, tmp_path):
+    prototype = np.sinc((np.arange(160) - 79.5) / 28) * np.kaiser(160, 7)
+    np.savetxt(tmp_path / "codec.txt", prototype * (-1.0) ** (np.arange(160) // 32))
+    user.open(tmp_path / "codec.txt")
+    (caution,) = user.panel("design").notices.cautions.notices
+    assert "--" not in caution.text
+    user.click(caution.button)
+    user.settle()
+    assert user.request.coefficients == pytest.approx(prototype)
+    assert not caution.text
+
+
+def test_raw_words_are_asked_about_and_read_again_with_other_options(user, tmp_path):
+    words = np.round(np.hanning(32) * 30000).astype(">i2")
+    (tmp_path / "taps.dat").write_bytes(words.tobytes())
+    user.open(tmp_path / "taps.dat")
+    while dialogs := user.dialogs(ReadingDialog):
+        QTest.keyClick(dialogs[-1], Qt.Key.Key_Return)  # the smoothest reading is offered first
+        user.settle()
+    assert np.array_equal(user.request.coefficients, words)
+    user.menu("File", "Reading options")
+    dialog = user.dialog(ReadOptionsDialog)
+    assert set(dialog.controls) == set(options_of(ReadOptions))
+    user.type(dialog.controls["stride"], "every")
+    assert "Stride must be a whole number" in dialog.notice.text
+    user.type(dialog.controls["stride"], 2)
+    user.settle()
+    assert np.array_equal(user.request.coefficients, words[::2])
+
+
+def test_a_project_that_holds_a_step_opens_stopped_at_it(user, tmp_path):
+    step = list(ofbstudio.iterate("mclt-time"))[3]
+    ofbstudio.export(step, tmp_path / "step.ofb")
+    user.open(tmp_path / "step.ofb")
+    assert (user.run.state, user.run.design.iteration) == (State.STOPPED, 3)
+    assert np.array_equal(user.run.design.synthesis, step.synthesis)
+    assert user.optimize().iteration > 3
+
+
+def test_a_recovery_file_of_the_first_release_is_restored(launch, tmp_path):
+    sample = Path(__file__).parents[1] / "formats" / "samples" / "format1_modulated.ofb"
+    (tmp_path / "recovery").mkdir()
+    (tmp_path / "recovery" / "left.ofb").write_bytes(sample.read_bytes())
+    user = launch()
+    user.answer("Restore")
+    user.settle()
+    assert np.array_equal(user.run.design.synthesis, ofbstudio.design(sample).synthesis)
+    assert drawn(user.panel("frequency").plot)

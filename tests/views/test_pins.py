@@ -9,7 +9,6 @@ from tests.views.user import drawn
 
 @pytest.fixture
 def pinned(user):
-    user.switch("draw_every")
     first = user.optimize()
     user.tool("pin")
     user.choose("cost", "Time")

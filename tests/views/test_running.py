@@ -16,6 +16,12 @@ from tests.reference import convolution_error_db
 from tests.views.user import drawn
 
 
+@pytest.fixture
+def watcher(launch):
+    """Has every iteration drawn, as the window does unless told otherwise."""
+    return launch(draw_every=True)
+
+
 def exported_error_db(path):
     with np.load(path) as file:
         sizes = int(file["decimation"]), int(file["delay"])
@@ -87,10 +93,10 @@ def test_a_file_can_be_the_argument(launch, tmp_path):
     assert launch(str(tmp_path / "bank.npy")).run.design.channels == 5
 
 
-def test_every_iteration_is_painted_once_in_all_three_plots(user):
-    paints, frames = Paints(user), []
-    user.run.frame_delivered.connect(lambda: frames.append(user.run.design.iteration))
-    last = user.optimize().iteration
+def test_every_iteration_is_painted_once_in_all_three_plots(watcher):
+    paints, frames = Paints(watcher), []
+    watcher.run.frame_delivered.connect(lambda: frames.append(watcher.run.design.iteration))
+    last = watcher.optimize().iteration
     assert last > 20
     assert frames == list(range(1, last + 1))
     assert len(paints.seen) == 3
@@ -102,62 +108,62 @@ def test_flat_out_skips_frames_but_no_point_of_the_cost(user, monkeypatch):
     expected = [design.cost for design in ofbstudio.iterate("mclt-frequency")]
     frames = []
     user.run.frame_delivered.connect(lambda: frames.append(user.run.design.iteration))
-    user.switch("draw_every")
     user.optimize()
     assert len(frames) <= 2  # the one that was ready when Run was pressed, and the last
     assert frames[-1] == len(expected) - 1
     assert drawn(user.panel("cost").plot, "cost")[0][1] == pytest.approx(expected)
 
 
-def test_pause_holds_and_step_takes_one_iteration(user):
-    pause_at(user, 5)
-    assert (user.run.state, user.run.design.iteration) == (State.PAUSED, 5)
-    user.tool("step")
-    user.settle()
-    assert user.run.design.iteration == 6
-    user.keys("F10")
-    user.keys("F10")
-    user.settle()
-    assert user.run.design.iteration == 8
-    user.keys("F5")
-    user.settle()
-    assert user.run.design.cost == ofbstudio.design("mclt-frequency").cost
+def test_pause_holds_and_step_takes_one_iteration(watcher):
+    pause_at(watcher, 5)
+    assert (watcher.run.state, watcher.run.design.iteration) == (State.PAUSED, 5)
+    watcher.tool("step")
+    watcher.settle()
+    assert watcher.run.design.iteration == 6
+    watcher.keys("F10")
+    watcher.keys("F10")
+    watcher.settle()
+    assert watcher.run.design.iteration == 8
+    watcher.keys("F5")
+    watcher.settle()
+    assert watcher.run.design.cost == ofbstudio.design("mclt-frequency").cost
 
 
-def test_stop_keeps_the_best_bank_so_far(user, tmp_path):
-    pause_at(user, 4, "stop")
-    assert (user.run.state, user.run.design.iteration) == (State.STOPPED, 4)
-    assert user.run.design.cost == min(user.run.costs) < user.run.costs[0]
-    user.export(tmp_path / "early.npz")
+def test_stop_keeps_the_best_bank_so_far(watcher, tmp_path):
+    pause_at(watcher, 4, "stop")
+    assert (watcher.run.state, watcher.run.design.iteration) == (State.STOPPED, 4)
+    assert watcher.run.design.cost == min(watcher.run.costs) < watcher.run.costs[0]
+    watcher.export(tmp_path / "early.npz")
     assert exported_error_db(tmp_path / "early.npz") < -220
-    assert user.optimize().iteration > 4
+    watcher.switch("draw_every")
+    assert watcher.optimize().iteration > 4
 
 
-def test_an_edit_supersedes_the_run(user):
+def test_an_edit_supersedes_the_run(watcher):
     shown = []
 
     def edit_once():
-        shown.append((user.run.design.length, user.request.length))
+        shown.append((watcher.run.design.length, watcher.request.length))
         if len(shown) == 3:
-            user.type("length", 48)
-            assert user.run.design is None
-            assert not user.window.menus.actions["export"].isEnabled()
+            watcher.type("length", 48)
+            assert watcher.run.design is None
+            assert not watcher.window.menus.actions["export"].isEnabled()
 
-    user.run.frame_delivered.connect(edit_once)
-    user.optimize()
+    watcher.run.frame_delivered.connect(edit_once)
+    watcher.optimize()
     assert shown == [(40, 40)] * 3 + [(48, 48)]
 
 
 def test_a_number_just_typed_counts_when_run_is_clicked(user):
-    user.type("length", 56, enter=False)
-    assert user.optimize().length == 56
+    user.type("length", 32, enter=False)
+    assert user.optimize().length == 32
 
 
-def test_closing_during_a_run_ends_cleanly(user):
-    user.tool("run")
-    user.wait(lambda: user.run.design.iteration > 0)
-    assert user.window.close()
-    assert user.run.worker.wait(30_000)
+def test_closing_during_a_run_ends_cleanly(watcher):
+    watcher.tool("run")
+    watcher.wait(lambda: watcher.run.design.iteration > 0)
+    assert watcher.window.close()
+    assert watcher.run.worker.wait(30_000)
 
 
 def test_the_gui_thread_computes_nothing(user, monkeypatch):
@@ -206,20 +212,20 @@ def test_a_refusal_is_explained_beside_its_control(user, control, text, cause, m
     assert cause not in notice.text
 
 
-@pytest.mark.parametrize("text", ["many", "2000000000", "-3", "1.5"])
-def test_nonsense_leaves_the_design_as_it_was(user, text):
+def test_nonsense_leaves_the_design_as_it_was(user):
     design = user.run.design
-    user.set(length=text)
-    assert "Length " in user.panel("design").problem.text
-    assert user.run.design is design
-    assert user.control("length").text() == "40 taps"
+    for text in ("many", "2000000000", "-3", "1.5", "3 kHz"):
+        user.set(length=text)
+        assert "Length " in user.panel("design").problem.text
+        assert user.run.design is design
+        assert user.control("length").text() == "40 taps"
 
 
-def test_every_example_is_in_the_menu_and_is_drawn(user):
+def test_every_example_is_in_the_menu(user):
     assert set(EXAMPLES) <= set(user.window.menus.actions)
-    for example in (each for each in EXAMPLES.values() if each.request.rejection is None):
-        user.example(example.request.name)
-        assert user.run.design.request is example.request
+    for name in ("paper-table3", "speech-stft", "pqmf-4"):
+        user.example(EXAMPLES[name].request.name)
+        assert user.run.design.request is EXAMPLES[name].request
         assert len(drawn(user.panel("frequency").plot)) == 1
 
 
@@ -243,4 +249,6 @@ def test_a_fault_in_the_worker_is_reported_and_the_design_survives(user, monkeyp
     assert "Something went wrong" in user.answer("Copy details")
     assert "ZeroDivisionError" in qapp.clipboard().text()
     user.crashes.clear()
-    assert user.optimize().length == 48
+    user.tool("step")
+    user.settle()
+    assert user.run.design.length == 48

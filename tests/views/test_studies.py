@@ -34,7 +34,6 @@ def test_a_sweep_is_plotted_and_a_click_adopts_a_point(user):
 
 def test_a_sweep_of_the_length_keeps_a_fixed_delay(user):
     user.example("Low-delay audio bank")
-    user.switch("draw_every")
     panel = user.panel("tradeoff")
     user.type(panel.low, 1038)
     user.type(panel.high, 1040)
@@ -137,7 +136,7 @@ def test_the_fewest_bits_meet_the_target_and_one_fewer_does_not(user, tmp_path):
 
 
 def test_the_fewest_bits_keep_the_designs_own_error_and_stopband(user):
-    user.example("1024")
+    user.example("Low-delay audio bank")
     design = user.optimize()
     bits = int(user.panel("fixed").status.text().split()[0])
 

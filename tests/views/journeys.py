@@ -1,0 +1,96 @@
+"""Three ways through the window, by real clicks and keys. Each yields the name of every step.
+
+The tests check where they lead, and `tests.screenshots` takes a picture of each step.
+"""
+
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QFileDialog, QListView, QTreeView
+
+from ofbstudio.views.dialogs.export_dialog import ExportDialog
+from tests.views.exporting import pick, pick_numbers
+from tests.views.user import LEFT
+
+CHANNELIZER = {
+    "sample_rate": "61.44MHz",
+    "channels": "256",
+    "decimation": "128",
+    "max_error": "-70",
+    "rejection": "80",
+    "ripple": "0.1",
+}
+
+
+def channelizer(user):
+    """From start-up to an exported file: one click into the form, and Tab from there."""
+    yield "start"
+    user.click(user.control("sample_rate"))
+    user.focus(user.control("sample_rate"))
+    for name, text in CHANNELIZER.items():
+        while user.window.focusWidget().objectName() != name:
+            QTest.keyClick(user.window.focusWidget(), Qt.Key.Key_Tab)
+        user.type(user.window.focusWidget(), text)
+    user.settle()
+    yield "typed"
+    user.optimize()
+    yield "designed"
+    user.tool("export")
+    user.settle()
+    yield "export"
+    finish_export(user)
+
+
+def header(user, prototype):
+    """From a lone prototype in the working folder to its inverse, as a 16-bit C header."""
+    user.tool("open")
+    double_click_file(user, prototype.name)
+    yield "opened"
+    cards = user.panel("frequency").offers.cards
+    user.click(next(card for card in cards if card.text().startswith("Best stopband")))
+    user.settle()
+    yield "chosen"
+    user.tool("export")
+    dialog = user.dialog(ExportDialog)
+    pick(user, dialog, "header")
+    user.clicks += 1
+    pick_numbers(user, dialog, fixed=True)
+    yield "export"
+    finish_export(user)
+
+
+def mask_drag(user, rejection):
+    """Drag the mask's level under Live, and undo that."""
+    user.switch("live")
+    panel = user.panel("frequency")
+    level = next(each for each in panel.spec_mask.outline.limits if each.is_level and each.label)
+    x = 0.7 * panel.plot.canvas().spans[0][1]
+    user.drag_in(panel.plot, (x, level.at), (x, (level.at - rejection) / 2), (x, -rejection))
+    yield "dragged"
+    user.keys("Ctrl+Z")
+    user.settle()
+    yield "undone"
+
+
+def double_click_file(user, name):
+    dialog = user.dialog(QFileDialog)
+    views = dialog.findChild(QTreeView, "treeView"), dialog.findChild(QListView, "listView")
+    view = next(view for view in views if view.isVisible())
+
+    def listed():
+        model, folder = view.model(), view.rootIndex()
+        rows = (model.index(row, 0, folder) for row in range(model.rowCount(folder)))
+        return next((index for index in rows if index.data() == name), None)
+
+    user.wait(listed)
+    place = view.visualRect(listed()).center()
+    user.clicks += 2
+    QTest.mouseClick(view.viewport(), LEFT, pos=place)
+    QTest.mouseDClick(view.viewport(), LEFT, pos=place)
+    user.wait(lambda: not user.dialogs(QFileDialog))
+    user.settle()
+
+
+def finish_export(user):
+    user.click(user.dialog(ExportDialog).export)
+    user.wait(lambda: not user.dialogs())
+    user.settle()
