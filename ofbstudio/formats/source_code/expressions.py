@@ -3,8 +3,7 @@
 import math
 import operator
 from bisect import bisect_right
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -160,13 +159,13 @@ class Scope:
             self._known[key] = self.evaluate(definition.body, {})
         return self._known[key]
 
-    @contextmanager
-    def deeper(self, at: Node) -> Iterator[None]:
+    def deeper(self, at: Node, step: Callable[..., Any], *given: Any) -> Any:
+        """One step of an evaluation, inside the steps that are under way."""
         if self._depth >= _MAX_DEPTH:
             raise NotUnderstoodError(at.start, "the value is nested too deeply, or defines itself.")
         self._depth += 1
         try:
-            yield
+            return step(*given)
         finally:
             self._depth -= 1
 
@@ -205,8 +204,8 @@ class _Parser:
             raise ValueError
         if len(items) == 1 and items[0].kind == "number":
             return self._scope.literal(items[0])
-        with self._scope.deeper(items[0]):
-            return self._scope.evaluate(items, self._arguments if arguments is None else arguments)
+        known = self._arguments if arguments is None else arguments
+        return self._scope.deeper(items[0], self._scope.evaluate, items, known)
 
     def _binary(self, lowest: int) -> Any:
         left = self._unary()
@@ -220,9 +219,9 @@ class _Parser:
             rank, apply = BINARY.get(mark, (-1, operator.add))
             if rank < lowest or (mark == "&" and self._language is VHDL):
                 break
-            with self._scope.deeper(self._waiting.pop()):
-                # Powers group from the right, except in MATLAB.
-                right = self._binary(rank + (rank != POWER or self._language is MATLAB))
+            # Powers group from the right, except in MATLAB.
+            tighter = rank + (rank != POWER or self._language is MATLAB)
+            right = self._scope.deeper(self._waiting.pop(), self._binary, tighter)
             is_whole = isinstance(left, int) and isinstance(right, int)
             if isinstance(right if mark == "/" else left, np.ndarray) and mark in ("/", "**"):
                 # Only a division of the array by a number means the same in every language.
@@ -243,13 +242,13 @@ class _Parser:
             is_size = self._next() == "'" and self._next(2) == "("
             return self._call_after_tick("signed") if is_size else self._scope.literal(item)
         if item.text in PREFIXES:
-            with self._scope.deeper(item):
-                return PREFIXES[item.text](self._binary(POWER))
+            return PREFIXES[item.text](self._scope.deeper(item, self._binary, POWER))
         if item.text == "(" and item.is_closed:
             if not self._is_cast(item):
                 return self._inner(item.items)
-            with self._scope.deeper(item):
-                return self._cast(self._binary(POWER), *(name.text for name in item.items))
+            return self._cast(
+                self._scope.deeper(item, self._binary, POWER), *(name.text for name in item.items)
+            )
         if item.kind != "name":
             raise self._scope.not_a_number([item])
         return self._unary() if item.text == "new" and self._next() != "new" else self._named(item)
@@ -321,12 +320,11 @@ class _Parser:
             given = split(group.items, ",") if (group := self._take("(")) else []
             arguments = dict(zip(definition.parameters, map(self._inner, given), strict=True))
             return self._inner(definition.body, arguments)
-        with self._scope.deeper(use):
-            if definition.is_macro and 1 < len(definition.body) <= _MAX_EXPANSIONS:
-                self._scope.count_expansion(use)
-                self._waiting += reversed(definition.body)
-                return self._unary()
-            return self._scope.constant(use, definition)
+        if definition.is_macro and 1 < len(definition.body) <= _MAX_EXPANSIONS:
+            self._scope.count_expansion(use)
+            self._waiting += reversed(definition.body)
+            return self._scope.deeper(use, self._unary)
+        return self._scope.deeper(use, self._scope.constant, use, definition)
 
     def _call(self, name: str, arguments: list[Nodes]) -> Any:
         bare = bare_name(name)

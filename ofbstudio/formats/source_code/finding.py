@@ -9,6 +9,7 @@ from ofbstudio.formats.source_code.declarations import Declaration, declared
 from ofbstudio.formats.source_code.expressions import Definition, Scope
 from ofbstudio.formats.source_code.languages import GO, MATLAB, PYTHON, VERILOG, VHDL, C
 from ofbstudio.formats.source_code.lists import CONSTRUCTOR, Shape, Shapes, is_list, sublist
+from ofbstudio.formats.source_code.operations import is_conversion
 from ofbstudio.formats.source_code.tokens import Node, Nodes, last_index, leaves, spelling, split
 
 ARITHMETIC = {"+", "-", "*", "/", ".*", "./", "^", ".^", "**", "//", "%", "@", "<<", "\\"}
@@ -178,6 +179,8 @@ class Finder:
             # In [4]float32{...} the first bracket is a size.
             if node.text == "[" and following.start == node.end and following.kind != "mark":
                 shape = shape if self._language is MATLAB or shape.count > 1 else Shape(0)
+            if as_list and not shape.rank and self._lists_unknown_numbers(node, site):
+                shape = Shape(1, len(node.items))
             if shape.rank:
                 within = _within(site, items, index, index)
                 # Arithmetic repeats or joins the lists of any language but MATLAB.
@@ -187,6 +190,15 @@ class Finder:
                 self.lists.append(Found(node, replace(within, is_argument=is_argument), shape))
             elif any(item.is_bracket or item.text in self._marks for item in node.items):
                 self._descend(items, index, site, as_list)
+
+    def _lists_unknown_numbers(self, group: Node, site: Site) -> bool:
+        """float h[] = {H0, H1, H0} is a table, though its values are in another file."""
+        is_numeric = any(map(is_conversion, site.declaration.types))
+        return (
+            is_numeric
+            and len(group.items) > 2
+            and all(item.text.isupper() or item.text in (",", "-") for item in group.items)
+        )
 
     def _descend(self, items: Nodes, index: int, site: Site, as_list: bool) -> None:
         node, callee = items[index], items[index - 1] if index else None

@@ -52,7 +52,8 @@ def applied(table: Grid, group: Node, site: Site, scope: Scope) -> Grid:
         values = scope.formula(before, real, after, group.start)
     except NotUnderstoodError:
         raise refusal from None
-    if not (isinstance(values, np.ndarray) and np.isfinite(values).all()):
+    is_array = isinstance(values, np.ndarray) and values.dtype.kind in "fc"
+    if not (is_array and np.isfinite(values).all()):
         raise refusal
     notes = (*table.notes, "Applied the arithmetic around the array.")
     return replace(table, values=values, notes=notes, bits=None)

@@ -9,7 +9,7 @@ def _up_to(marks: str) -> str:
     return rf"[^{marks}]*[^{marks}\w@$#]"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Language:
     """``name`` is also that of the Pygments lexer, unless ``lexer`` gives another.
 
@@ -132,7 +132,7 @@ _MATLAB_LIST = re.compile(
 _NESTED_LISTS = re.compile(r"\]\s*+,\s*+\[")
 _PYTHON_WORDS = re.compile(r"^(?:import|from|def) \w|\b(?:np|numpy|torch)\.\w", re.MULTILINE)
 # Values in casts or macros, or among comments, as in a file that is included inside braces.
-_BARE_LIST = re.compile(r"[A-Za-z_]\w*+(?:\)|\([-+ .\d][^()\n]*+\) *+,)|\*/")
+_BARE_LIST = re.compile(r"\([A-Za-z_][\w ]*+\) *+[-(.\d]|[A-Za-z_\d]\([-+ .\d][^()\n]*+\) *+,|\*/")
 
 
 def guessed_language(text: str) -> Language | None:

@@ -61,6 +61,7 @@ CONVERSIONS = {
 }
 
 
+@lru_cache(maxsize=256)
 def bare_name(name: str) -> str:
     """Without its module or class, and in lower case."""
     return re.split(r"\.|::", name.lower().removesuffix("::new"))[-1]

@@ -17,7 +17,7 @@ TOO_MUCH_CODE = "Copy the table into a file of its own."
 
 _OPENERS = {")": "(", "]": "[", "}": "{"}
 # A long list of plain decimals stays one token, which numpy converts in one go.
-_PLAIN_LIST = r"[-+\d\s.,;eEfFij]{80,}+"
+PLAIN_LIST = r"[-+\d\s.,;eEfFij]{80,}+"
 _TOKEN = r"""[^\S\n]*+(?:
     (?P<number>%s0[xX][\w'.]++(?:(?<=[pP])[-+]\w++)?
         |(?:\d[\d_]*+(?:'\d++)*(?:\.(?!\.))?|\.(?=\d))[\d_]*+(?:[eEdD][-+]?\d++)?\w*+|\#include)
@@ -66,10 +66,14 @@ class NotUnderstoodError(Exception):
         return InputError(f"{place(text, self.offset)}: {self}")
 
 
+def require_tokens(count: int) -> None:
+    require_at_most(count, MAX_TOKENS, "The number of tokens", TOO_MUCH_CODE)
+
+
 @cache
 def _pattern(word_spelling: str, keeps_plain: bool) -> re.Pattern[str]:
     words = word_spelling.replace("#", r"\#").replace(" ", r"\ ") + "|" * bool(word_spelling)
-    plain = _PLAIN_LIST if keeps_plain else "(?!)"
+    plain = PLAIN_LIST if keeps_plain else "(?!)"
     return re.compile(_TOKEN % (words, plain, plain), re.VERBOSE)
 
 
@@ -83,7 +87,7 @@ def parse(
     matches = _pattern(language.word_spelling, keeps_plain).finditer(code, start, end)
     for count, match in enumerate(matches):
         if count > MAX_TOKENS:
-            require_at_most(count, MAX_TOKENS, "The number of tokens", TOO_MUCH_CODE)
+            require_tokens(count)
         if (kind := match.lastgroup) is None:
             break
         first, last = match.span(kind)
@@ -128,6 +132,8 @@ def _ends_line(language: Language, items: Nodes, bracket: str) -> bool:
 
 def split(items: Nodes, marks: Collection[str]) -> list[Nodes]:
     """The pieces between those marks, empty ones too."""
+    if len(items) == 1 and items[0].text not in marks:
+        return [items]
     cuts = [index for index, item in enumerate(items) if item.text in marks]
     return [items[a + 1 : b] for a, b in zip([-1, *cuts], [*cuts, len(items)], strict=True)]
 

@@ -133,6 +133,7 @@ QUESTIONS = [
     (".c", "real p[] = {Q(0.5), Q(1.5)};\nchar order[] = {1, 0};", {"p": [0.5, 1.5], "order": [1, 0]}),
     (".c", "int a[] = {SCALE * 2, SCALE * 3};\nint b[] = {4, 5};", {"a": None, "b": [4, 5]}),
     (".c", 'int a[] = {\n#include "a.inc"\n};\nint b[] = {4, 5};', {"a": None, "b": [4, 5]}),
+    (".c", "float a[] = {H0, -H1, H0};\nint b[] = {4, 5};", {"a": None, "b": [4, 5]}),
     (".c", "int a[] = {1, 2), 3};\nint b[] = {4, 5};", {"a": None, "b": [4, 5]}),
     (".c", "int h[] = {1,\n#ifdef A\n2\n#else\n3\n#endif\n};", {"h:A": [1, 2], "h:not-A": [1, 3]}),
     (".c", "int h[] = {1,\n#if N == 2\n2,\n#elif N > 2\n3,\n#endif\n4};", {"h:N=2": [1, 2, 4], "h:N-above-2": [1, 3, 4], "h:else": [1, 4]}),

@@ -102,6 +102,7 @@ def test_the_limits_on_code_spare_a_plain_table(monkeypatch):
     monkeypatch.setattr(source_file, "MAX_CODE_CHARACTERS", 1000)
     monkeypatch.setattr(tokens, "MAX_TOKENS", 100)
     assert parse_text("float h[] = {" + "0.5f, " * 999 + "};").values.shape == (999,)
+    assert parse_text("Gain (dB) = [0, 3]\n" + "0.25\n" * 999).values.shape == (999,)
     for count, limit in {50: "tokens", 999: "characters"}.items():
         with pytest.raises(InputError, match=f"{limit}.* above the limit"):
             parse_text("float h[] = {" + "Q(0.5), " * count + "};")

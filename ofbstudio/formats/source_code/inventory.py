@@ -1,0 +1,221 @@
+"""Every table in a file under a name of its own, ready to be read or asked about."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cache, partial
+from typing import TypeAlias
+
+from ofbstudio.core.base.errors import InputError
+from ofbstudio.formats.codecs.variables import ask_variable
+from ofbstudio.formats.content.coefficients import ReadOptions
+from ofbstudio.formats.source_code import formulas, lists
+from ofbstudio.formats.source_code.assignments import Run
+from ofbstudio.formats.source_code.comments import without_comments
+from ofbstudio.formats.source_code.directives import Directives, Span, without
+from ofbstudio.formats.source_code.expressions import Scope
+from ofbstudio.formats.source_code.finding import Finder, Found, Site
+from ofbstudio.formats.source_code.languages import (
+    MATLAB,
+    PYTHON,
+    Language,
+)
+from ofbstudio.formats.source_code.tables import Builder
+from ofbstudio.formats.source_code.tokens import Node, NotUnderstoodError, parse
+from ofbstudio.formats.text.arrangement import Grid
+
+_STRAY_VALUES = re.compile(r"[\s,;]*+([\[{]|[-+]?\.?\d)")
+_LINES_OF_NUMBERS = re.compile(r"\n *+[-+.\d][-+\d .,;\teE]*+\s*+\Z")
+_NOT_ALL_ZERO = re.compile(r"[1-9]|\b[^\W\d]|[xX]\w*[a-fA-F]")
+# Up to this many numbers with no name of their own are the sizes or limits of some call.
+_FEW = 6
+
+_Load: TypeAlias = Callable[[], Grid]
+
+
+@dataclass(frozen=True)
+class _Table:
+    """``build`` takes the spans to leave out. A minor table is no rival to the others."""
+
+    name: str
+    span: Span
+    build: Callable[[tuple[Span, ...]], Grid]
+    is_minor: bool = False
+
+
+def _require_one_pair_of_brackets(found: list[Found], items: list[Node], code: str) -> None:
+    outermost = set(items)
+    for each in found:
+        group, is_title = each.group, each.site.before and not each.site.declaration.name
+        if is_title or each.shape.count < 2:
+            continue
+        if group in outermost and (stray := _STRAY_VALUES.match(code, group.end)):
+            raise NotUnderstoodError(
+                stray.start(1),
+                "more values follow the closing bracket. Put all the rows inside one pair of "
+                "brackets.",
+            )
+
+
+class Inventory:
+    """``listed`` are the tables to choose from; ``unlisted`` ones are read only by name."""
+
+    def __init__(self, text: str, language: Language, options: ReadOptions, is_guessed: bool):
+        self.listed: dict[str, _Load] = {}
+        self.unlisted: dict[str, _Load] = {}
+        self.is_code = False
+        self._text, self._options, self._is_guessed = text, options, is_guessed
+        self._scope = Scope(text, language)
+        self._code = without_comments(text, language)
+        self._directives = Directives(self._code, self._scope)
+        self._changed: dict[str, int] = {}
+        tables: dict[tuple[str, Span], _Table] = {}
+        for turn, omitted in enumerate(self._directives.whole_readings()):
+            for table in self._tables(without(self._directives.code, omitted), turn):
+                tables.setdefault((table.name, table.span), table)
+        self._name(sorted(tables.values(), key=lambda table: table.span))
+
+    def _tables(self, code: str, turn: int) -> Iterator[_Table]:
+        language = self._scope.language
+        items = parse(code, language)
+        builder, finder = Builder(self._scope, code, self._options), Finder(self._scope, code)
+        kinds = {item.kind for item in items}
+        is_worded = "name" in kinds and ("group" in kinds or "=" in code or ";" in code)
+        self.is_code = is_worded or not re.search(r"\d", code)
+        if items and (bare := self._bare_list(items, builder, finder)):
+            yield bare
+            return
+        finder.walk(items, Site())
+        self._changed |= finder.changed
+        if self._is_guessed and not language.is_hardware:
+            _require_one_pair_of_brackets(finder.lists, items, code)
+        for found in finder.lists:
+            yield from self._of_list(found, builder)
+        for run in finder.assignments.runs(self._directives):
+            yield self._of_run(run, builder)
+        if not turn:
+            # The macros' bodies are gone from the code, but not from the text without comments.
+            finder, builder = Finder(self._scope, self._code), replace(builder, code=self._code)
+            finder.add_macros()
+            for found in finder.lists:
+                yield from self._of_list(found, builder)
+
+    def _bare_list(self, items: list[Node], builder: Builder, finder: Finder) -> _Table | None:
+        """A file that is only the inside of a list, to be included between braces."""
+        marks = {item.text for item in items}
+        is_table = self._options.layout in ("rows", "columns") and not self.is_code
+        if "," not in marks or marks & {";", "=", ":=", "<="} or is_table:
+            return None
+        whole = Node("group", "{", -1, len(builder.code) + 1, items)
+        if self._scope.language in (MATLAB, PYTHON) or not finder.shapes.of(whole).rank:
+            return None
+        table = next(self._of_list(Found(whole, Site(), finder.shapes.of(whole)), builder))
+        table = replace(table, build=cache(table.build))
+        try:
+            table.build(self._directives.variants(0, len(builder.code))[0].omitted)
+        except NotUnderstoodError:
+            # Other readers know more spellings of plain tables, and name their faults better.
+            return table if self.is_code and not self._is_guessed else None
+        except InputError:
+            return table
+        return table
+
+    def _of_list(self, found: Found, builder: Builder) -> Iterator[_Table]:
+        group, site = found.group, found.site
+        name = site.declaration.name
+        is_minor = (
+            found.shape.count < 2
+            or not _NOT_ALL_ZERO.search(builder.code, group.start + 1, group.end - 1)
+            or (found.shape.count <= _FEW and (site.is_setting or not name))
+        )
+        if found.shape.count < 2 and (site.is_argument or (site.before and not name)):
+            return
+        span = (max(group.start, 0), group.end)
+        if found.shape.rank <= 2:
+            yield _Table(name or "array", span, partial(self._build, found, builder), is_minor)
+            return
+        # Of a table with more dimensions, one matrix at a time can be read.
+        inner = Finder(self._scope, builder.code)
+        inner.walk(group.items, site.renamed(name or "array"), "list")
+        slices = [table for each in inner.lists for table in self._of_list(each, builder)]
+        parts = {table.name: partial(self._load, table, table.name) for table in slices}
+        cause = f"{name or 'The table'} has more than two dimensions."
+        yield _Table(name or "array", span, lambda _: ask_variable(cause, parts), is_minor)
+
+    def _build(self, found: Found, builder: Builder, omitted: tuple[Span, ...]) -> Grid:
+        group, site, language = found.group, found.site, self._scope.language
+        name = site.declaration.name
+        if omitted:
+            group = lists.pruned(group, omitted, builder.code, language)
+        table = builder.of_list(group, site)
+        try:
+            table = formulas.applied(table, group, site, self._scope)
+        except NotUnderstoodError as cause:
+            if self._options.variable is None:
+                raise NotUnderstoodError(
+                    cause.offset,
+                    f"{cause}, which is not evaluated. Give the resulting values, or take the "
+                    f"array as it stands with --variable {name or 'array'}.",
+                ) from None
+            table = replace(table, cautions=("The formula around the array was not evaluated.",))
+        if self._changed.get(name, -1) > group.end:
+            note = f"The file assigns to {name} again further on; that was not evaluated."
+            table = replace(table, notes=(*table.notes, note))
+        return table
+
+    def _of_run(self, run: Run, builder: Builder) -> _Table:
+        def build(omitted: tuple[Span, ...]) -> Grid:
+            kept = [each for each in run.entries if lists.is_outside(each.value[0], omitted)]
+            if not any(index for index, _ in kept):
+                raise NotUnderstoodError(span[0], f"nothing is assigned to {run.name}.")
+            return builder.of_run(replace(run, entries=kept))
+
+        span = run.entries[0].value[0].start, run.entries[-1].value[-1].end
+        values = [self._scope.whole(value) for index, value in run.entries[:50] if index]
+        # A buffer that is cleared, or states that are numbered.
+        is_dull = len(run.entries) <= 50 and (
+            values == [0] * len(values) or values == list(range(len(values)))
+        )
+        is_dull = is_dull or all(self._scope.whole(value) == 0 for _, value in run.entries)
+        return _Table(run.name, span, build, is_dull or len(values) < 3)
+
+    def _name(self, tables: list[_Table]) -> None:
+        """Tables of one name are told apart by their conditions, or else by a number."""
+        rivals = [table for table in tables if not table.is_minor]
+        # A few brackets may be only part of a title, above a plain table.
+        if not rivals and self._is_guessed and _LINES_OF_NUMBERS.search(self._code[-2000:]):
+            return
+        by_name: dict[str, list[_Table]] = {}
+        for table in rivals or tables:
+            by_name.setdefault(table.name, []).append(table)
+        label = self._directives.label_at
+        for name, alike in by_name.items():
+            labels = [label(table.span[0]) or label(table.span[1] - 1) for table in alike]
+            if len(alike) > 1 and len(set(labels)) == len(alike):
+                names = [f"{name}:{each or 'always'}" for each in labels]
+                parts = {each: partial(self._load, alike[n], each) for n, each in enumerate(names)}
+                cause = f"{name} has {len(parts)} definitions, under different conditions."
+                self.listed[name] = partial(ask_variable, cause, parts)
+                continue
+            for table in alike:
+                unique = f"{name}({len(self.listed) + 1})" if name in self.listed else name
+                self.listed[unique] = partial(self._load, table, unique)
+        for table in tables:
+            self.unlisted.setdefault(table.name, partial(self._load, table, table.name))
+
+    def _load(self, table: _Table, name: str, omitted: tuple[Span, ...] | None = None) -> Grid:
+        try:
+            if omitted is not None:
+                return table.build(omitted)
+            variants = self._directives.variants(*table.span)
+            if len(variants) == 1:
+                return table.build(variants[0].omitted)
+        except NotUnderstoodError as cause:
+            raise cause.refusal(self._text) from None
+        parts = {
+            f"{name}:{variant.label}": partial(self._load, table, name, variant.omitted)
+            for variant in variants
+        }
+        return ask_variable(
+            f"The values of {name} depend on conditions that the file leaves open.", parts
+        )
