@@ -53,7 +53,7 @@ def test_links_and_pictures_exist(page):
 
 def test_every_page_is_in_the_table_of_pages():
     text = (ROOT / "README.md").read_text(encoding="utf-8")
-    assert {p.name for p in PAGES[1:] if f"{p.name})" not in text} <= {"index.md", "engines.md"}
+    assert {p.name for p in PAGES[1:] if f"{p.name})" not in text} == set()
 
 
 @pytest.mark.parametrize("command", COMMANDS)

@@ -150,6 +150,7 @@ def test_a_wrong_unit_is_refused(options, cause):
         ("hann", {"mix": 0.2}),
         ("hann", {"ripple": 0.2}),
         ("hann", {"phase": "free"}),
+        ("hann", {"balance": 3}),
         ("hann", {"layout": "rows"}),
     ],
 )

@@ -1,8 +1,10 @@
 """From a request to a design: the one generator behind the window, the command line and Python."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
-from ofbstudio.core.base.progress import Progress, silent
+from ofbstudio.core.base.errors import OfbError
+from ofbstudio.core.base.progress import OutOfTime, Progress, silent, within
 from ofbstudio.core.base.threads import one_blas_thread
 from ofbstudio.core.designs.design import Design, verified
 from ofbstudio.core.invertibility.verdict import Verdict, check_bank
@@ -11,10 +13,13 @@ from ofbstudio.core.requests.request import Request
 from ofbstudio.core.specification.meeting import meet
 from ofbstudio.core.synthesis.inversion import SynthesisDesigner
 
+_SUGGESTING_SECONDS = 2.0
+_OTHERWISE = "Try a smaller decimation or another bank, or allow an error (--max-error)."
+
 
 def check(request: Request, progress: Progress = silent) -> Verdict:
     """Of a pair, the verdict is on the analysis prototype that it starts from."""
-    with one_blas_thread():
+    with one_blas_thread(), _suggesting_a_decimation(request, progress):
         return check_bank(analysis_bank(request), request.decimation or 1, progress)
 
 
@@ -45,9 +50,45 @@ def solve(request: Request, progress: Progress = silent) -> Design:
 
 
 def _designs(request: Request, progress: Progress, hint: Design | None) -> Iterator[Design]:
-    if request.is_pair or request.rejection is not None or request.cost_name == "peak":
-        yield from meet(request, progress, hint)
-    else:
-        designer = SynthesisDesigner(request, progress)
-        yield designer.start()
-        yield from designer.steps()
+    with _suggesting_a_decimation(request, progress):
+        if request.is_pair or request.rejection is not None or request.cost_name == "peak":
+            yield from meet(request, progress, hint)
+        else:
+            designer = SynthesisDesigner(request, progress)
+            yield designer.start()
+            yield from designer.steps()
+
+
+@contextmanager
+def _suggesting_a_decimation(request: Request, progress: Progress) -> Iterator[None]:
+    """A refusal that blames the decimation is given a smaller one that has been tried."""
+    try:
+        yield
+    except OfbError as error:
+        if error.option == "decimation" and request.decimation and not error.suggestion:
+            step = None
+            with suppress(OutOfTime):
+                step = _working_decimation(request, within(_SUGGESTING_SECONDS, progress))
+            remedy = f"A decimation of {step} would do." if step else _OTHERWISE
+            error.args = (f"{error} {remedy}",)
+            error.suggestion = {"decimation": step} if step else {}
+        raise
+
+
+def _working_decimation(request: Request, progress: Progress) -> int | None:
+    given = request.coefficients
+    channels = request.channels or (1 if given is None else len(given))
+    most = min((request.decimation or 1) - 1, channels)
+    steps = {*(channels * eighths // 8 for eighths in (4, 2, 1)), 1}
+    # With next to no oversampling, a rejection takes very many taps.
+    steps |= set() if request.rejection else {most, most - 1, channels * 3 // 4}
+    for step in sorted((step for step in steps if 1 <= step <= most), reverse=True):
+        progress(f"Trying a decimation of {step}")
+        with suppress(OfbError):
+            nearby = request.changed(decimation=step)
+            if nearby.is_pair or nearby.rejection is not None:
+                list(meet(nearby.changed(effort=nearby.effort / 4), progress, None))
+            else:
+                SynthesisDesigner(nearby, progress).start()
+            return step
+    return None

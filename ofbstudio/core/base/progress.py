@@ -1,5 +1,6 @@
 """How long work tells its caller what it is doing, and how the caller stops it."""
 
+import time
 from collections.abc import Callable
 from typing import TypeAlias
 
@@ -9,3 +10,19 @@ Progress: TypeAlias = Callable[[str], None]
 
 def silent(stage: str) -> None:
     """The progress report of a caller that wants none."""
+
+
+class OutOfTime(Exception):
+    """The end of work that was only worth so much."""
+
+
+def within(seconds: float, progress: Progress) -> Progress:
+    """Raises `OutOfTime` once this thread has worked that long, however busy the machine is."""
+    end = time.thread_time() + seconds
+
+    def report(stage: str) -> None:
+        progress(stage)
+        if time.thread_time() > end:
+            raise OutOfTime
+
+    return report

@@ -19,6 +19,12 @@ def _controller() -> Any:
     return ThreadpoolController().select(user_api="blas")
 
 
+def _let_go() -> None:
+    """threadpoolctl heeds only the first thread to set a limit, until that one leaves a `with`."""
+    with _controller().limit():
+        pass
+
+
 @cache
 def scipy_linalg() -> ModuleType:
     """Import it when first needed. It brings a BLAS of its own, which the limit must cover."""
@@ -30,6 +36,7 @@ def scipy_linalg() -> ModuleType:
         if _holders:
             _limiter.restore_original_limits()
             _limiter = _controller().limit(limits=1)
+            _let_go()
     return scipy.linalg
 
 
@@ -40,6 +47,7 @@ def one_blas_thread() -> Iterator[None]:
     with _lock:
         if not _holders:
             _limiter = _controller().limit(limits=1)
+            _let_go()
         _holders += 1
     try:
         yield
@@ -48,3 +56,4 @@ def one_blas_thread() -> Iterator[None]:
             _holders -= 1
             if not _holders:
                 _limiter.restore_original_limits()
+                _let_go()

@@ -1,7 +1,8 @@
 """A synthesis bank with the request that it answers: one iterate, or the final result."""
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -87,6 +88,7 @@ class Design:
     cost: float
     within_limits: bool = True
     is_final: bool = False  # its run came to an end, and would give it again
+    lessons: Mapping[str, Array] = field(default_factory=dict)  # for a run that starts from it
 
     def __repr__(self) -> str:
         error = "exact" if self.is_exact else f"error {self.error_db:.1f} dB"

@@ -1,7 +1,10 @@
 """One start, taken round by round to a local optimum that keeps to every limit."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import TypeAlias
+
+import numpy as np
 
 from ofbstudio.core.base.arrays import Array, energy
 from ofbstudio.core.newton.coupling import EXACT_AIM
@@ -10,20 +13,29 @@ from ofbstudio.core.newton.peaks import NEPERS_PER_DB, SHARPEST, Maximum
 from ofbstudio.core.newton.problem import DEAREST_REJECTION, FAR_WEIGHT, Goal, Problem
 from ofbstudio.core.newton.terms import Imbalance
 
+Lessons: TypeAlias = Mapping[str, Array]
+
 # The error limit tightens by this much a round: the tighter it is, the shorter the steps.
 _RUNG = 15 * NEPERS_PER_DB
-# An exact design tightens it to the first, or on towards the second while projecting the last
-# of the error away costs more than the third.
-_NEARLY_EXACT, _TIGHTEST = -135 * NEPERS_PER_DB, -190 * NEPERS_PER_DB
-_PROJECTION_LOSS = 0.1 * NEPERS_PER_DB
+# An exact design tightens it to here, and on for as long as projecting the rest of the error
+# away would cost more than this.
+_NEARLY_EXACT = -135 * NEPERS_PER_DB
+_PROJECTION_LOSS, _HOPEFUL = 0.1 * NEPERS_PER_DB, 3
 # Each aim is this far inside its limit, so that a round that comes close ends within it.
 _MARGIN = 2e-3
 # A round ends when a step gains less than the first; an attempt, when a round has less than the
 # second left to gain. The first must be well below the second, or multipliers follow noise.
 _FINE_TOLERANCES, _COARSE_TOLERANCES = (2e-4, 4e-3), (1.5e-3, 2e-2)
-_MOST_ROUNDS, _MOST_STEPS = 50, 60
+_MOST_ROUNDS, _MOST_STEPS = 70, 60
+# After so many rounds, keeping to the limits matters more than the last of the cost.
+_PATIENT_ROUNDS = 40
+# Added to the bound of an attempt that never did keep to them, so that any other goes first.
+_FAILED = 100.0
 # Once a soft maximum is this near the true one, the aim makes up for the rest.
 _NEAR = 0.05
+_WARM_SHARPNESS = 4.0
+# A stopband below -140 dB is of no use, and would be bought with noise and a bump in the passband.
+_DEEPEST = 1e-14
 
 
 def rungs_from(error_db: float, goal: Goal) -> int:
@@ -38,22 +50,28 @@ def _error_limit(goal: Goal) -> float:
 class Attempt:
     """``bound`` is about the least cost that it can still reach, as a logarithm.
 
-    The error limit starts ``rungs`` above its own. ``pulls`` are the multipliers of an earlier
-    attempt, or empty if ``x`` is near an optimum whose multipliers are not known.
+    The error limit starts ``rungs`` above its own. ``lessons`` are what an earlier attempt
+    learnt, and empty if ``x`` is near an optimum of which nothing is known.
     """
 
     def __init__(
-        self, problem: Problem, x: Array, rungs: int, pulls: dict[str, float] | None = None
+        self, problem: Problem, x: Array, rungs: int, lessons: Lessons | None = None
     ) -> None:
         self.problem, self.rungs, self.rounds = problem, rungs, 0
         self.bound, self.is_done = -math.inf, False
         self._exact: Array | None = None
-        self._penalties = penalties = _penalties(problem, 1.0 if pulls is None else 4.0)
+        self._penalties = penalties = _penalties(problem, lessons)
         self._limits = {name: p.aim for name, p in penalties.items() if p.aim is not None}
         self._margins = {n: _MARGIN * min(4 / penalties[n].stiffness, 1) for n in self._limits}
         self._gaps: dict[str, float] = {}  # from each soft maximum up to the true one
-        for name in self._limits.keys() & (pulls or {}).keys() - ({"error"} if rungs else set()):
-            penalties[name].multiplier = min(max((pulls or {})[name], 1e-3), penalties[name].most)
+        for name, penalty in penalties.items():
+            if (
+                lessons
+                and name in lessons
+                and name in self._limits
+                and (name != "error" or not rungs)
+            ):
+                penalty.multiplier = min(max(float(lessons[name]), 1e-3), penalty.most)
         self._newton = Newton(problem.layout, problem.error, list(penalties.values()), x)
 
     @property
@@ -61,8 +79,13 @@ class Attempt:
         return self._newton.x if self._exact is None else self._exact
 
     @property
-    def pulls(self) -> dict[str, float]:
-        return {name: self._penalties[name].multiplier for name in self._limits}
+    def lessons(self) -> Lessons:
+        """Each limit's multiplier, and the weights of each kind of soft maximum."""
+        found = {name: np.array(self._penalties[name].multiplier) for name in self._limits}
+        for penalty in self._penalties.values():
+            if isinstance(term := penalty.term, Maximum):
+                found[type(term).__name__] = np.array([part.weights for part in term.maxima])
+        return found
 
     def run(self) -> Iterator[None]:
         while not self.is_done:
@@ -80,16 +103,37 @@ class Attempt:
         self._aim()
         yield from self._newton.minimize(step_tolerance * scale, _MOST_STEPS)
         self.bound = self._newton.merit(self._newton.x)
+        self.bound += math.log(_DEEPEST) * ("cost" in self._limits)
         self.rounds += 1
         is_settled = self._focus() < 5 * tolerance
         unsettled = [name for name in self._limits if not self._holds(name, tolerance)]
         for name in self._limits:
             penalties[name].update(may_stiffen=name in unsettled and not is_early)
-        if self.rungs and penalties["error"].excess < _RUNG / 2:
+        if self._is_deep_enough():
+            self._turn_to_noise()
+        elif self.rungs and penalties["error"].excess < _RUNG / 2:
             self.rungs -= 1
         elif is_settled and not unsettled and not self.rungs:
             self.is_done = self._finish()
-        self.is_done |= self.rounds >= _MOST_ROUNDS
+        missed = [name for name in unsettled if name != "cost" and penalties[name].excess > 0]
+        for name in missed if self.rounds > _PATIENT_ROUNDS else ():
+            penalties[name].multiplier = min(3 * penalties[name].multiplier, penalties[name].most)
+        if self.rounds >= _MOST_ROUNDS and not self.is_done:
+            self.is_done, self.bound = True, self.bound + _FAILED * bool(missed)
+            if is_fine and not self.problem.goal.error:
+                self._exact = self.problem.coupling.made_exact(self._newton.x)
+
+    def _is_deep_enough(self) -> bool:
+        problem = self.problem
+        is_plain = problem.cost is problem.stopband and not problem.goal.has_peaks
+        return is_plain and "cost" not in self._limits and problem.stopband.mean < _DEEPEST
+
+    def _turn_to_noise(self) -> None:
+        """The stopband becomes a limit, and what freedom is left goes to lower the noise."""
+        self._limits["cost"], self._margins["cost"] = math.log(_DEEPEST), _MARGIN
+        self._penalties["cost"].multiplier, self._penalties["cost"].most = 0.05, 1.0
+        self._penalties["quiet"] = Penalty(1.0, term=self.problem.noise)
+        self._newton.penalties = list(self._penalties.values())
 
     def _aim(self) -> None:
         for name, limit in self._limits.items():
@@ -106,9 +150,13 @@ class Attempt:
         penalty = self._penalties[name]
         if penalty.multiplier >= penalty.most and penalty.excess > 0:
             return True
-        if name == "error" and not self.problem.goal.error:
+        if name == "error" and self._is_projected:
             return penalty.excess < 1
-        if self.problem.fine and penalty.value + self._gaps.get(name, 0) > self._limits[name]:
+        if (
+            self.problem.fine
+            and name != "cost"
+            and penalty.value + self._gaps.get(name, 0) > self._limits[name]
+        ):
             return False
         return abs(penalty.slopes()[0] * penalty.excess) < tolerance and penalty.excess < 0.1
 
@@ -128,20 +176,33 @@ class Attempt:
     def _finish(self) -> bool:
         """An exact design has its last error projected away. Returns whether that went well."""
         problem, x = self.problem, self._newton.x
-        if problem.goal.error or not problem.fine:
+        if not self._is_projected:
             return True
-        exact = problem.coupling.made_exact(x)
-        is_last = self._limits["error"] - _RUNG < _TIGHTEST
-        if energy(problem.coupling.residual(exact)) < 50 * EXACT_AIM:
-            self._exact = exact
-            loss = problem.cost.evaluate(exact) - problem.cost.evaluate(x)
-            if is_last or (loss < _PROJECTION_LOSS and self._keeps_limits(exact)):
+        # The cost has yet to rise by about twice its slope.
+        is_near = 2 * self._penalties["error"].multiplier < _PROJECTION_LOSS * _HOPEFUL
+        if not problem.fine and is_near:
+            return True
+        if is_near:
+            exact = problem.coupling.made_exact(x)
+            loss = self._value(exact) - self._value(x)
+            is_exact = energy(problem.coupling.residual(exact)) < EXACT_AIM
+            if is_exact and loss < _PROJECTION_LOSS and self._keeps_limits(exact):
+                self._exact = exact
                 return True
-        self._limits["error"] -= _RUNG
-        return is_last
+        self._limits["error"] = max(self._limits["error"] - _RUNG, math.log(EXACT_AIM))
+        return False
+
+    @property
+    def _is_projected(self) -> bool:
+        return not self.problem.goal.error and self._limits["error"] > math.log(EXACT_AIM)
+
+    def _value(self, x: Array) -> float:
+        if "cost" in self._limits:
+            return max(self.problem.cost.evaluate(x), self._limits["cost"])
+        return self._penalties.get("peak", self._penalties["cost"]).term.evaluate(x)
 
     def _keeps_limits(self, x: Array) -> bool:
-        for name in self._limits.keys() - {"error"}:
+        for name in self._limits.keys() - {"error", "cost"}:
             penalty = self._penalties[name]
             term = penalty.term
             value = term.truth(x) if isinstance(term, Maximum) else term.evaluate(x)
@@ -150,8 +211,14 @@ class Attempt:
         return True
 
 
-def _penalties(problem: Problem, sharpness: float) -> dict[str, Penalty]:
+def _penalties(problem: Problem, lessons: Lessons | None) -> dict[str, Penalty]:
     goal = problem.goal
+
+    def started(term: Maximum) -> Maximum:
+        if lessons is None:
+            return term.started(1.0, None)
+        return term.started(_WARM_SHARPNESS, lessons.get(type(term).__name__))
+
     # Where the noise has little room, its limit must be that much stiffer.
     noise_stiffness = 4 / min(max(goal.noise_room, 1e-3), 1.0)
     penalties = {
@@ -162,13 +229,13 @@ def _penalties(problem: Problem, sharpness: float) -> dict[str, Penalty]:
     if len(problem.layout.sides) == 2:
         penalties["balance"] = Penalty(10.0, term=Imbalance(problem.layout))
     if problem.peak_cost:
-        penalties["peak"] = Penalty(1.0, term=problem.peak_cost.started(sharpness))
+        penalties["peak"] = Penalty(1.0, term=started(problem.peak_cost))
     if problem.peak_limit and goal.rejection_db is not None:
-        peak, level = problem.peak_limit.started(sharpness), -NEPERS_PER_DB * goal.rejection_db
+        peak, level = started(problem.peak_limit), -NEPERS_PER_DB * goal.rejection_db
         most = DEAREST_REJECTION / (goal.peak_weight or 1)
         penalties["rejection"] = Penalty(0.5, level, most=most, term=peak)
         if problem.cost is not problem.stopband:
             penalties["far"] = Penalty(FAR_WEIGHT, term=problem.stopband)
     if problem.ripple:
-        penalties["ripple"] = Penalty(0.5, 1.0, term=problem.ripple.started(sharpness))
+        penalties["ripple"] = Penalty(0.5, 1.0, term=started(problem.ripple))
     return penalties

@@ -10,8 +10,8 @@ from ofbstudio.core.newton.sides import Side
 
 # Up to this many unknowns, one dense matrix is quicker than blocks and a correction.
 _DENSE_UNKNOWNS = 200
-# Below the -200 dB that counts as exact, by enough for the rounding of the scaled taps.
-EXACT_AIM = 1e-22
+# A little below the -200 dB that counts as exact.
+EXACT_AIM = 8e-21
 _MOST_PROJECTIONS = 30
 
 

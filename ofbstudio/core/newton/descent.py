@@ -5,13 +5,18 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from ofbstudio.core.base.arrays import Array
-from ofbstudio.core.newton.model import Layout, Model
+from ofbstudio.core.newton.model import Layout, Model, Solve
 from ofbstudio.core.newton.terms import Error, Term
 
 _LEAST_DAMPING, _MOST_DAMPING = 1e-4, 1e18
 # A step must gain this share of what the model promised.
 _SUFFICIENT = 0.02
 _FASTEST_CHANGE, _STIFFEST = 30, 64.0
+# A limit that is slack keeps this much, so that it is still felt when it comes near.
+_LEAST_PULL = 3e-4
+_MOST_BENDS = 8
+# Below this error, what a step leaves of the residual is a poor guide to the curvature.
+_NARROW = 1e-12
 _STEP_LENGTHS = (1.0, 0.5, 0.2, 0.06)
 
 
@@ -53,7 +58,10 @@ class Pull:
         """A limit that is not being approached fast enough, or is swung about, gets stiffer."""
         if self.aim is None:
             return
-        pull, excess = max(self.slopes()[0], self.multiplier / _FASTEST_CHANGE, 1e-7), self.excess
+        pull, excess = (
+            max(self.slopes()[0], self.multiplier / _FASTEST_CHANGE, _LEAST_PULL),
+            self.excess,
+        )
         self.multiplier = min(pull, self.multiplier * _FASTEST_CHANGE, self.most)
         if may_stiffen and abs(excess) > 0.5 * abs(self._last_excess):
             self.stiffness = max(min(2 * self.stiffness, _STIFFEST), self.stiffness)
@@ -70,11 +78,12 @@ class Newton:
         self, layout: Layout, error: Error, penalties: Sequence[Penalty], x: Array
     ) -> None:
         self.x, self.steps = x, 0
-        self._layout, self._error, self._penalties = layout, error, penalties
+        self._layout, self._error, self.penalties = layout, error, penalties
         self._damping = 1.0
+        self._duals: Array | None = None
 
     def merit(self, x: Array) -> float:
-        return sum(p.at(p.term.evaluate(x)) for p in self._penalties)
+        return sum(p.at(p.term.evaluate(x)) for p in self.penalties)
 
     def minimize(self, tolerance: float, most_steps: int) -> Iterator[None]:
         """Step until there is less than ``tolerance`` to gain. The terms stay evaluated at x."""
@@ -89,11 +98,8 @@ class Newton:
                 promise = -float(model.gradient @ step) / 2
                 if abs(promise) < 1e-9 * tolerance:
                     break
-                # The equations are curved, and their valley is narrow: bend the step to follow it.
-                bend = -solve(self._error.bend(step)) if promise > 0 else step
                 for length in _STEP_LENGTHS if promise > 0 else ():
-                    trial = self.x + length * (step + length * bend)
-                    gain = merit - self.merit(trial)
+                    trial, gain = self._bent(length * step, solve, merit, length * promise)
                     if gain > _SUFFICIENT * length * promise:
                         found = trial
                         break
@@ -105,6 +111,7 @@ class Newton:
                 self._damping = min(self._damping, 1e3)
                 self.merit(self.x)
                 return
+            self._duals = self._error.duals(step) if self._error.power < _NARROW else None
             # What the damping held back may be a way off a saddle.
             held = self._damping * float(step @ step) / (2 * promise)
             self.x, merit, self.steps = found, merit - gain, self.steps + 1
@@ -116,9 +123,23 @@ class Newton:
             if max(promise, gain) < tolerance * (0.1 if held > 0.3 else 1):
                 return
 
+    def _bent(self, step: Array, solve: Solve, merit: float, promise: float) -> tuple[Array, float]:
+        """The equations are curved and their valley is narrow, so a step is bent to follow it."""
+        best, gain, bent = step, -math.inf, step
+        for _ in range(_MOST_BENDS):
+            bent = step - solve(self._error.bend(bent))
+            before, after = gain, merit - self.merit(self.x + bent)
+            if not after > before:
+                self.merit(self.x + best)
+                break
+            best, gain = bent, after
+            if gain > 0.6 * promise or promise - gain > 0.8 * (promise - before):
+                break
+        return self.x + best, gain
+
     def _model(self) -> Model:
-        model = Model(self._layout)
-        for penalty in self._penalties:
+        model = Model(self._layout, self._duals)
+        for penalty in self.penalties:
             pull, curvature = penalty.slopes()
             gradient = penalty.term.differentiate(model, pull)
             model.gradient += pull * gradient

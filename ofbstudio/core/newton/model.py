@@ -40,8 +40,8 @@ class Layout:
 class Model:
     """Each term of the merit adds its derivatives here. ``core`` is in the sides' bases."""
 
-    def __init__(self, layout: Layout) -> None:
-        self.layout = layout
+    def __init__(self, layout: Layout, duals: Array | None = None) -> None:
+        self.layout, self.duals = layout, duals
         self.gradient, self.diagonal = np.zeros((2, layout.size))
         self.core = np.zeros((layout.rank, layout.rank))
         self.blocks: Array = np.zeros(0)

@@ -25,7 +25,7 @@ _FASTEST_FADE, _LEAST_WEIGHT = 3.0, 1e-2
 # Points with less than this share of the curvature are left out of it.
 _NEGLIGIBLE = 1e-5
 # Times the length and the edge, it turns a share of the energy into the level of one sidelobe.
-_LUMPED = 0.4
+_LUMPED = 0.25
 
 
 class SoftMaximum:
@@ -65,11 +65,16 @@ class Maximum(Term):
     @abstractmethod
     def truth(self, x: Array) -> float: ...
 
-    def started(self, sharpness: float) -> Self:
-        """A copy with weights of its own."""
-        fresh = copy(self)
-        fresh.sharpness = sharpness
-        fresh.maxima = tuple(SoftMaximum(maximum.weights) for maximum in self.maxima)
+    def started(self, sharpness: float, learnt: Array | None) -> Self:
+        """A copy with weights of its own. Those learnt on much the same grid are taken over."""
+        fresh, weights = copy(self), [maximum.weights for maximum in self.maxima]
+        count = len(weights[0])
+        if learnt is not None and abs(learnt.shape[1] - count) <= 1 + count // 25:
+            places = np.linspace(0, learnt.shape[1] - 1, count)
+            taken = (np.interp(places, np.arange(len(row)), row) for row in learnt)
+            weights = [0.1 * own + row for own, row in zip(weights, taken, strict=True)]
+            sharpness *= 2
+        fresh.sharpness, fresh.maxima = sharpness, tuple(map(SoftMaximum, weights))
         return fresh
 
     def focus(self, sharpness: float) -> None:

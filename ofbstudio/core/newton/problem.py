@@ -45,6 +45,7 @@ class Goal:
     ripple_db: float | None = None
     passband: float = 0.0
     noise_room: float = 1.0  # the logarithm of the noise limit over the least noise
+    watch: float = 1.0  # more sidelobes than usual, for the last tenths of a dB
     least_noise: bool = False  # the cost is the noise gain itself
 
     @property
@@ -53,7 +54,7 @@ class Goal:
 
     def reach(self, length: int, edge: float) -> float:
         """How far a side's responses must be modelled."""
-        spans = 2 if self.has_peaks else self.kernel is not None
+        spans = 2 * self.watch if self.has_peaks else self.kernel is not None
         reach = math.hypot(edge, spans * _MODELLED_LOBES / length)
         return max(reach, self.passband) if self.ripple_db else reach
 

@@ -136,19 +136,25 @@ class Error(Term):
         self._jacobian = jacobian = self.coupling.jacobian(self._x)
         self._stiffness = 2 * weight / self.power
         model.blocks = jacobian.mT @ jacobian
-        if (curvature := self.coupling.curvature(self._residual)) is not None:
-            model.blocks += curvature
         model.blocks *= self._stiffness
+        duals = self._stiffness * self._residual if model.duals is None else model.duals
+        if (curvature := self.coupling.curvature(duals)) is not None:
+            model.blocks += curvature
         self._origin = self._x, self._residual
         return self._pulled_back(self._residual) * (2 / self.power)
 
+    def duals(self, step: Array) -> Array:
+        """The equations' multipliers after a step, which are steadier than the residual's own."""
+        return self._stiffness * self._linearized(step)
+
     def bend(self, step: Array) -> Array:
         """The gradient that a step adds through what the linearized equations leave out."""
-        (x, residual), slots = self._origin, self.coupling.slots
-        linear = (self._jacobian @ np.append(step, 0)[slots][..., None])[..., 0]
-        return self._stiffness * self._pulled_back(
-            self.coupling.residual(x + step) - residual - linear
-        )
+        left_out = self.coupling.residual(self._origin[0] + step) - self._linearized(step)
+        return self._stiffness * self._pulled_back(left_out)
+
+    def _linearized(self, step: Array) -> Array:
+        moves = self._jacobian @ np.append(step, 0)[self.coupling.slots][..., None]
+        return np.asarray(self._origin[1] + moves[..., 0])
 
     def _pulled_back(self, residual: Array) -> Array:
         pulled = (residual[:, None] @ self._jacobian)[:, 0]

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
@@ -13,10 +12,11 @@ from ofbstudio.core.base.progress import Progress
 from ofbstudio.core.designs.design import Context, Design, judged
 from ofbstudio.core.designs.metering import meter_for
 from ofbstudio.core.measures.kernels import Kernel
+from ofbstudio.core.newton.attempt import Lessons
 from ofbstudio.core.pairs.plan import Plan, Prototypes
 from ofbstudio.core.pairs.planning import goal_for, has_own_start, kernel_for, plan_for
 from ofbstudio.core.pairs.search import Found, search
-from ofbstudio.core.pairs.starts import plain_start
+from ofbstudio.core.pairs.starts import plain_start, short_start
 from ofbstudio.core.requests.families import pair_of, prototype_of
 from ofbstudio.core.requests.request import Request
 
@@ -26,6 +26,7 @@ class PairDesigner:
         self._request, self._progress = request, progress
         self._plan = plan = plan_for(request)
         self._goal = goal_for(request, plan)
+        self._kernels: dict[tuple[int, int], Kernel] = {}
         self._own = prototype_of(request) if has_own_start(request) else None
         plain = self._pair(plain_start(plan))
         start = _at_best_gain(plain) if self._own is None else _as_shipped(request, self._own)
@@ -40,23 +41,29 @@ class PairDesigner:
         is_as_asked &= pair.delay == plan.delay and self._own is None
         return replace(design, within_limits=design.within_limits and is_as_asked)
 
-    def steps(self, seeds: Sequence[BankPair], effort: float) -> Iterator[Design]:
+    def steps(self, seeds: Sequence[Design], effort: float) -> Iterator[Design]:
         """The last is the best that was found. With no effort, only the seeds are refined."""
+        found = [self._seed(seed.pair, seed.lessons) for seed in seeds]
         if self._own is not None and effort:
-            seeds = [*seeds, self.context.start]
-        found = [self._seed(pair) for pair in seeds]
+            found.append(self._seed(self.context.start, {}))
         for item in search(self._plan, self._request, effort, found, self._progress):
             is_ours = item.plan == self._plan
             pair = self._pair(
                 item.prototypes if is_ours else self._plan.adopted(item.prototypes, item.plan)
             )
-            design = Design(self.context, pair, 0, self.price(pair), within_limits=False)
-            yield judged(design) if is_ours else design
+            design = Design(self.context, pair, 0, self.price(pair), False, lessons=item.lessons)
+            design = judged(design) if is_ours else design
+            yield design
+        if not design.within_limits:
+            # Where almost nothing reconstructs, as at N = M, a descent only ever comes close.
+            pair = self._pair(short_start(self._plan))
+            if (plain := judged(Design(self.context, pair, 0, self.price(pair)))).within_limits:
+                yield plain
 
-    def _seed(self, pair: BankPair) -> Found:
+    def _seed(self, pair: BankPair, lessons: Lessons) -> Found:
         lengths = pair.analysis.length, pair.synthesis.length
         source = replace(self._plan, step=pair.decimation, lengths=lengths, delay=pair.delay)
-        return Found(source, (pair.analysis.taps, pair.synthesis.taps), {})
+        return Found(source, (pair.analysis.taps, pair.synthesis.taps), lessons)
 
     def _pair(self, prototypes: Prototypes) -> BankPair:
         """Shared prototypes stay equal. Otherwise analysis has a gain of 1, or the user's."""
@@ -69,10 +76,6 @@ class PairDesigner:
             first = (1.0 if self._own is None else float(self._own.sum()) or 1.0) / w.sum()
         second = first if plan.shared else product / first
         return pair_of(request, frozen(w * first), frozen(v * second), plan.delay)
-
-    @cached_property
-    def _kernels(self) -> dict[tuple[int, int], Kernel]:
-        return {}
 
     def price(self, pair: BankPair) -> float:
         """As for a synthesis bank, a sum over the M filters; of the two sides' weighted mean."""

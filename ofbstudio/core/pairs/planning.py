@@ -147,9 +147,11 @@ def _require_reach(request: Request, plan: Plan) -> None:
     if request.delay is not None and not step - 1 <= request.delay < total - step:
         changes["delay"] = min(max(request.delay, step - 1), total - step - 1)
     phase = {"phase": "auto"} if request.phase == "linear" else {}
+    need = f"each side needs at least {step} taps"
+    if min(first, second) >= step:
+        need = f"the delay must be from {step - 1} to {total - step - 1} at this length"
     raise InfeasibleError(
-        f"With a decimation of {step}, each side needs at least {step} taps and the delay must be "
-        f"from {step - 1} to {total - step - 1}: the least error here is "
+        f"With a decimation of {step}, {need}: the least error here is "
         f"{10 * math.log10(least):z.1f} dB. Use {_worded(changes)}.",
         option=next(iter(changes), "length"),
         suggestion={**changes, **phase},

@@ -9,7 +9,7 @@ from itertools import islice
 import numpy as np
 
 from ofbstudio.core.base.progress import Progress
-from ofbstudio.core.newton.attempt import Attempt, rungs_from
+from ofbstudio.core.newton.attempt import Attempt, Lessons, rungs_from
 from ofbstudio.core.newton.peaks import NEPERS_PER_DB
 from ofbstudio.core.pairs.plan import Plan, Prototypes, prototypes_of, unknowns_of
 from ofbstudio.core.pairs.planning import goal_for
@@ -31,11 +31,11 @@ _SAME_BOUND, _SAME_SHAPE = 0.02, 1e-3
 
 @dataclass(frozen=True, eq=False)
 class Found:
-    """Prototypes, the plan that they are for, and the multipliers that led to them."""
+    """Prototypes, the plan that they are for, and what was learnt on the way."""
 
     plan: Plan
     prototypes: Prototypes
-    pulls: dict[str, float]
+    lessons: Lessons
     bound: float = math.inf
 
 
@@ -73,7 +73,7 @@ def _refinements(plan: Plan, request: Request, found: Sequence[Found], fine: boo
     problem = plan.problem(goal_for(request, plan), fine)
     rungs = rungs_from(_REFINED_ERROR_DB, problem.goal)
     starts = (unknowns_of(problem, plan.adopted(item.prototypes, item.plan)) for item in found)
-    return [Attempt(problem, x, rungs, item.pulls) for x, item in zip(starts, found, strict=True)]
+    return [Attempt(problem, x, rungs, item.lessons) for x, item in zip(starts, found, strict=True)]
 
 
 def _race(
@@ -117,4 +117,4 @@ def _race(
 
 
 def _found(plan: Plan, attempt: Attempt) -> Found:
-    return Found(plan, prototypes_of(attempt.problem, attempt.x), attempt.pulls, attempt.bound)
+    return Found(plan, prototypes_of(attempt.problem, attempt.x), attempt.lessons, attempt.bound)

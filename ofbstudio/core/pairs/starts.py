@@ -20,6 +20,9 @@ def plain_start(plan: Plan) -> Prototypes:
 def short_start(plan: Plan) -> Prototypes:
     """A tight frame of one block, which reconstructs wherever anything does."""
     first, second = _peaks(plan, 0)
+    if not (plan.shared or plan.symmetric):
+        first = round(first - (plan.step - 1) / 2) + (plan.step - 1) / 2  # on whole taps
+        second = plan.delay - first
     reach = [
         min(peak, length - 1 - peak)
         for peak, length in zip((first, second), plan.lengths, strict=True)
@@ -29,7 +32,7 @@ def short_start(plan: Plan) -> Prototypes:
 
     def window(length: int, peak: float) -> Array:
         inside = (plan.step / 2 - np.abs(np.arange(length) - peak)) / slope
-        return np.asarray(np.sin(np.pi / 2 * np.clip(inside + 0.5, 0, 1)))
+        return np.asarray(np.sin(np.pi / 2 * np.clip(inside + 0.5, 0, 1)) / plan.step**0.5)
 
     return window(plan.lengths[0], first), window(plan.lengths[1], second)
 

@@ -198,7 +198,6 @@ def _require_decimation(decimation: int | None, bank: Bank) -> None:
     if decimation > bank.channels:
         raise InputError(
             f"The decimation {decimation} is above the {bank.channels} channels, so samples are "
-            f"lost and no inverse exists. Use a decimation of at most {bank.channels}.",
+            f"lost and no inverse exists.",
             option="decimation",
-            suggestion={"decimation": bank.channels},
         )

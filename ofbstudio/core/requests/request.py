@@ -97,7 +97,7 @@ class Request:
     rejection: float | None = option(
         None, float, "Rejection",
         "how far each optimized side must stay below its centre's level, beyond the edge",
-        auto="no limit", group=SPECIFICATION, unit=DECIBELS, low=1, high=160, words={"none": None},
+        auto="no limit", group=SPECIFICATION, unit=DECIBELS, low=1, high=140, words={"none": None},
     )  # fmt: skip
     ripple: float | None = option(
         None, float, "Ripple", "the most that a pair's analysis side may vary in the passband",

@@ -10,6 +10,7 @@ from ofbstudio.core.base.progress import Progress
 from ofbstudio.core.base.units import spell_time
 from ofbstudio.core.designs.design import Design
 from ofbstudio.core.pairs.planning import period_of, require_pair
+from ofbstudio.core.requests.choices import MODULATIONS
 from ofbstudio.core.requests.request import Request
 from ofbstudio.core.specification.shortest import Outcome, peak_trial, shortest
 from ofbstudio.core.specification.stages import Stage, Stages, rejection_of
@@ -17,14 +18,17 @@ from ofbstudio.core.specification.stages import Stage, Stages, rejection_of
 T = TypeVar("T")
 
 # A limit can press this much further than the peak cost, which minds the far sidelobes more.
-_WITHIN_REACH_DB = 0.3
+_WITHIN_REACH_DB = 0.5
 # The search for a remedy spends this share of the usual effort, so that a refusal is quick.
 _REMEDY_EFFORT = 0.25
+# A filter whose neighbour takes over is 3 to 6 dB down, and a little more if the other side rises.
+_CROSSOVER_DB = 12.0
 
 
 def meet(request: Request, progress: Progress, hint: Design | None) -> Iterator[Design]:
     if request.is_pair:
         require_pair(request)
+    _require_room(request)
     hint = hint if hint is not None and _resembles(hint, request) else None
     stages = Stages(request, progress, shows_steps=hint is None)
     is_fixed = isinstance(request.length, int) or request.cost_name == "custom"
@@ -40,8 +44,25 @@ def meet(request: Request, progress: Progress, hint: Design | None) -> Iterator[
         outcome = yield from shortest(stages, hint)
         if outcome.design is None or not outcome.works:
             raise _no_length(request, outcome, progress)
-        yield from stages.run([outcome.design.pair], 0, **outcome.changes)
+        yield from stages.run([outcome.design], 0, **outcome.changes)
     yield from stages.finish()
+
+
+def _require_room(request: Request) -> None:
+    """Half way between two channels, the two of them must still pass the signal."""
+    if (request.rejection or 0) <= _CROSSOVER_DB or request.family not in MODULATIONS:
+        return
+    edge = request.edge or 0.5 / (request.decimation or 1)
+    if request.optimize == "both":
+        edge = min(edge, request.analysis_edge or edge)
+    if request.channels and edge <= 0.5 / period_of(request) < 0.5:
+        is_default = request.edge is None and request.analysis_edge is None
+        raise InfeasibleError(
+            f"No bank has {request.rejection:g} dB of rejection here: the stopband begins no "
+            "further out than half way to the next channel, where the signal must still pass.",
+            option="decimation" if is_default else "edge",
+            suggestion={} if is_default else {"edge": None, "analysis_edge": None},
+        )
 
 
 def _resembles(hint: Design, request: Request) -> bool:
@@ -56,16 +77,16 @@ def _resembles(hint: Design, request: Request) -> bool:
 def _at_one_length(stages: Stages, hint: Design | None) -> Stage:
     """The two extremes are searched for, and the limit on rejection then lies between them."""
     request = stages.request
-    seeds, effort = ([hint.pair], 0.0) if hint else ([], request.effort)
+    seeds, effort = ([hint], 0.0) if hint else ([], request.effort)
     if request.rejection is None or hint:
         return (yield from stages.run(seeds, effort))
     plain = peak = yield from stages.run(seeds, effort, rejection=None)
     if stages.best is not None or not plain.within_limits:
         return plain
     if request.cost_name != "peak":
-        peak = yield from stages.run([plain.pair], effort, **peak_trial(request))
+        peak = yield from stages.run([plain], effort, **peak_trial(request))
     if rejection_of(peak) > request.rejection - _WITHIN_REACH_DB:
-        yield from stages.run([peak.pair, plain.pair], 0)
+        yield from stages.run([peak, plain], 0)
     return peak if peak.within_limits else plain
 
 
@@ -176,7 +197,7 @@ def _broken_limit(
                 return InfeasibleError(
                     f"{cause} {text} would do.", option=option, suggestion=changes
                 )
-    return InfeasibleError(f"{cause} Try a smaller decimation.", option="decimation")
+    return InfeasibleError(cause, option="decimation")
 
 
 def _delay(design: Design, delay: int | None = None) -> str:

@@ -49,7 +49,7 @@ def shortest(stages: Stages, hint: Design | None = None) -> Generator[Design, No
         if length in levels:
             break
         near = sorted(designs.values(), key=lambda design: abs(design.length - length))
-        seeds = [design.pair for design in near[:1] or ([hint] if hint else [])]
+        seeds = near[:1] or ([hint] if hint else [])
         is_new = all(abs(math.log(length / other)) > _SEARCH_AGAIN for other in searched)
         effort = request.effort * _TRIAL_EFFORT * ((is_new and not hint) or not seeds)
         searched += [length] * bool(effort)

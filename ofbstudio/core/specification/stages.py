@@ -4,7 +4,6 @@ from collections.abc import Generator, Sequence
 from dataclasses import replace
 from typing import TypeAlias
 
-from ofbstudio.core.banks.pair import BankPair
 from ofbstudio.core.base.progress import Progress
 from ofbstudio.core.designs.design import Design, judged
 from ofbstudio.core.pairs.joint import PairDesigner
@@ -38,7 +37,7 @@ class Stages:
         self.best: Design | None = None
         self._last: Design | None = None
 
-    def run(self, seeds: Sequence[BankPair], effort: float, **changes: object) -> Stage:
+    def run(self, seeds: Sequence[Design], effort: float, **changes: object) -> Stage:
         """``changes`` are this stage's own. Its result is by those, and may miss their limits."""
         sizes = {name: changes[name] for name in ("length", "delay", "phase") if name in changes}
         judge = designer = designer_for(self.request.changed(**sizes), self.progress)

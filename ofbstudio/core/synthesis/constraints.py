@@ -7,14 +7,15 @@ equations see decide the error; every other direction is free.
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ofbstudio.core.base.arrays import Array, adjoint, energy, squared
-from ofbstudio.core.synthesis.equations import RANK_CUTOFF, Equations
+from ofbstudio.core.synthesis.equations import Equations
+from ofbstudio.core.synthesis.tolerances import NULL_CUTOFF, PROJECTION_MARGIN, RANK_CUTOFF
 
-# Directions between this and the rank cut-off are neither used nor moved along.
-_NULL_CUTOFF = 1e-13
+_MOST_PROJECTION_STEPS = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,8 +23,10 @@ class PhaseGroup:
     """The phases with the same number of taps, as a stack of (unknowns, right-hand sides)."""
 
     index: Array  # where each unknown lies in a point
-    basis: Array  # the directions that the equations see; a column of zeros for none
-    basis_adjoint: Array
+    # The directions that the equations see; a column of zeros for none. An array but for a large
+    # exact free design, whose `Basis` can only be multiplied by.
+    basis: Any
+    basis_adjoint: Any
     null_basis: Array | None
 
     @property
@@ -41,6 +44,7 @@ class Constraints:
         self.least_error = 0.0  # like every error here, summed over the N phases
         self.strongest_null_gain = 0.0
         self.freedom = self.size
+        self.is_implicit = False  # then each use of the basis gains only five digits or more
         gains, targets = [], []
         for phases, blocks in equations.phase_groups(length):
             if blocks == 0:
@@ -60,7 +64,6 @@ class Constraints:
         layout = phases[None, :] if equations.period == 1 else phases[:, None]
         row, residue = np.divmod(delay - layout, equations.period)
         parts = equations.decompose(blocks, residue[:, 0], exact=self.exact, with_right=True)
-        assert parts.right is not None
         rows, rank = parts.left.shape[1], parts.gains.shape[1]
         reached = (row >= 0) & (row < rows)
         chosen = np.take_along_axis(parts.left, np.clip(row, 0, rows - 1)[..., None], axis=1)
@@ -69,21 +72,23 @@ class Constraints:
         self.least_error += int((~reached).sum()) + energy(targets[:, rank:])
         self.least_error += energy(targets[:, :rank] * ~usable)
 
-        seen = parts.gains > _NULL_CUTOFF
+        seen = parts.gains > NULL_CUTOFF
         kept = int(seen.sum(axis=1).max())
         self.freedom -= int(seen.sum()) * layout.shape[1]
         self.strongest_null_gain = max(self.strongest_null_gain, float((parts.gains * ~seen).max()))
         starts = np.arange(blocks)[:, None] * self.decimation + np.arange(0, self.size, length)
-        basis = parts.right[..., :kept] * seen[:, None, :kept]
-        complete = equations.period == 1 and parts.right.shape[1] == parts.right.shape[2]
-        self.groups.append(
-            PhaseGroup(
-                index=starts.reshape(1, -1, 1) + layout[:, None, :],
-                basis=basis,
-                basis_adjoint=np.ascontiguousarray(adjoint(basis)),
-                null_basis=np.ascontiguousarray(parts.right[0, :, kept:]) if complete else None,
+        index = starts.reshape(1, -1, 1) + layout[:, None, :]
+        if parts.right is None:
+            assert parts.implicit is not None
+            self.is_implicit = True
+            self.groups.append(PhaseGroup(index, *parts.implicit, None))
+        else:
+            basis = parts.right[..., :kept] * seen[:, None, :kept]
+            complete = equations.period == 1 and parts.right.shape[1] == parts.right.shape[2]
+            null_basis = np.ascontiguousarray(parts.right[0, :, kept:]) if complete else None
+            self.groups.append(
+                PhaseGroup(index, basis, np.ascontiguousarray(adjoint(basis)), null_basis)
             )
-        )
         return parts.gains[:, :kept], (targets[:, :rank] * usable)[:, :kept]
 
     def by_group(self, coordinates: Array) -> Iterator[tuple[PhaseGroup, Array]]:
@@ -111,7 +116,10 @@ class Constraints:
         """The smallest point whose error exceeds the least by no more than ``allowance``."""
         if allowance > 0:
             return self.nearest_within(np.zeros(self.size, dtype=self.dtype), allowance)
-        return self.point(self.targets / np.maximum(self.gains, RANK_CUTOFF))
+        point = self.point(self.targets / np.maximum(self.gains, RANK_CUTOFF))
+        for _ in range(2 * self.is_implicit):
+            point -= self.point(self.residual(point))
+        return point
 
     def nearest_within(self, point: Array, allowance: float) -> Array:
         """Project a point onto the ellipsoid of those whose residual is within ``allowance``."""
@@ -120,8 +128,8 @@ class Constraints:
         if power.sum() <= allowance:
             return point
         # Newton's method on 1/|residual|, which is concave and nearly linear in the multiplier.
-        multiplier, aim = 0.0, allowance * (1 - 1e-7)
-        for _ in range(200):
+        multiplier, aim = 0.0, allowance * (1 - PROJECTION_MARGIN)
+        for _ in range(_MOST_PROJECTION_STEPS):
             shrink = 1 / (1 + multiplier * strength)
             left = power * shrink**2
             error = float(left.sum())
@@ -149,6 +157,8 @@ class NullSpace:
         self._projects = len(self._bases) < len(constraints.groups)
 
     def expand(self, coefficients: Array) -> Array:
+        if self._constraints.is_implicit:
+            coefficients = self.reduce(coefficients)
         return self.reduce(coefficients) if self._projects else self.embed(coefficients)
 
     def embed(self, coefficients: Array) -> Array:

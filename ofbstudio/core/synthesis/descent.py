@@ -13,6 +13,7 @@ from typing import TypeAlias
 import numpy as np
 
 from ofbstudio.core.base.arrays import Array, energy, inner, squared
+from ofbstudio.core.synthesis import tolerances
 from ofbstudio.core.synthesis.constraints import Constraints, NullSpace
 from ofbstudio.core.synthesis.costs import Objective
 from ofbstudio.core.synthesis.preconditioners import Operator, Preconditioner
@@ -27,6 +28,8 @@ _NUDGE = 0.01
 # The curvature follows the cost, so the metric is renewed when the cost has fallen this much.
 _RENEWAL = math.log(8)
 _MAX_ROUNDS = 40
+# Of a penalty, and of its multiplier in one round. Beyond these the solver takes tiny steps.
+_MOST_POWER, _FASTEST_CHANGE = 256, 1e3
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,11 +72,13 @@ class _Descent(ABC):
         """At the point last evaluated; ``shift`` is the noise limit's part of the curvature."""
         problem = self._problem
         energies = squared(problem.space.shapes(self._point)).sum(axis=1)
-        weights = 2 * problem.objective.weights / (energies + 1e-12 * energies.max())
+        weights = (
+            2 * problem.objective.weights / (energies + tolerances.FAINTEST_FILTER * energies.max())
+        )
         # The ratio's own denominator takes this much curvature away, so a binding limit's
         # net share can be small. With a loose limit, the filters' own scale stands in.
         own = 2 / energies.sum()
-        shift = max(abs(shift - own), 0.003 * own)
+        shift = max(abs(shift - own), tolerances.LEAST_SHIFT * own)
         return problem.preconditioner.inverse(
             weights / (self._cost + self._floor), shift, stiffness
         )
@@ -81,7 +86,7 @@ class _Descent(ABC):
     @property
     def _is_spent(self) -> bool:
         """Out of steps, or at a cost so low that rounding would steer the rest."""
-        return self._steps >= _MAX_STEPS or self._best_cost < 10 * self._floor
+        return self._steps >= _MAX_STEPS or self._best_cost < tolerances.FLOOR_FACTOR * self._floor
 
     def _noted(self, point: Array, cost: float) -> Step:
         self._best_cost = min(self._best_cost, cost)
@@ -121,8 +126,9 @@ class _Descent(ABC):
         steps = len(values) - 1
         window = max(3 if self._problem.preconditioner.knows_cost else 12, steps // 10)
         weight = max(1.0, self._problem.constraints.size / 1000)
-        needed = max(tolerance, weight * min(2e-12 * weight * steps**3, 1e-3))
-        return steps >= window and values[-1 - window] - values[-1] < min(needed, 0.01)
+        impatience = min(tolerances.IMPATIENCE * weight * steps**3, tolerances.LOOSEST_STALL)
+        needed = min(max(tolerance, weight * impatience), tolerances.SURE_GAIN)
+        return steps >= window and values[-1 - window] - values[-1] < needed
 
     def _nudge(self, like: Array, size: float) -> Array:
         """A start can sit on a symmetry that descent never leaves. Seeded, so that runs repeat."""
@@ -147,7 +153,9 @@ class ExactDescent(_Descent):
         move = self._null.reduce(start - self._problem.start)
         slack = math.sqrt(max(self._radius**2 - energy(move), (_NUDGE * self._radius) ** 2))
         vector = np.append(move.view(float), slack)
-        for _ in self._minimize(self._evaluate, vector, self._metric, 1e-7, _MAX_STEPS):
+        for _ in self._minimize(
+            self._evaluate, vector, self._metric, tolerances.EXACT_STALL, _MAX_STEPS
+        ):
             yield self._noted(self._point, self._cost)
 
     def _evaluate(self, vector: Array) -> tuple[float, Array]:
@@ -192,7 +200,7 @@ class LimitedDescent(_Descent):
     def run(self, start: Array, nudged: bool) -> Iterator[Step]:
         problem = self._problem
         self._noise_room = min(math.log(problem.max_energy / energy(problem.start)), 1.0)
-        if self._is_spent or self._noise_room < 1e-9:
+        if self._is_spent or self._noise_room < tolerances.LEAST_NOISE_ROOM:
             return
         if start is problem.start:
             self._reset()
@@ -202,7 +210,7 @@ class LimitedDescent(_Descent):
             start = problem.constraints.nearest_within(moved, problem.allowance)
         vector, last_gap = start.view(float), math.inf
         for _ in range(_MAX_ROUNDS):
-            tolerance = min(1e-3 * last_gap, 1e-3) + 1e-6
+            tolerance = tolerances.LOOSEST_STALL * min(last_gap, 1) + tolerances.LIMITED_STALL
             steps = self._minimize(
                 self._evaluate, vector, self._metric, tolerance, _MAX_STEPS // 10
             )
@@ -211,13 +219,19 @@ class LimitedDescent(_Descent):
             self._evaluate(vector)
             # An overshoot must go; slack matters only as far as the cost would gain by it.
             gap = float(np.maximum(self._excess, -self._excess * [1, min(self._pulls[1], 1)]).max())
-            if gap < 2e-4 or self._is_spent or self._pulls.max() < 1e-12:
+            if (
+                gap < tolerances.AIM_MARGIN
+                or self._is_spent
+                or self._pulls.max() < tolerances.IDLE_PULL
+            ):
                 return
             if gap > 0.5 * last_gap:
-                self._powers = np.minimum(2 * self._powers, 256)
+                self._powers = np.minimum(2 * self._powers, _MOST_POWER)
             last_gap = gap
             self._multipliers = np.clip(
-                self._pulls, self._multipliers / 1e3, self._multipliers * 1e3
+                self._pulls,
+                self._multipliers / _FASTEST_CHANGE,
+                self._multipliers * _FASTEST_CHANGE,
             )
 
     def _evaluate(self, vector: Array) -> tuple[float, Array]:
@@ -227,7 +241,7 @@ class LimitedDescent(_Descent):
         residual = self._residual = constraints.residual(point)
         error, noise = energy(residual) + 1e-300, energy(point)
         # The aim is just inside the limits, so that the last steps need no correction.
-        self._excess = 2e-4 + np.array(
+        self._excess = tolerances.AIM_MARGIN + np.array(
             [
                 math.log(error / problem.allowance),
                 math.log(noise / problem.max_energy) / self._noise_room,
@@ -250,7 +264,7 @@ class LimitedDescent(_Descent):
     def _within_limits(self) -> Step:
         """The point last evaluated, or one near it that keeps to both limits."""
         problem = self._problem
-        if self._excess.max() <= 2e-4:
+        if self._excess.max() <= tolerances.AIM_MARGIN:
             return self._quietest(self._point, self._residual), self._cost
         point = problem.constraints.nearest_within(self._point, problem.allowance)
         if energy(point) > problem.max_energy:
@@ -285,10 +299,10 @@ def descend(
     With ``keep_symmetry`` the nudge comes only after a first descent has ended, and counts only
     if it leads somewhere clearly better: a prototype stays symmetric when that is best.
     """
-    if start_cost <= 10 * problem.objective.rounding():
+    if start_cost <= tolerances.FLOOR_FACTOR * problem.objective.rounding():
         return
     descent = descent_for(problem, solver)
-    best, to_beat = problem.start, start_cost * (1 - 1e-9)
+    best, to_beat = problem.start, start_cost * (1 - tolerances.LEAST_GAIN)
     for nudged in (False, True) if keep_symmetry else (True,):
         for point, cost in descent.run(best, nudged):
             if cost < to_beat:
@@ -296,4 +310,4 @@ def descend(
                 yield point, cost
             else:
                 yield None
-        to_beat *= 1 - 2e-3
+        to_beat *= 1 - tolerances.ASYMMETRY_GAIN

@@ -11,6 +11,7 @@ is 1 or M.
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -22,11 +23,11 @@ from ofbstudio.core.base.limits import (
     require_at_most,
 )
 from ofbstudio.core.base.threads import scipy_linalg
+from ofbstudio.core.synthesis.toeplitz import Basis, Toeplitz
+from ofbstudio.core.synthesis.tolerances import RANK_CUTOFF, WELL_CONDITIONED
 
-# Singular values below this are rounding in the coefficients. The equations are scaled so that
-# the typical one is 1, and a direction this weak changes the error by -220 dB.
-RANK_CUTOFF = 1e-11
-_WELL_CONDITIONED = 1e-7
+# From this many entries on, a free bank's equations are quicker by their structure.
+_LARGE = 1_500_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +41,7 @@ class Decomposition:
     left: Array
     gains: Array
     right: Array | None
+    implicit: tuple[Basis, Basis] | None = None  # in place of ``right``, with its adjoint
 
     def shares(self) -> tuple[Array, Array]:
         """How each unit target divides among the usable directions, and what is left of it."""
@@ -105,6 +107,9 @@ class Equations:
     ) -> Decomposition:
         """The factors for phases of ``blocks`` taps whose equations have these residues."""
         rows, columns = self.shape(blocks)
+        is_large = self.period == 1 and exact and rows * columns >= _LARGE and columns > 3 * rows
+        if is_large and (found := self._by_structure(blocks, with_right)):
+            return found
         matrices = self._matrices(blocks, residues)
         if rows > columns:
             return _svd(matrices)
@@ -114,6 +119,28 @@ class Equations:
         full = self.period == 1 and columns <= 3 * rows
         right, triangles = np.linalg.qr(adjoint(matrices), "complete" if full else "reduced")
         return _from_triangles(triangles[:, :rows], right, exact)
+
+    @cached_property
+    def _toeplitz(self) -> tuple[Toeplitz, int]:
+        """Without the taps at either end that are zero in every filter; and the first's index."""
+        used = np.flatnonzero(self.filters.any(axis=0))
+        return Toeplitz(self.filters[:, used[0] : used[-1] + 1], self.decimation), int(used[0])
+
+    def _by_structure(self, blocks: int, with_right: bool) -> Decomposition | None:
+        """None unless the equations are clearly independent."""
+        (toeplitz, first), rows = self._toeplitz, self.shape(blocks)[0]
+        triangle = toeplitz.triangle(blocks)
+        rank = triangle.shape[1]
+        if len(triangle) < rank or np.abs(triangle.diagonal()).min() <= WELL_CONDITIONED:
+            return None
+        (invert,) = scipy_linalg().get_lapack_funcs(("trtri",), (triangle,))
+        inverse = np.asarray(invert(triangle)[0])
+        if np.linalg.norm(inverse) >= 10 / WELL_CONDITIONED:
+            return None
+        left = np.eye(rows, dtype=inverse.dtype)
+        left[:rank, :rank] = inverse
+        implicit = toeplitz.basis(blocks, inverse) if with_right else None
+        return Decomposition(np.roll(left, first, axis=0)[None], np.ones((1, rank)), None, implicit)
 
     def _matrices(self, blocks: int, residues: Array) -> Array:
         rows, columns = self.shape(blocks)
@@ -132,9 +159,9 @@ def _from_triangles(triangles: Array, right: Array | None, exact: bool) -> Decom
         # A matrix can end in equations that no tap reaches. They have no gain, and a unit pivot.
         used = np.logical_or.accumulate((triangles[..., ::-1] != 0).any(axis=1), axis=1)[:, ::-1]
         square = triangles + np.eye(rows) * ~used[:, None]
-        easy = np.abs(square.diagonal(axis1=1, axis2=2)).min(axis=1) > _WELL_CONDITIONED
+        easy = np.abs(square.diagonal(axis1=1, axis2=2)).min(axis=1) > WELL_CONDITIONED
         left[easy], gains[:] = np.linalg.inv(square[easy]), used
-        easy &= np.abs(left).max(axis=(1, 2)) < 1 / _WELL_CONDITIONED
+        easy &= np.abs(left).max(axis=(1, 2)) < 1 / WELL_CONDITIONED
     if not easy.all():
         rest = _svd(adjoint(triangles[~easy]))
         left[~easy], gains[~easy] = rest.left, rest.gains

@@ -10,7 +10,7 @@ from ofbstudio.core.banks.banks import Bank, ModulatedBank
 from ofbstudio.core.banks.pair import EXACT_DB, BankPair
 from ofbstudio.core.banks.symmetry import find_modulation, require_hermitian
 from ofbstudio.core.base.arrays import Array, energy, squared
-from ofbstudio.core.base.errors import InputError
+from ofbstudio.core.base.errors import InfeasibleError, InputError
 from ofbstudio.core.base.limits import MAX_FREE_TAPS, MAX_VALUES, require_at_most
 from ofbstudio.core.base.progress import Progress
 from ofbstudio.core.designs.design import Context, Design, judged, verified
@@ -18,8 +18,9 @@ from ofbstudio.core.designs.metering import meter_for, per_filter
 from ofbstudio.core.measures.bands import shapes
 from ofbstudio.core.requests.families import analysis_bank
 from ofbstudio.core.requests.request import Request
+from ofbstudio.core.synthesis import tolerances
 from ofbstudio.core.synthesis.constraints import Constraints
-from ofbstudio.core.synthesis.costs import Setting, build_objective
+from ofbstudio.core.synthesis.costs import Objective, Setting, build_objective
 from ofbstudio.core.synthesis.descent import Problem, descend
 from ofbstudio.core.synthesis.peak_descent import descend_peaks
 from ofbstudio.core.synthesis.peak_newton import newton_peaks, suits_newton
@@ -27,10 +28,9 @@ from ofbstudio.core.synthesis.preconditioners import Preconditioner
 from ofbstudio.core.synthesis.sizing import Sizer
 from ofbstudio.core.synthesis.solvers import gradient_descent, lbfgs
 from ofbstudio.core.synthesis.spaces import FreeSpace, HermitianSpace, ModulatedSpace, Space
-from ofbstudio.core.synthesis.survey import EXACT_POWER
 
-# The error that a move in the null space may add, through rounding or the weakest directions.
-_ADDED_ERROR = 5e-22
+# "No limit" on the extra noise: beyond it, rounding in the taps would undo the reconstruction.
+_MOST_EXTRA_NOISE_DB = 100
 _STEPS_SHOWN = 20
 # The noise that the central delay may cost, where linear phase is preferred.
 _LINEAR_PHASE_DB = 0.5
@@ -52,9 +52,10 @@ class SynthesisDesigner:
         first = BankPair(analysis, space.bank(self._start, delay), step, delay)
         meter = meter_for(request, first)
         setting = Setting(request, meter.bands, meter.time_centres, space.shapes(self._start))
+        self._setting = setting
         self._objective = build_objective(setting, weights, analysis.channels)
         self.context = Context(request, meter, first, self._objective.evaluate(setting.start)[0])
-        if request.cost_name == "peak":
+        if request.cost_name == "peak" or request.rejection is not None:
             self.context = replace(self.context, start_cost=self.price(first))
 
     def start(self) -> Design:
@@ -65,9 +66,11 @@ class SynthesisDesigner:
         if self._request.cost_name == "peak":
             rejection_db = self.context.meter.measure(pair).rejection_db
             return 0.0 if math.isnan(rejection_db) else pair.channels * 10 ** (-rejection_db / 10)
+        if self._request.cost_name == "none":
+            return float(pair.channels * 10 ** (pair.noise_gain_db / 10))
         return self._objective.evaluate(shapes(pair.synthesis))[0]
 
-    def steps(self, seeds: Sequence[BankPair] = (), effort: float = 1) -> Iterator[Design]:
+    def steps(self, seeds: Sequence[Design] = (), effort: float = 1) -> Iterator[Design]:
         """Without peaks each is better than the last. With them, the last is the best."""
         request, context = self._request, self.context
         has_peaks = request.cost_name == "peak" or request.rejection is not None
@@ -80,7 +83,9 @@ class SynthesisDesigner:
             self._progress("Optimizing")
             solver = gradient_descent if request.solver == "gradient" else lbfgs
             is_modulated, iteration = context.start.is_modulated, 0
-            for found in descend(self._problem(), solver, context.start_cost, is_modulated):
+            for found in descend(
+                self._problem(self._objective), solver, context.start_cost, is_modulated
+            ):
                 self._progress("Optimizing")
                 if found is not None:
                     iteration += 1
@@ -94,29 +99,30 @@ class SynthesisDesigner:
     def _max_energy(self) -> float:
         return _max_energy(self._request, self._constraints, energy(self._start), self._allowance)
 
-    def _problem(self) -> Problem:
-        space, constraints, objective = self._space, self._constraints, self._objective
+    def _problem(self, objective: Objective) -> Problem:
+        space, constraints = self._space, self._constraints
         preconditioner = Preconditioner(space, constraints, objective, self.context.meter.bands)
         limits = self._max_energy, self._allowance
         return Problem(space, constraints, objective, preconditioner, self._start, *limits)
 
-    def _lowering_peaks(self, seeds: Sequence[BankPair]) -> Iterator[Array]:
+    def _lowering_peaks(self, seeds: Sequence[Design]) -> Iterator[Array]:
         request, bands, start = self._request, self.context.meter.bands, self._start
-        if self._max_energy <= energy(start) * (1 + 1e-9):
+        if self._max_energy <= energy(start) * (1 + tolerances.LEAST_NOISE_ROOM):
             return
         if isinstance(self._space, ModulatedSpace) and suits_newton(request, start, bands):
             limits = self._max_energy, self._allowance
+            is_pressed = any(s.figures.rejection_db < (request.rejection or 0) for s in seeds[:1])
             yield from newton_peaks(
-                request, self._constraints, self._objective, bands, start, *limits
+                request, self._constraints, self._objective, bands, start, *limits, is_pressed
             )
             return
-        for pair in seeds[:1]:
-            if (pair.synthesis.length, pair.delay) == (
-                self.context.start.synthesis.length,
-                self.context.start.delay,
-            ):
-                start = self._space.point_of(pair.synthesis)
-        steps = descend_peaks(self._problem(), start, bands, request.cost_name, request.rejection)
+        first = self.context.start
+        if seeds and (seeds[0].length, seeds[0].delay) == (first.synthesis.length, first.delay):
+            start = self._space.point_of(seeds[0].pair.synthesis)
+        # The peaks' curvature is like the stopband's, and outweighs that of any other cost.
+        setting = replace(self._setting, request=request.changed(cost="stopband"))
+        guide = self._problem(build_objective(setting, None, first.channels))
+        steps = descend_peaks(guide, self._objective, start, bands, request)
         # Measuring a step's peaks takes longer than the step.
         point = start
         for number, point in enumerate(steps):
@@ -168,26 +174,31 @@ def _choose_space(request: Request) -> tuple[Bank, Space]:
 
 
 def _meet_error(
-    request: Request, analysis: Bank, space: Space, progress: Progress
+    request: Request, analysis: Bank, space: Space, progress: Progress, may_sample: bool = True
 ) -> tuple[Constraints, int, float]:
     """The equations at the chosen length, the delay, and the error that is left to spend."""
-    exact = request.max_error is None or request.max_error <= EXACT_DB
+    exact = request.error_limit_db <= EXACT_DB
     limit_db = None if exact else request.max_error
-    limit = None if limit_db is None else 10 ** (limit_db / 10)
-    length = request.length
-    if request.cost == "custom" and request.kernels is not None and length == "auto":
-        length = request.kernels.shape[-1]
-    sizer = Sizer(analysis, space.equations, limit_db, length, request.delay, progress)
-    length, delay = sizer.choose()
-    if request.delay is None and (request.rejection is not None or request.phase == "linear"):
-        dearest_db = _LINEAR_PHASE_DB if request.rejection is None else math.inf
-        delay = sizer.preferred(length, central_delay(analysis, length), dearest_db)
-    progress(f"Inverting with {length} taps")
-    constraints = Constraints(space.equations, length, delay, exact)
-    # A hair under the limit, so that rounding in the taps cannot carry the error over it.
-    allowed = constraints.decimation * (EXACT_POWER * 1.01 if limit is None else limit * (1 - 1e-4))
-    if constraints.least_error >= allowed:
-        raise sizer.refusal(length, delay)
+    asked = request.length
+    if request.cost == "custom" and request.kernels is not None and asked == "auto":
+        asked = request.kernels.shape[-1]
+    may_sample &= asked == "auto"
+    sizer = Sizer(analysis, space.equations, limit_db, asked, request.delay, progress, may_sample)
+    try:
+        length, delay = sizer.choose()
+        if request.delay is None and (request.rejection is not None or request.phase == "linear"):
+            dearest_db = _LINEAR_PHASE_DB if request.rejection is None else math.inf
+            delay = sizer.preferred(length, central_delay(analysis, length), dearest_db)
+        progress(f"Inverting with {length} taps")
+        constraints = Constraints(space.equations, length, delay, exact)
+        limit = 10 ** (request.error_limit_db / 10) * (1 - tolerances.ERROR_MARGIN)
+        allowed = constraints.decimation * (tolerances.EXACT_ALLOWED if exact else limit)
+        if constraints.least_error >= allowed:
+            raise sizer.refusal(length, delay)
+    except InfeasibleError:
+        if not sizer.has_sampled:
+            raise
+        return _meet_error(request, analysis, space, progress, may_sample=False)
     return constraints, delay, 0.0 if exact else allowed - constraints.least_error
 
 
@@ -196,6 +207,8 @@ def _max_energy(
 ) -> float:
     """The noise limit; or, if that is looser, the limit beyond which the error would give way."""
     strictness = 10 ** (min((request.max_error or 0) - EXACT_DB, 0) / 10)
-    spare = 1e-10 * allowance + _ADDED_ERROR * strictness * constraints.decimation
-    safe = start + spare / max(constraints.strongest_null_gain, 1e-15) ** 2
-    return min(start * 10 ** (min(request.extra_noise, 100) / 10) * (1 - 1e-12), safe)
+    spare = tolerances.ADDED_SHARE * allowance
+    spare += tolerances.ADDED_ERROR * strictness * constraints.decimation
+    safe = start + spare / max(constraints.strongest_null_gain, tolerances.ROUNDING) ** 2
+    asked = start * 10 ** (min(request.extra_noise, _MOST_EXTRA_NOISE_DB) / 10)
+    return min(asked * (1 - tolerances.NOISE_MARGIN), safe)

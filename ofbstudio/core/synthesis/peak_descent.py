@@ -12,6 +12,7 @@ from ofbstudio.core.measures.bands import Bands
 from ofbstudio.core.newton.descent import Pull
 from ofbstudio.core.newton.peaks import NEPERS_PER_DB, SoftMaximum
 from ofbstudio.core.newton.problem import DEAREST_REJECTION, PEAK_WEIGHT
+from ofbstudio.core.requests.request import Request
 from ofbstudio.core.synthesis.costs import Objective
 from ofbstudio.core.synthesis.descent import Problem, descent_for
 from ofbstudio.core.synthesis.solvers import lbfgs
@@ -21,7 +22,7 @@ _DENSITY = 12
 _SHARPEST = 16.0
 _ROUNDS, _MOST_ROUNDS, _STEPS = 12, 30, 200
 # The aim is this far inside the limit: the grid can miss a top by nearly as much.
-_MARGIN = 0.1 * NEPERS_PER_DB
+_MARGIN, _WIDEST_GAP = 0.1 * NEPERS_PER_DB, 1.0 * NEPERS_PER_DB
 
 
 class _Peaks:
@@ -55,7 +56,7 @@ class _Peaks:
 class _WithPeaks(Objective):
     """A weighted geometric mean of a cost and of its peaks' penalty.
 
-    ``scale`` keeps it about as large as the cost, which is what the preconditioner expects.
+    ``scale`` keeps it about as large as the stopband, which is what the preconditioner expects.
     """
 
     peaks: _Peaks
@@ -76,30 +77,33 @@ class _WithPeaks(Objective):
 
 
 def descend_peaks(
-    problem: Problem, start: Array, bands: Bands, cost: str, rejection_db: float | None
+    problem: Problem, plain: Objective, start: Array, bands: Bands, request: Request
 ) -> Iterator[Array]:
-    """Yield each step. All keep to the limits on error and noise."""
-    plain, filters = problem.objective, problem.space.shapes(start)
-    peaks = _Peaks(filters.shape[1], bands, plain.weights > 0)
-    penalty = Pull(PEAK_WEIGHT)
+    """Yield each step, within the limits on error and noise. ``problem`` is the stopband's."""
+    cost, rejection_db = request.cost_name, request.rejection
+    filters, guide = problem.space.shapes(start), problem.objective
+    peaks = _Peaks(filters.shape[1], bands, guide.weights > 0)
+    penalty, limit = Pull(PEAK_WEIGHT), math.inf
     if cost != "peak" and rejection_db is not None:
-        aim = -NEPERS_PER_DB * rejection_db - _MARGIN
-        penalty = Pull(1.0, aim, most=DEAREST_REJECTION)
+        limit = -NEPERS_PER_DB * rejection_db - _MARGIN
+        penalty = Pull(1.0, limit, most=DEAREST_REJECTION)
     objective = _WithPeaks(
         plain.kernel, plain.outline, plain.weights, peaks, penalty, cost == "none"
     )
     descent = descent_for(problem, lbfgs)
     for number in range(_MOST_ROUNDS):
         filters = problem.space.shapes(start)
-        scale = (plain.evaluate(filters)[0] + plain.rounding()) / objective.evaluate(filters)[0]
+        scale = (guide.evaluate(filters)[0] + guide.rounding()) / objective.evaluate(filters)[0]
         descent.set_objective(replace(objective, scale=scale))
         for start, _ in islice(descent.run(start, nudged=number == 0), _STEPS):  # noqa: B020
             yield start
         objective.evaluate(problem.space.shapes(start))
-        excess = peaks.maximum.highest - (penalty.aim or math.inf)
+        excess = peaks.maximum.highest - limit
         if number + 1 >= _ROUNDS and (excess < _MARGIN / 4 or penalty.multiplier >= penalty.most):
             return
-        penalty.value = (penalty.value + peaks.maximum.highest) / 2
-        penalty.update(may_stiffen=False)
+        penalty.update(may_stiffen=True)
+        if penalty.aim is not None and number >= _ROUNDS / 2:
+            # What the soft maximum still misses, the aim makes up for.
+            penalty.aim = limit - min(peaks.maximum.highest - penalty.value, _WIDEST_GAP)
         peaks.maximum.focus()
         peaks.sharpness = min(2 * peaks.sharpness, _SHARPEST)

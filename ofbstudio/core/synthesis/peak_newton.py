@@ -15,7 +15,7 @@ from ofbstudio.core.newton.sides import Side
 from ofbstudio.core.requests.request import Request
 from ofbstudio.core.synthesis.constraints import Constraints
 from ofbstudio.core.synthesis.costs import Objective
-from ofbstudio.core.synthesis.equations import RANK_CUTOFF
+from ofbstudio.core.synthesis.tolerances import RANK_CUTOFF
 
 # Beyond this many columns in the basis, a step takes seconds.
 _MOST_RANK = 1200
@@ -38,8 +38,12 @@ def newton_peaks(
     start: Array,
     max_energy: float,
     allowance: float,
+    is_pressed: bool,
 ) -> Iterator[Array]:
-    """Yield each step, and last the result. Only that is sure to keep to the limits."""
+    """Yield each step, and last the result. Only that is sure to keep to the limits.
+
+    ``is_pressed`` says that the rejection is more than the peak cost has reached.
+    """
     cost, root = request.cost_name, math.sqrt(constraints.decimation)
     goal = newton.Goal(
         error=allowance / root**2,
@@ -49,6 +53,7 @@ def newton_peaks(
         least_noise=cost == "none",
         peak_weight=newton.PEAK_WEIGHT if cost == "peak" else 0,
         rejection_db=request.rejection,
+        watch=2.5 if is_pressed else 1.25,
     )
     side = Side(len(start), False, 0, bands.edge, goal.reach(len(start), bands.edge))
     coupling = _equations(constraints, is_exact=not allowance)

@@ -246,8 +246,9 @@ class _Banded:
             band[np.abs(steps), first] = np.where(steps > 0, below, np.conj(below))
         for group, part in constraints.by_group(stiffnesses):
             stiff = (group.basis * part.mT) @ group.basis_adjoint
-            rows, columns = np.tril_indices(stiff.shape[1])
-            band[rows - columns, places[group.index[:, columns, 0]]] += stiff[:, rows, columns]
+            firsts = places[group.index[:, 0, 0]]
+            for tap in range(taps := stiff.shape[1]):
+                band.T[firsts + tap, : taps - tap] += stiff[:, tap, tap:].conj()
         banded = _banded_inverse(band)
 
         def solve(point: Array) -> Array:

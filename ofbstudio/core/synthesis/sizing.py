@@ -18,6 +18,8 @@ from ofbstudio.core.synthesis.survey import Survey, Surveyor
 SUGGESTED_ERROR_DB = -60.0
 # `auto` takes the first length whose noise gain is within 0.5 dB of the best.
 _NEAR_BEST = 10**0.05
+# In units of that 0.5 dB. It keeps the logarithm finite for a length that is the best.
+_LEAST_EXCESS = 1e-3
 # A search goes no further than lengths that take a few seconds each to try. Once it has a length
 # that works, it spends a few times that, in all, on a better one.
 _MAX_EFFORT = 6e9
@@ -37,14 +39,20 @@ class Sizer:
         length: Length,
         delay: int | None,
         progress: Progress,
+        may_sample: bool = False,
     ) -> None:
         self._bank, self._equations, self._progress = bank, equations, progress
         self._limit = None if limit_db is None else 10 ** (limit_db / 10)
         self._length, self._delay = length, delay
-        self._surveyor = Surveyor(equations, self._limit, delay, progress)
+        self._surveyor = Surveyor(equations, self._limit, delay, progress, may_sample)
         self._step = equations.decimation
         self._goal = "exact reconstruction" if limit_db is None else f"an error of {limit_db:g} dB"
         self._spare = math.inf
+
+    @property
+    def has_sampled(self) -> bool:
+        """Whether the choice rests on a sample of the phases, and so could be wrong."""
+        return self._surveyor.has_sampled
 
     def choose(self) -> tuple[int, int]:
         """A length and a delay that were both given are returned untried."""
@@ -79,8 +87,7 @@ class Sizer:
                 suggestion={"delay": nearest},
             )
         self._require_possible()
-        least = decibels(survey.error(None))
-        cause = f"{length} taps are too few for {self._goal}: the least error is {least:.1f} dB."
+        cause = f"{length} taps are too few for {self._goal}: {_least_error(survey, delay)}"
         first = length + self._step - length % self._step
         enough = self._first(first, lambda taps: _fails(self._survey(taps).meets(None)))
         if enough is None:
@@ -139,7 +146,7 @@ class Sizer:
 
         def excess(length: int) -> float:
             noise_gains[length] = self._survey(length).noise_gain(delay)
-            return math.log(max(math.log(noise_gains[length] / best, _NEAR_BEST), 1e-3))
+            return math.log(max(math.log(noise_gains[length] / best, _NEAR_BEST), _LEAST_EXCESS))
 
         if math.isfinite(best) and (length := self._first(first, excess, self._longest_of_use)):
             return length
@@ -214,11 +221,7 @@ class Sizer:
             )
         if verdict.kind == "unstable":
             reason = verdict.reason[0].lower() + verdict.reason[1:]
-            remedy = "Try a smaller decimation or another bank"
-            remedy += ", or allow an error (--max-error)." if verdict.lost_frequencies else "."
-            raise InfeasibleError(
-                f"No stable inverse exists: {reason} {remedy}", option="decimation"
-            )
+            raise InfeasibleError(f"No stable inverse exists: {reason}", option="decimation")
 
     def _allowing_error(self) -> dict[str, object]:
         """The changes that give a design with the customary error limit, or the nearest to it."""
@@ -237,9 +240,8 @@ class Sizer:
     def _none_found(self, longest: int, delay: int | None) -> InfeasibleError:
         if delay is not None and self._survey(longest).meets(None):
             return self.refusal(longest, delay)
-        least = decibels(self._survey(longest).error(None))
         cause = f"No length up to {longest} taps gives {self._goal}"
-        return self._out_of_range(f"{cause}: the least error is {least:.1f} dB.", longest)
+        return self._out_of_range(f"{cause}: {_least_error(self._survey(longest), delay)}", longest)
 
     def _out_of_range(self, cause: str, length: int) -> InfeasibleError:
         """No length within reach meets the goal, so offer an error that this length meets."""
@@ -256,6 +258,11 @@ class Sizer:
         return InfeasibleError(
             f"{cause} {_worded(changes)}", option="max_error", suggestion=changes
         )
+
+
+def _least_error(survey: Survey, delay: int | None) -> str:
+    where = "" if delay is None else f" at a delay of {delay}"
+    return f"the least error{where} is {decibels(survey.error(delay)):z.1f} dB."
 
 
 def _worded(changes: dict[str, object]) -> str:

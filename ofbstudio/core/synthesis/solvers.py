@@ -11,15 +11,15 @@ from typing import TypeAlias
 import numpy as np
 
 from ofbstudio.core.base.arrays import Array
+from ofbstudio.core.synthesis.tolerances import NEGLIGIBLE_STEP
 
 Function: TypeAlias = Callable[[Array], tuple[float, Array]]
 Metric: TypeAlias = Callable[[Array], Array]
 Solver: TypeAlias = Callable[[Function, Array, Metric], Iterator[tuple[Array, float]]]
 
-_SUFFICIENT = 1e-4
+# Wolfe's conditions: a step gains this share of its slope's promise, and flattens it to this.
+_SUFFICIENT, _FLATTENED = 1e-4, 0.9
 _MAX_TRIALS = 40
-# The values are logarithms, so this is a relative change, and about their rounding.
-_NEGLIGIBLE = 1e-13
 _MEMORY = 16
 
 
@@ -37,7 +37,7 @@ def gradient_descent(
         direction = metric(gradient)
         slope = float(gradient @ direction)
         while True:
-            if not step * slope > _NEGLIGIBLE:
+            if not step * slope > NEGLIGIBLE_STEP:
                 return
             trial = point - step * direction
             trial_value, trial_gradient = function(trial)
@@ -113,12 +113,12 @@ def _line_search(
     """A step that lowers the value enough and, if one is found soon, flattens the slope."""
     step, short, long = 1.0, 0.0, math.inf
     for trials in range(_MAX_TRIALS):
-        if not -slope * step > _NEGLIGIBLE:
+        if not -slope * step > NEGLIGIBLE_STEP:
             return None
         trial = point + step * direction
         trial_value, gradient = function(trial)
         if trial_value <= value + _SUFFICIENT * step * slope:
-            if trials > 10 or float(gradient @ direction) >= 0.9 * slope:
+            if trials > 10 or float(gradient @ direction) >= _FLATTENED * slope:
                 return trial, trial_value, gradient
             short = step
             step = 4 * step if math.isinf(long) else (short + long) / 2

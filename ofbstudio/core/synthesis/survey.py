@@ -7,15 +7,17 @@ import numpy as np
 
 from ofbstudio.core.base.arrays import Array, blocks_of, squared
 from ofbstudio.core.base.progress import Progress
-from ofbstudio.core.synthesis.equations import RANK_CUTOFF, Equations
+from ofbstudio.core.synthesis.equations import Equations
+from ofbstudio.core.synthesis.tolerances import EQUAL_NOISE, EXACT_POWER, RANK_CUTOFF, SURVEY_MARGIN
 
-# A little under -200 dB, which leaves room for rounding in the design itself.
-EXACT_POWER = 4e-21
 # Rounding the taps adds an error of about this power, times the noise gain.
 _ROUNDING = 4e-31
 _CHUNK_EFFORT = 2e8
 # Beyond this, only the delays near the likeliest are tried.
 _EVERY_DELAY_EFFORT = 1e9
+# Neighbouring phases of a prototype have much the same equations. Where phases are many and each
+# is slow, a survey that may sample factors one in so many.
+_SAMPLED_EFFORT, _SAMPLED_PHASES, _SAMPLING = 1.5e8, 256, 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +38,7 @@ class Survey:
 
     def best_delay(self) -> int:
         """The delay with the least noise; of equals, the most central, and then the shorter."""
-        equals = np.flatnonzero(self.noise_gains <= self.noise_gains.min() * (1 + 1e-9))
+        equals = np.flatnonzero(self.noise_gains <= self.noise_gains.min() * (1 + EQUAL_NOISE))
         return _nearest(equals, (len(self.errors) - 1) / 2)
 
     def nearest_delay(self, delay: int) -> int:
@@ -60,10 +62,16 @@ class Surveyor:
     """
 
     def __init__(
-        self, equations: Equations, limit: float | None, delay: int | None, progress: Progress
+        self,
+        equations: Equations,
+        limit: float | None,
+        delay: int | None,
+        progress: Progress,
+        may_sample: bool = False,
     ) -> None:
         self.equations = equations
         self.limit = limit
+        self.may_sample, self.has_sampled = may_sample, False
         self._delay = delay
         self._progress = progress
         self._tables: dict[int, tuple[Array, Array]] = {}
@@ -112,7 +120,7 @@ class Surveyor:
             slack = 0 if self.limit is None else (self.limit - errors) / damping
             noise = np.maximum(noise, np.asarray(total) / step - slack)
         errors += _ROUNDING * noise
-        allowed = EXACT_POWER if self.limit is None else self.limit * (1 - 1e-3)
+        allowed = EXACT_POWER if self.limit is None else self.limit * (1 - SURVEY_MARGIN)
         return Survey(errors, np.where(errors <= allowed, noise, np.inf))
 
     def _table(self, blocks: int, length: int) -> tuple[Array, Array]:
@@ -128,8 +136,13 @@ class Surveyor:
         period, rows = self.equations.period, self.equations.shape(blocks)[0]
         missed = np.ones((rows, period))
         costs = np.zeros((len(self._dampings), rows, period))
-        tried = self._residues(blocks, length)
-        chunks = min(len(tried), math.ceil(self.effort(length) / _CHUNK_EFFORT))
+        wanted = self._residues(blocks, length)
+        is_slow = self.effort(length) > _SAMPLED_EFFORT and len(wanted) >= _SAMPLED_PHASES
+        stride = _SAMPLING if self.may_sample and is_slow else 1
+        self.has_sampled |= stride > 1
+        middles = np.minimum(wanted // stride * stride + stride // 2, period - 1)
+        tried = np.unique(middles)
+        chunks = min(len(tried), math.ceil(self.effort(length) / stride / _CHUNK_EFFORT))
         for residues in np.array_split(tried, chunks):
             self._progress(f"Trying {length} taps")
             parts = self.equations.decompose(
@@ -139,6 +152,7 @@ class Surveyor:
             inverse = 1 / (np.maximum(parts.gains, RANK_CUTOFF)[..., None] ** 2 + self._dampings)
             missed[:, residues] = left_over.T
             costs[:, :, residues] = (shares @ inverse).T
+        missed[:, wanted], costs[:, :, wanted] = missed[:, middles], costs[:, :, middles]
         return missed.ravel(), costs.reshape(len(costs), -1)
 
 
