@@ -13,7 +13,7 @@ from ofbstudio.core.requests.request import Request
 from ofbstudio.core.specification.meeting import meet
 from ofbstudio.core.synthesis.inversion import SynthesisDesigner
 
-_SUGGESTING_SECONDS = 2.0
+_SUGGESTING_SECONDS = 3.0
 _OTHERWISE = "Try a smaller decimation or another bank, or allow an error (--max-error)."
 
 
@@ -87,7 +87,8 @@ def _working_decimation(request: Request, progress: Progress) -> int | None:
         with suppress(OfbError):
             nearby = request.changed(decimation=step)
             if nearby.is_pair or nearby.rejection is not None:
-                list(meet(nearby.changed(effort=nearby.effort / 4), progress, None))
+                quick = nearby.changed(effort=nearby.effort / 4)
+                any(design.within_limits for design in meet(quick, progress, None))
             else:
                 SynthesisDesigner(nearby, progress).start()
             return step

@@ -15,6 +15,9 @@ from ofbstudio.core.measures.figures import Figures, Meter
 from ofbstudio.core.measures.running_cost import RunningCost, running_cost
 from ofbstudio.core.requests.request import Request
 
+# A noise limit of 0 dB has no inside to aim at, so it is read as this much.
+LEAST_EXTRA_NOISE_DB = 0.004
+
 
 @dataclass(frozen=True, eq=False)
 class Context:
@@ -200,7 +203,11 @@ class Design:
 
 def judged(design: Design) -> Design:
     """Marked by whether its own taps meet every line of the specification."""
-    is_within = design.error_db <= design.request.error_limit_db
+    request = design.request
+    is_within = design.error_db <= request.error_limit_db
+    is_within = is_within and design.extra_noise_db <= max(
+        request.extra_noise, LEAST_EXTRA_NOISE_DB
+    )
     is_within = is_within and all(line.met for line in design.requirements)
     return design.marked(within_limits=is_within)
 

@@ -31,7 +31,9 @@ class PairDesigner:
         plain = self._pair(plain_start(plan))
         start = _at_best_gain(plain) if self._own is None else _as_shipped(request, self._own)
         self.context = Context(request, meter_for(request, plain), start, math.nan)
-        self.context = replace(self.context, start_cost=self.price(start))
+        self.context = replace(
+            self.context, start_cost=self._price(Design(self.context, start, 0, 0))
+        )
 
     def start(self) -> Design:
         """A user's own bank is there to compare with, and answers no other length or delay."""
@@ -41,23 +43,23 @@ class PairDesigner:
         is_as_asked &= pair.delay == plan.delay and self._own is None
         return replace(design, within_limits=design.within_limits and is_as_asked)
 
-    def steps(self, seeds: Sequence[Design], effort: float) -> Iterator[Design]:
+    def steps(self, seeds: Sequence[Design], effort: float, each_step: bool) -> Iterator[Design]:
         """The last is the best that was found. With no effort, only the seeds are refined."""
         found = [self._seed(seed.pair, seed.lessons) for seed in seeds]
         if self._own is not None and effort:
             found.append(self._seed(self.context.start, {}))
-        for item in search(self._plan, self._request, effort, found, self._progress):
+        for item in search(self._plan, self._request, effort, found, self._progress, each_step):
             is_ours = item.plan == self._plan
             pair = self._pair(
                 item.prototypes if is_ours else self._plan.adopted(item.prototypes, item.plan)
             )
-            design = Design(self.context, pair, 0, self.price(pair), False, lessons=item.lessons)
+            design = self.priced(Design(self.context, pair, 0, 0, False, lessons=item.lessons))
             design = judged(design) if is_ours else design
             yield design
         if not design.within_limits:
             # Where almost nothing reconstructs, as at N = M, a descent only ever comes close.
             pair = self._pair(short_start(self._plan))
-            if (plain := judged(Design(self.context, pair, 0, self.price(pair)))).within_limits:
+            if (plain := judged(self.priced(Design(self.context, pair, 0, 0)))).within_limits:
                 yield plain
 
     def _seed(self, pair: BankPair, lessons: Lessons) -> Found:
@@ -77,13 +79,16 @@ class PairDesigner:
         second = first if plan.shared else product / first
         return pair_of(request, frozen(w * first), frozen(v * second), plan.delay)
 
-    def price(self, pair: BankPair) -> float:
+    def priced(self, design: Design) -> Design:
+        return design.marked(cost=self._price(design))
+
+    def _price(self, design: Design) -> float:
         """As for a synthesis bank, a sum over the M filters; of the two sides' weighted mean."""
-        request, weights = self._request, np.array(self._goal.weights)
+        request, weights, pair = self._request, np.array(self._goal.weights), design.pair
         if request.cost_name == "none":
             return float(10 ** (pair.noise_gain_db / 10) * pair.channels)
         if request.cost_name == "peak":
-            figures = self.context.meter.measure(pair)
+            figures = design.figures
             levels = 10 ** (-np.array([figures.analysis_rejection_db, figures.rejection_db]) / 10)
             worst = np.nan_to_num(levels * weights / math.sqrt(weights.prod())).max()
             return float(worst * pair.channels)

@@ -8,6 +8,7 @@ import numpy as np
 
 from ofbstudio.core.banks.pair import EXACT_DB
 from ofbstudio.core.base.errors import InfeasibleError, InputError
+from ofbstudio.core.designs.design import LEAST_EXTRA_NOISE_DB
 from ofbstudio.core.measures.bands import Bands
 from ofbstudio.core.measures.kernels import Kernel
 from ofbstudio.core.newton.problem import PEAK_WEIGHT, Goal
@@ -21,8 +22,8 @@ from ofbstudio.core.synthesis.costs import KERNELS, Setting
 # A transition band this many times 1/length wide gives a stopband of about -70 dB.
 _DEFAULT_LOBES = 5
 _MOST_DEFAULT_OVERLAP = 16
-# A limit of 0 dB has no inside, so a pair may pass it by less than `requirements` minds.
-_LEAST_NOISE_DB, _MOST_NOISE_DB = 0.004, 40.0
+# "No limit" on the noise gain.
+_MOST_NOISE_DB = 40.0
 # About a second for each Newton step, and a gigabyte in all.
 _MOST_OPERATIONS, _MOST_VALUES = 6e10, 3e7
 
@@ -199,7 +200,7 @@ def _worded(changes: dict[str, int]) -> str:
 
 def goal_for(request: Request, plan: Plan) -> Goal:
     cost, limit_db = request.cost_name, request.error_limit_db
-    noise_db = min(max(request.extra_noise, _LEAST_NOISE_DB), _MOST_NOISE_DB)
+    noise_db = min(max(request.extra_noise, LEAST_EXTRA_NOISE_DB), _MOST_NOISE_DB)
     has_kernel = cost not in ("stopband", "peak", "none")
     return Goal(
         error=0 if limit_db <= EXACT_DB + 30 else 10 ** (limit_db / 10),

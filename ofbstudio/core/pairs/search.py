@@ -40,9 +40,14 @@ class Found:
 
 
 def search(
-    plan: Plan, request: Request, effort: float, seeds: Sequence[Found], progress: Progress
+    plan: Plan,
+    request: Request,
+    effort: float,
+    seeds: Sequence[Found],
+    progress: Progress,
+    each_step: bool,
 ) -> Iterator[Found]:
-    """Yield the best so far, then each step at full size, and last the best of all."""
+    """Yield the best so far, then each step or round at full size, and last the best of all."""
     found: list[Found] = []
     if effort:
         small = plan if request.cost_name == "custom" else plan.copy(_SMALL_STEP)
@@ -53,7 +58,7 @@ def search(
             attempts = _refinements(middle, request, found, fine=False)
             found = yield from _race(middle, attempts, _MIDDLE_KEPT, progress)
     attempts = _refinements(plan, request, [*found, *seeds], fine=True)
-    yield from (yield from _race(plan, attempts, (0, 1), progress))
+    yield from (yield from _race(plan, attempts, (0, 1), progress, each_step))
 
 
 def _first_attempts(plan: Plan, request: Request, effort: float) -> list[Attempt]:
@@ -77,7 +82,11 @@ def _refinements(plan: Plan, request: Request, found: Sequence[Found], fine: boo
 
 
 def _race(
-    plan: Plan, attempts: list[Attempt], kept: tuple[float, int], progress: Progress
+    plan: Plan,
+    attempts: list[Attempt],
+    kept: tuple[float, int],
+    progress: Progress,
+    each_step: bool = False,
 ) -> Generator[Found, None, list[Found]]:
     """Always advance the attempt with the lowest bound, and drop one that has met another."""
     queue = [(attempt.bound, number) for number, attempt in enumerate(attempts)]
@@ -96,13 +105,13 @@ def _race(
         stage = "Refining" if is_fine else "Trying"
         for _ in attempt.advance():
             progress(f"{stage} start {number + 1} of {len(attempts)}")
-            if is_fine:
+            if is_fine and each_step:
                 yield _found(plan, attempt)
-        if not is_fine and attempt.bound < shown - _SAME_BOUND:
+        if (is_fine and not each_step) or (not is_fine and attempt.bound < shown - _SAME_BOUND):
             shown = attempt.bound
             yield _found(plan, attempt)
         # Fourth powers tell shapes apart, but not a pair from its mirror image.
-        shape = math.log(np.sum(attempt.x**4) / np.sum(attempt.x**2) ** 2)
+        shape = math.log(np.sum(attempt.x**4) + 1e-99) - 2 * math.log(np.sum(attempt.x**2) + 1e-99)
         own = trails.pop(number, [])
         if not any(
             rungs == other[0]

@@ -54,13 +54,13 @@ class Stages:
             yield self._shown(judge.start().marked(context=context))
 
         def offered(design: Design) -> list[Design]:
-            cost = design.cost if judge is designer else judge.price(design.pair)
-            ours = design.marked(context=context, cost=cost)
+            ours = design.marked(context=context)
+            ours = ours if judge is designer else judge.priced(ours)
             ours = judged(ours) if design.within_limits else ours
             return [self._shown(ours)] if not ours.within_limits or self._improves(ours) else []
 
         last = best = designer.start()
-        for last in designer.steps(seeds, effort):
+        for last in designer.steps(seeds, effort, self._shows_steps and judge is designer):
             if last.within_limits and not (best.within_limits and best.cost <= last.cost):
                 best = last
             if self._shows_steps:

@@ -56,29 +56,33 @@ class SynthesisDesigner:
         self._objective = build_objective(setting, weights, analysis.channels)
         self.context = Context(request, meter, first, self._objective.evaluate(setting.start)[0])
         if request.cost_name == "peak" or request.rejection is not None:
-            self.context = replace(self.context, start_cost=self.price(first))
+            self.context = replace(
+                self.context, start_cost=self.priced(Design(self.context, first, 0, 0)).cost
+            )
 
     def start(self) -> Design:
         design = Design(self.context, self.context.start, 0, self.context.start_cost)
         return verified(design if self._request.rejection is None else judged(design))
 
-    def price(self, pair: BankPair) -> float:
+    def priced(self, design: Design) -> Design:
         if self._request.cost_name == "peak":
-            rejection_db = self.context.meter.measure(pair).rejection_db
-            return 0.0 if math.isnan(rejection_db) else pair.channels * 10 ** (-rejection_db / 10)
-        if self._request.cost_name == "none":
-            return float(pair.channels * 10 ** (pair.noise_gain_db / 10))
-        return self._objective.evaluate(shapes(pair.synthesis))[0]
+            cost = design.channels * np.nan_to_num(10 ** (-design.figures.rejection_db / 10))
+        elif self._request.cost_name == "none":
+            cost = design.channels * 10 ** (design.noise_gain_db / 10)
+        else:
+            cost = self._objective.evaluate(shapes(design.pair.synthesis))[0]
+        return design.marked(cost=float(cost))
 
-    def steps(self, seeds: Sequence[Design] = (), effort: float = 1) -> Iterator[Design]:
+    def steps(
+        self, seeds: Sequence[Design] = (), effort: float = 1, each_step: bool = True
+    ) -> Iterator[Design]:
         """Without peaks each is better than the last. With them, the last is the best."""
         request, context = self._request, self.context
         has_peaks = request.cost_name == "peak" or request.rejection is not None
         if has_peaks and context.meter.bands.has_stopband.any():
-            for point in self._lowering_peaks(seeds):
-                self._progress("Lowering the peaks")
-                pair = self._pair(point)
-                yield judged(Design(context, pair, 0, self.price(pair)))
+            stride = 1 if each_step else _STEPS_SHOWN
+            for point in _thinned(self._lowering_peaks(seeds), stride, self._progress):
+                yield judged(self.priced(Design(context, self._pair(point), 0, 0)))
         elif request.cost_name != "none":
             self._progress("Optimizing")
             solver = gradient_descent if request.solver == "gradient" else lbfgs
@@ -123,13 +127,20 @@ class SynthesisDesigner:
         setting = replace(self._setting, request=request.changed(cost="stopband"))
         guide = self._problem(build_objective(setting, None, first.channels))
         steps = descend_peaks(guide, self._objective, start, bands, request)
-        # Measuring a step's peaks takes longer than the step.
-        point = start
-        for number, point in enumerate(steps):
-            self._progress("Lowering the peaks")
-            if number % _STEPS_SHOWN == 0:
-                yield point
-        yield point
+        # Measuring the peaks of one of these steps takes longer than the step.
+        yield from _thinned(steps, _STEPS_SHOWN, self._progress)
+
+
+def _thinned(points: Iterator[Array], stride: int, progress: Progress) -> Iterator[Array]:
+    """One in so many, and the last."""
+    held = None
+    for number, point in enumerate(points):
+        progress("Lowering the peaks")
+        held = point if number % stride else None
+        if held is None:
+            yield point
+    if held is not None:
+        yield held
 
 
 def design_bank(request: Request) -> tuple[Bank, bool]:

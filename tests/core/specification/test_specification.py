@@ -114,7 +114,7 @@ def test_the_shortest_length(changes, best):
 @pytest.mark.parametrize("cost", ["stopband", "time", "frequency"])
 def test_a_rejection_limits_any_cost(cost):
     plain = ofbstudio.design("dft", **PAIR, length=72, cost=cost, effort=0.3)
-    asked = 66 if cost == "stopband" else 45
+    asked = 57 if cost == "stopband" else 45
     limited = ofbstudio.design(plain, rejection=asked)
     assert min(rejections(plain)) < asked <= min(rejections(limited)) < asked + 0.3
     assert limited.cost > plain.cost
