@@ -37,6 +37,7 @@ class Assignments:
         self._scope, self._shapes, self._language = scope, shapes, scope.language
         self._runs: dict[tuple[str, str], Run] = {}
         self._selected = ""
+        self._further_labels: list[Nodes] = []
 
     def add(self, target: Declaration, left: Nodes, right: Nodes) -> None:
         if self._language is VERILOG and right[0].text == "#" and right[2:]:
@@ -55,7 +56,11 @@ class Assignments:
             run.entries.append(Entry((int(match[2]),), right))
 
     def add_choice(self, clause: Nodes) -> None:
-        """A further `value when label` of VHDL's `with ... select`."""
+        """A further `value when label` of VHDL's `with ... select`, or a label before a comma."""
+        if self._language is VERILOG:
+            is_label = clause[-1].kind == "number"
+            self._further_labels += [clause[-1:]] * is_label
+            return
         at = last_index(clause, ("when",))
         if self._selected and at > 0:
             self._add_labelled(self._selected, clause[at + 1 :], clause[:at])
@@ -64,6 +69,7 @@ class Assignments:
 
     def _add_choices(self, target: Declaration, left: Nodes, right: Nodes) -> bool:
         """The forms of a ROM in which an address selects the value."""
+        labels, self._further_labels = self._further_labels, []
         self._selected = target.name if last_index(left, ("select",)) >= 0 else ""
         if self._selected:
             self.add_choice(right)
@@ -83,7 +89,8 @@ class Assignments:
         if mark < 1 or target.brackets:
             return False
         start = last_index(left[:mark], ("when",)) + 1 if is_vhdl else mark - 1
-        self._add_labelled(target.name, left[start:mark], right)
+        for label in (*labels, left[start:mark]):
+            self._add_labelled(target.name, label, right)
         return True
 
     def _add_labelled(self, name: str, label: Nodes | None, value: Nodes) -> None:

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ofbstudio.formats.source_code.expressions import Scope
-from ofbstudio.formats.source_code.languages import GO, MATLAB, PYTHON, VHDL, C, Language
+from ofbstudio.formats.source_code.languages import C_SHARP, GO, MATLAB, VHDL, C, Language
 from ofbstudio.formats.source_code.operations import is_conversion
-from ofbstudio.formats.source_code.tokens import Nodes, last_index, leaves, split
+from ofbstudio.formats.source_code.tokens import Node, Nodes, last_index, leaves, split
 
 _ATTRIBUTE = re.compile(r"__\w+|alignas|_Alignas|PROGMEM|\w*ALIGN\w*|\w+_ATTR")
 _CONTROL = {"if", "elif", "else", "for", "while", "try", "with", "case", "default", "def"}
@@ -30,7 +30,7 @@ class Extent(NamedTuple):
 
 def declared(items: Nodes, language: Language) -> Declaration:
     colon = last_index(items, ":") if language.type_follows_name else -1
-    if colon > 0 and (language is VHDL or not _follows_control(items)):
+    if colon > 0 and (language is VHDL or items[0].text not in _CONTROL):
         type_items = items[colon + 1 :]
         named = _last_name(items[:colon], language)
         # In VHDL a label stands before a colon too, with an index after the name that follows.
@@ -43,8 +43,23 @@ def declared(items: Nodes, language: Language) -> Declaration:
     return _last_name(items, language)
 
 
-def _follows_control(items: Nodes) -> bool:
-    return items[0].text in _CONTROL
+def one_target_each(items: Nodes) -> list[Node]:
+    """Python's `b, a = x, y` as two assignments, and `h = 1, 2` with its parentheses."""
+    result: list[Node] = []
+    for line in split(items, ("\n", ";")):
+        sides = split(line, ("=",))
+        targets, values = (split(side, ",") for side in (sides[0], sides[-1]))
+        if len(sides) != 2 or len(values) == 1 or len(targets) not in (1, len(values)):
+            pairs = [line]
+        elif len(targets) == 1:
+            group = Node("group", "(", sides[1][0].start - 1, line[-1].end + 1, sides[1])
+            pairs = [[*line[: len(sides[0]) + 1], group]]
+        else:
+            mark = line[len(sides[0])]
+            pairs = [[*name, mark, *value] for name, value in zip(targets, values, strict=True)]
+        for pair in pairs:
+            result += [*pair, Node("newline", "\n", 0, 0)]
+    return result
 
 
 def _is_statement(items: Nodes, colon: int) -> bool:
@@ -60,6 +75,8 @@ def _last_name(items: Nodes, language: Language) -> Declaration:
     end = len(items)
     if language is C:
         end = _without_attributes(items)
+    elif language is C_SHARP and items and items[-1].text == "{":
+        end -= 1  # a property's accessors
     last = end
     while last and items[last - 1].is_bracket and items[last - 1].text in index_marks:
         last -= 1
@@ -71,8 +88,6 @@ def _last_name(items: Nodes, language: Language) -> Declaration:
         return Declaration(_made_name(items[start:last]), _names(items[:last]), brackets)
     if node.kind != "name":
         return Declaration()
-    if language is PYTHON and brackets and brackets[0].items[:1]:
-        brackets = brackets[:2]
     return Declaration(node.text, _names(items[: last - 1]), brackets)
 
 

@@ -217,7 +217,9 @@ class _Parser:
                 continue
             mark = MATLAB_MARKS.get(mark, mark) if self._language is MATLAB else mark
             rank, apply = BINARY.get(mark, (-1, operator.add))
-            if rank < lowest or (mark == "&" and self._language is VHDL):
+            if mark == "&" and self._language is VHDL:
+                apply = numbers.concatenated
+            if rank < lowest:
                 break
             # Powers group from the right, except in MATLAB.
             tighter = rank + (rank != POWER or self._language is MATLAB)

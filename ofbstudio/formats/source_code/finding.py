@@ -94,6 +94,7 @@ class Finder:
         """One that assigns nothing, though it may name a type or, in C++, hold a table."""
         if self._language is VHDL:
             self._array_type(clause)
+        if self._language.is_hardware:
             self.assignments.add_choice(clause)
         if self._language is C and len(clause) > 2:
             if clause[0].text == "typedef" and not any(item.is_bracket for item in clause):

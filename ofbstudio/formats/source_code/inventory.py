@@ -12,6 +12,7 @@ from ofbstudio.formats.content.coefficients import ReadOptions
 from ofbstudio.formats.source_code import formulas, lists
 from ofbstudio.formats.source_code.assignments import Run
 from ofbstudio.formats.source_code.comments import without_comments
+from ofbstudio.formats.source_code.declarations import one_target_each
 from ofbstudio.formats.source_code.directives import Directives, Span, without
 from ofbstudio.formats.source_code.expressions import Scope
 from ofbstudio.formats.source_code.finding import Finder, Found, Site
@@ -45,11 +46,13 @@ class _Table:
 
 def _require_one_pair_of_brackets(found: list[Found], items: list[Node], code: str) -> None:
     outermost = set(items)
+    named = {each.group.start for each in found if each.site.declaration.name}
     for each in found:
         group, is_title = each.group, each.site.before and not each.site.declaration.name
         if is_title or each.shape.count < 2:
             continue
-        if group in outermost and (stray := _STRAY_VALUES.match(code, group.end)):
+        stray = _STRAY_VALUES.match(code, group.end) if group in outermost else None
+        if stray and not (stray.start(1) in named and "," in stray[0]):
             raise NotUnderstoodError(
                 stray.start(1),
                 "more values follow the closing bracket. Put all the rows inside one pair of "
@@ -85,7 +88,7 @@ class Inventory:
         if items and (bare := self._bare_list(items, builder, finder)):
             yield bare
             return
-        finder.walk(items, Site())
+        finder.walk(one_target_each(items) if language is PYTHON else items, Site())
         self._changed |= finder.changed
         if self._is_guessed and not language.is_hardware:
             _require_one_pair_of_brackets(finder.lists, items, code)

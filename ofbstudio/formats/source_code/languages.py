@@ -40,7 +40,7 @@ C = Language(
     has_octal=True,
 )
 JAVA = Language("Java", (".java",), has_octal=True)
-C_SHARP = Language("C#", (".cs",), directive="#")
+C_SHARP = Language("C#", (".cs",), directive="#", assignments=("=", "=>"))
 GO = Language(
     "Go",
     (".go",),
@@ -128,6 +128,7 @@ _SIGNS = tuple(
 _ANY_LIST = re.compile(_LIST + r"|\{\s*+\[|\w\[\d++\] *+= *+[-+.\d]")
 _MATLAB_LIST = re.compile(
     r"\.\.\.|\]\.?'|[\d.ij\]](?:\s++| *+;\s*+)[-+]?[.\d\[]|\d\*?i\b|\*j\b|\] ?\.?[*/]|\* ?\["
+    r"|\b(?:zeros|ones)\(\w++, ?\w++\)"
 )
 _NESTED_LISTS = re.compile(r"\]\s*+,\s*+\[")
 _PYTHON_WORDS = re.compile(r"^(?:import|from|def) \w|\b(?:np|numpy|torch)\.\w", re.MULTILINE)

@@ -52,7 +52,7 @@ def is_list(items: Nodes, index: int, language: Language) -> bool:
     node, before = items[index], items[index - 1] if index else None
     if not node.is_bracket or node.text == "{":
         return node.is_bracket
-    keywords = ("return", "in") if language is PYTHON else ("return",)
+    keywords = ("return", "in", "np.r_", "numpy.r_") if language is PYTHON else ("return",)
     is_free = before is None or before.kind in ("mark", "newline") or before.text in keywords
     if node.text == "[":
         return is_free or language is MATLAB

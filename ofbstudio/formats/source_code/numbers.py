@@ -53,6 +53,12 @@ def negated(value: Any) -> Any:
     return 0 - value if isinstance(value, complex) else -value
 
 
+def concatenated(high: Any, low: Any) -> Word:
+    if not (isinstance(high, Word) and isinstance(low, Word)):
+        raise TypeError("only words have bits to join")
+    return word(high << low.bits | low, high.bits + low.bits, is_sized=True)
+
+
 def twos_complement(value: int, bits: int) -> int:
     half = 1 << (bits - 1)
     return (value + half) % (2 * half) - half

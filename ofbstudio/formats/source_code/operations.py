@@ -58,6 +58,7 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
 CONVERSIONS = {
     *("to_signed", "to_unsigned", "conv_signed", "conv_std_logic_vector", "to_sfixed", "resize"),
     *("std_logic_vector", "to_stdlogicvector", "signed", "unsigned", "$signed", "$unsigned"),
+    "unchecked",
 }
 
 

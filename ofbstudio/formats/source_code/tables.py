@@ -35,13 +35,17 @@ _LEFT_OUT = (
 _MAX_IMPLIED = 1 << 20
 
 
-@dataclass(frozen=True)
+@dataclass
 class Builder:
+    """``implied`` counts the values of the table in hand that the file does not list."""
+
     scope: Scope
     code: str
     options: ReadOptions
+    implied: int = 0
 
     def of_list(self, group: Node, site: Site) -> Grid:
+        self.implied = 0
         self._require_whole(group, site)
         sizes = [
             extent(piece, self.scope)
@@ -96,6 +100,11 @@ class Builder:
         is_flat = True
         for elements in lists.rows_of(group.items, language):
             cells = self._placed(elements, sizes[0] if sizes else None, group)
+            if language is MATLAB:
+                if len(cells) == 1 and (column := self._repeated(cells[0], axis=0)):
+                    rows += [[cell] for cell in column]
+                    continue
+                cells = [each for cell in cells for each in self._repeated(cell, axis=1) or [cell]]
             inner = [lists.sublist(cell, language) for cell in cells]
             if not any(inner):
                 rows.append([lists.complex_record(cell, language) or cell for cell in cells])
@@ -110,6 +119,17 @@ class Builder:
                 parts = (self._one_row(row, sizes[1:]) if row else () for row in inner)
                 rows += [part if len(part) else [()] for part in parts]
         return rows, is_flat
+
+    def _repeated(self, cell: Nodes, axis: int) -> list[Nodes]:
+        """The values of MATLAB's zeros or ones, if they lie along that axis."""
+        if len(cell) != 2 or cell[0].text not in ("zeros", "ones"):
+            return []
+        sizes = [self.scope.whole(size) or 0 for size in split(cell[1].items, ",")]
+        if len(sizes) != 2 or sizes[1 - axis] != 1:
+            return []
+        self._imply(sizes[axis], cell[0].start)
+        digit = "1" if cell[0].text == "ones" else "0"
+        return [[replace(cell[0], kind="number", text=digit)]] * sizes[axis]
 
     def _one_row(self, group: Node, sizes: Sequence[Extent | None]) -> Row:
         """The lines of an inner list are one row, as numpy prints it, and so is a column."""
@@ -168,14 +188,16 @@ class Builder:
             if lists.is_default(key):
                 default = () if any(item.text == "=>" for item in value[-1].items) else value
                 continue
-            for index in self._indices(key, len(placed)) if key else [following]:
+            for index in self._indices(key) if key else [following]:
                 placed[index], following = value, index + 1
         if size is None and self.scope.language.is_hardware:
             first = min(placed, default=0)
         last = first + size.size if size and self.scope.language.is_hardware else 0
-        return _filled(placed, range(first, max(last, max(placed, default=-1) + 1)), default, at)
+        return self._filled(
+            placed, range(first, max(last, max(placed, default=-1) + 1)), default, at
+        )
 
-    def _indices(self, key: Nodes, count: int) -> list[int]:
+    def _indices(self, key: Nodes) -> list[int]:
         indices: list[int] = []
         inside = key[0].items if key[0].text == "[" and len(key) == 1 else key
         for choice in split(inside, "|") if self.scope.language is VHDL else [inside]:
@@ -184,7 +206,7 @@ class Builder:
             if span is None or span.first < 0:
                 raise NotUnderstoodError(key[0].start, "the file does not settle this index.")
             if span.size > 1:
-                _require_implied(count + len(indices) + span.size, key[0].start)
+                self._imply(span.size, key[0].start)
             indices += range(span.first, span.first + span.size)
         return indices
 
@@ -197,7 +219,7 @@ class Builder:
         if not any(sizes) or len(sizes) > 2:
             return table
         if is_flat and len(sizes) == 2 and sizes[1]:
-            _require_implied(sizes[1], offset)
+            self._imply(-listed % sizes[1], offset)
             values = np.pad(values, ((0, 0), (0, -listed % sizes[1]))).reshape(-1, sizes[1])
         wanted = (0, sizes[0]) if is_flat and len(sizes) == 1 else (*sizes, 0)[:2]
         rows, columns = (size or have for size, have in zip(wanted, values.shape, strict=True))
@@ -209,13 +231,13 @@ class Builder:
         missing = rows - len(values), columns - values.shape[1]
         if min(missing) < 0 or self.scope.language not in (C, GO):
             return replace(table, values=values, notes=(*table.notes, f"{note}."))
-        _require_implied(rows * columns - listed, offset)
+        self._imply(rows * columns - listed, offset)
         values = np.pad(values, [(0, count) for count in missing])
         notes = (*table.notes, f"{note}; the rest are zeros.")
         return replace(table, values=values, blank=None, notes=notes)
 
     def of_run(self, run: Run) -> Grid:
-        at = run.entries[0].value[0]
+        at, self.implied = run.entries[0].value[0], 0
         given = {index: value for index, value in run.entries if index}
         default = next((value for index, value in run.entries if not index), ())
         if default and self.scope.whole(default) in (0, None):
@@ -231,7 +253,7 @@ class Builder:
         if default and size & (size + 1) == 0:
             spans[-1] = range(spans[-1].start, spans[-1].stop + 1)
         count = prod(span.stop - span.start for span in spans)
-        _require_implied(count - len(given), at.start)
+        self._imply(count - len(given), at.start)
         rows: list[Row] = [
             [given.get((*row, column), default) for column in spans[-1]]
             for row in ([(index,) for index in spans[0]] if spans[1:] else [()])
@@ -245,15 +267,19 @@ class Builder:
             notes.append(f"Took {fill} for the {count - len(given)} that are not assigned.")
         return replace(table, notes=(*notes, *table.notes))
 
+    def _filled(
+        self, placed: dict[int, Nodes], indices: range, default: Nodes, at: Node
+    ) -> list[Nodes]:
+        self._imply(indices.stop - indices.start - len(placed), at.start)
+        if min(placed, default=indices.start) < indices.start:
+            raise NotUnderstoodError(at.start, "an index lies outside the declared range.")
+        return [placed.get(index, default) for index in indices]
 
-def _filled(placed: dict[int, Nodes], indices: range, default: Nodes, at: Node) -> list[Nodes]:
-    _require_implied(indices.stop - indices.start - len(placed), at.start)
-    if min(placed, default=indices.start) < indices.start:
-        raise NotUnderstoodError(at.start, "an index lies outside the declared range.")
-    return [placed.get(index, default) for index in indices]
-
-
-def _require_implied(count: int, offset: int) -> None:
-    if count > _MAX_IMPLIED:
-        reason = f"the table implies {count:,} values that it does not list, above the limit of "
-        raise NotUnderstoodError(offset, f"{reason}{_MAX_IMPLIED:,}.")
+    def _imply(self, count: int, offset: int) -> None:
+        self.implied += max(count, 0)
+        if self.implied > _MAX_IMPLIED:
+            raise NotUnderstoodError(
+                offset,
+                f"the table implies {self.implied:,} values that it does not list, above the "
+                f"limit of {_MAX_IMPLIED:,}.",
+            )

@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 from ofbstudio.core.base.errors import InputError
 from ofbstudio.core.base.limits import require_at_most
-from ofbstudio.formats.source_code.languages import MATLAB, Language
+from ofbstudio.formats.source_code.languages import GO, MATLAB, Language
 from ofbstudio.formats.text.decoding import place
 
 MAX_NESTING = 64
@@ -122,7 +122,8 @@ def parse(
 
 def _ends_line(language: Language, items: Nodes, bracket: str) -> bool:
     """Whether a line's end separates anything here."""
-    if not (language.lines_end_statements and items) or bracket == "(":
+    # Go groups its declarations in parentheses.
+    if not (language.lines_end_statements and items) or (bracket == "(" and language is not GO):
         return False
     if language is MATLAB:
         return items[-1].text != "="

@@ -83,10 +83,20 @@ def _split_header(rows: list[Row]) -> tuple[list[Row], list[Row]]:
         raise InputError(
             f"Line {line}, column {column + 1}: {quoted(cells[column])} is not a finite number."
         )
-    count = next(
-        (index for index, (_, cells) in enumerate(rows) if not _is_header(cells, below)), len(rows)
-    )
-    return rows[:count], rows[count:]
+    above: Sequence[str] = ()
+    for count, (_, cells) in enumerate(rows):
+        if not _is_header(cells, below) or _is_wordy_data(above, cells, below):
+            return rows[:count], rows[count:]
+        above = cells
+    return rows, []
+
+
+def _is_wordy_data(above: Sequence[str], cells: Sequence[str], below: Sequence[str]) -> bool:
+    """Under a full line of headings, remarks may outnumber a line's numbers."""
+    if len(cells) != len(above) or not all(map(_is_wording, above)):
+        return False
+    has_number = any(is_number(a) and is_number(b) for a, b in zip(cells, below, strict=False))
+    return has_number and sum(map(_is_wording, cells)) > 1
 
 
 def read_cells(batches: Iterator[Batch], delimiter: str, options: ReadOptions) -> Grid:
@@ -107,6 +117,10 @@ def read_cells(batches: Iterator[Batch], delimiter: str, options: ReadOptions) -
         raise InputError(f"Line {header[-1][0]}, column 1: there are no numbers below the header.")
     first: Batch = ([line for line, _ in body], [cells for _, cells in body])
     headings = [cell.strip() for cell in header[-1][1]] if header else []
+    # A line of units may leave empty what the line above it names.
+    titles = [cell.strip() for cell in header[-2][1]] if header[1:] else []
+    if len(titles) == len(headings):
+        headings = [name or title for name, title in zip(headings, titles, strict=True)]
     remarks = _text_columns(headings, first[1])
     has_labels = all(_is_label(cells[0], is_alone=len(body) == 1) for _, cells in body)
     remarks -= {0} if has_labels else set()
