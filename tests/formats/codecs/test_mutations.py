@@ -10,6 +10,7 @@ from ofbstudio.formats.catalogue import FORMATS
 from ofbstudio.formats.reading import AmbiguousFileError, ReadOptions, read_coefficients
 from tests.formats.foreign import save_mat_73, save_workbook
 from tests.formats.samples import PAIRS, export, noise
+from tests.formats.test_exporting import fits
 from tests.formats.text.test_text import QUESTIONS, SPELLINGS
 
 SNIPPETS = [*(bytes([code]) for code in b"\0\n\t \"#%'(),-.0159:;=@[]ej{}\xff"), b"9" * 30, b"nan"]
@@ -61,7 +62,7 @@ def assert_survives(path, count, seed=0):
 
 @pytest.mark.parametrize("format_name", FORMATS)
 def test_mutated_exports(format_name, tmp_path):
-    pair = PAIRS["dft" if format_name in ("stft", "gnuradio") else "tall complex free"]
+    pair = PAIRS["tall complex free" if fits(format_name, "tall complex free") else "dft"]
     assert_survives(export(pair, format_name, tmp_path)[0], 80)
 
 
