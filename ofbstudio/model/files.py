@@ -245,6 +245,7 @@ def _as_prototype(request: Request, prototype: Array) -> tuple[Request, tuple[st
     request = request.changed(
         coefficients=prototype,
         family=request.family or "dft",
+        cost="stopband",
         phase="linear" if is_symmetric(prototype) else "auto",
     )
     if request.channels is not None:

@@ -1,6 +1,7 @@
 """The iterates of one run, in bounded memory."""
 
 import threading
+from collections.abc import Sequence
 
 from ofbstudio.core.base.progress import Progress
 from ofbstudio.core.designs.design import Design
@@ -18,11 +19,15 @@ class History:
     """
 
     def __init__(
-        self, request: Request, costs: tuple[float, ...] = (), hint: Design | None = None
+        self,
+        request: Request,
+        costs: tuple[float, ...] = (),
+        hint: Design | None = None,
+        outside: Sequence[int] = (),
     ) -> None:
         self._request, self._hint = request, hint
         self._costs = list(costs)
-        self._outside: list[int] = []
+        self._outside = list(outside)
         self._kept: dict[int, Design] = {}
         self._stride = 1
         self._lock = threading.Lock()

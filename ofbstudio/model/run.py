@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from collections.abc import Sequence
 from dataclasses import replace
 from enum import Enum, auto
 from typing import Any
@@ -63,7 +64,7 @@ class Run(QObject):
         self._latest: Design | None = None
         self._wanted_iteration: int | None = None  # None follows the latest
         self._is_fresh = False
-        self._remembered: deque[Project] = deque(maxlen=_REMEMBERED_RESULTS)
+        self._remembered: deque[tuple[Project, list[int]]] = deque(maxlen=_REMEMBERED_RESULTS)
         self._is_passing = False  # the request is one of many on the way through a drag
         self._hint: Design | None = None
 
@@ -87,6 +88,15 @@ class Run(QObject):
         return self._descent is not None
 
     @property
+    def is_following(self) -> bool:
+        """Whether it runs after each step of a drag, from the last result."""
+        return self._hint is not None
+
+    def is_behind(self) -> bool:
+        """Whether another step of a drag would come too soon to let the last show its result."""
+        return self.is_following and self.is_advancing
+
+    @property
     def is_advancing(self) -> bool:
         return self._descent is not None and math.isinf(self._descent.allowed)
 
@@ -103,7 +113,8 @@ class Run(QObject):
         if design is None:
             return Project(self._request, pins=pins)
         costs = tuple(self._history.costs(design.iteration))
-        is_result = self.state is State.FINISHED and design is self._latest and self._hint is None
+        # A run that the user stopped is a result too: the command line must not take it further.
+        is_result = design.iteration > 0 or self.state is State.FINISHED
         return Project(design.request, design, costs, is_result, pins).with_request(self._request)
 
     def open(self, project: Project) -> None:
@@ -123,17 +134,18 @@ class Run(QObject):
             self._request = request
             self.frame_changed.emit()
             return
-        has_ended = self.state in (State.FINISHED, State.STOPPED) and not self._is_passing
+        is_finished = self.state is State.FINISHED
+        has_ended = (is_finished or self.state is State.STOPPED) and not self._is_passing
         if has_ended and _has_result(result := self.project()):
-            self._remembered.appendleft(replace(result, pins=()))
-        known = (
-            p.with_request(request) for p in self._remembered if p.request.same_design(request)
-        )
+            kept = replace(result, optimized=is_finished, pins=())
+            self._remembered.appendleft((kept, self.outside_limits))
+        known = (each for each in self._remembered if each[0].request.same_design(request))
+        project, outside = next(known, (Project(request), list[int]()))
         hint = None
         if passing and self.live and (request.is_pair or request.rejection is not None):
             is_usable = self._latest is not None and self._latest.within_limits
             hint = self._latest if is_usable else self._hint
-        self._begin(next(known, Project(request)), hint=hint)
+        self._begin(project.with_request(request), hint=hint, outside=outside)
         self._is_passing = passing
 
     def settle(self) -> None:
@@ -204,14 +216,19 @@ class Run(QObject):
         self._descent = None
 
     def _begin(
-        self, project: Project, allowed: float | None = None, hint: Design | None = None
+        self,
+        project: Project,
+        allowed: float | None = None,
+        hint: Design | None = None,
+        outside: Sequence[int] = (),
     ) -> None:
         self._abandon()
         self._request, self._latest, self._wanted_iteration = project.request, None, None
         self.problem, self.advice, self._is_fresh = None, [], False
         self._hint, self._is_passing = None, False
         if _has_result(project):
-            self._history, self._latest = History(project.request, project.costs), project.design
+            self._history = History(project.request, project.costs, outside=outside)
+            self._latest = project.design
             self._redraw()
             self._conclude(State.FINISHED if project.optimized else State.STOPPED)
         else:

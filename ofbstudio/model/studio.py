@@ -65,6 +65,7 @@ class Studio(QObject):
         self.word_lengths = Study(self)
         self.export = Study(self)
         self._checked: Request | None = None
+        self._wants_offers = False
         self.document.edited.connect(self._follow_edit)
         self.document.gesture_ended.connect(self.run.settle)
         self.pins.edited.connect(self.document.mark_modified)
@@ -98,6 +99,10 @@ class Studio(QObject):
     def take_advice(self, changes: dict[str, Any]) -> None:
         if self.document.edit(**changes):
             self._go_on()
+
+    def decline_offers(self) -> None:
+        self._wants_offers = False
+        self.offers.clear()
 
     def sweep(self, option: str, values: list[float]) -> None:
         if (design := self.run.project().design) is not None:
@@ -197,6 +202,7 @@ class Studio(QObject):
 
     def _follow_opening(self) -> None:
         self._checked, self.job = None, job_of(self.request)
+        self._wants_offers = self.files.last.reading is not None
         self._follow_request()
 
     def _follow_request(self) -> None:
@@ -205,6 +211,7 @@ class Studio(QObject):
         is_new_bank = before is None or bool(request.differences(before) & _BANK)
         if is_new_bank:
             self.tradeoff.clear()
+        if is_new_bank or (before is not None and before.edge != request.edge):
             self._study_own_bank(request)
         if request.is_pair:
             self.verdict.clear()
@@ -219,7 +226,7 @@ class Studio(QObject):
             self.preview.ask(lambda progress: build_preview(request, options))
         else:
             self.preview.clear()
-        if request.coefficients is not None and self.files.last.reading is not None:
+        if request.coefficients is not None and self._wants_offers:
             self.offers.collect(lambda progress: offers(request, progress))
         else:
             self.offers.clear()

@@ -3,6 +3,7 @@
 The tests check where they lead, and `tests.screenshots` takes a picture of each step.
 """
 
+import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QFileDialog, QListView, QTreeView
@@ -19,6 +20,12 @@ CHANNELIZER = {
     "rejection": "80",
     "ripple": "0.1",
 }
+
+
+def lowpass(channels):
+    """A prototype like a codec's: five taps a branch, and neighbours that cross near -3 dB."""
+    time = np.arange(5 * channels) - (5 * channels - 1) / 2
+    return np.sinc(time * 1.207 / channels) * np.kaiser(len(time), 7.5)
 
 
 def channelizer(user):
@@ -46,7 +53,7 @@ def header(user, prototype):
     double_click_file(user, prototype.name)
     yield "opened"
     cards = user.panel("frequency").offers.cards
-    user.click(next(card for card in cards if card.text().startswith("Best stopband")))
+    user.click(next(card for card in cards if "Best stopband" in card.text()))
     user.settle()
     yield "chosen"
     user.tool("export")

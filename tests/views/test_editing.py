@@ -129,18 +129,19 @@ def test_a_word_can_be_typed_or_picked_and_the_arrows_step_from_it(user):
     assert user.request.max_error is None
 
 
-@pytest.mark.parametrize("option", ["length", "delay", "max_error", "extra_noise"])
-def test_a_live_drag_is_followed_and_is_one_undo_step(user, option):
+def test_a_live_drag_is_followed_and_is_one_undo_step(user):
     user.switch("live")
     before, edits = user.request, []
-    user.studio.document.edited.connect(lambda: edits.append(getattr(user.request, option)))
-    user.drag(user.control(f"{option}_slider"), 10, 20)
-    assert len(edits) == 2
-    assert user.run.state is State.FINISHED
-    assert getattr(user.run.design.request, option) == edits[-1]
-    assert user.run.design.cost < user.run.design.start_cost
-    user.keys("Ctrl+Z")
-    assert user.request is before
+    user.studio.document.edited.connect(lambda: edits.append(user.request))
+    for option in ("length", "delay", "max_error", "extra_noise"):
+        edits.clear()
+        user.drag(user.control(f"{option}_slider"), 10, 20)
+        assert [edit.differences(before) for edit in edits] == [{option}] * 2
+        assert (user.run.state, user.run.design.request) == (State.FINISHED, edits[-1])
+        assert user.run.design.cost < user.run.design.start_cost
+        user.keys("Ctrl+Z")
+        user.settle()
+        assert user.request is before
 
 
 def edit_cell(user, table, row, column, text):

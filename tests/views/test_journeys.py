@@ -43,8 +43,7 @@ def published(request, folder):
 
 
 def synthetic(request, folder):
-    taps = np.sinc((np.arange(160) - 79.5) / 26.5) * np.kaiser(160, 7.5)
-    np.savetxt(folder / "qmf.txt", taps)
+    np.savetxt(folder / "qmf.txt", journeys.lowpass(32))
     return folder / "qmf.txt", 32
 
 

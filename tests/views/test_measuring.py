@@ -117,6 +117,8 @@ def test_without_a_mask_the_stopband_edge_is_drawn_and_dragged(user):
     assert user.control("edge").isVisible()
     user.keys("Ctrl+Z")
     assert user.request.edge is None
+    QTest.mouseClick(panel.plot.viewport(), LEFT, pos=user.point_in(panel.plot, edge.at, -10))
+    assert (len(panel.plot.probe.markers), user.request.edge) == (1, None)
 
 
 def test_the_passband_view_shows_the_ripple_that_results_gives(user):

@@ -146,7 +146,9 @@ def test_my_prototype_is_improved_and_shown_beside_the_result(user, tmp_path):
     assert user.request.phase == "auto"
     user.click(user.panel("frequency").offers.cards[2])
     user.settle()
-    plot = user.panel("impulse").plot
+    strip, plot = user.panel("frequency").offers, user.panel("impulse").plot
+    user.click(strip.close_button)
+    assert not strip.isVisible()
     start = drawn(plot, "start")[0][1]
     assert start / start.max() == pytest.approx(taps / taps.max())
     assert any(entry.text.startswith("start (yours)") for entry in plot.legend.entries)

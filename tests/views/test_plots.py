@@ -63,11 +63,11 @@ def test_the_overview_shows_all_of_a_small_bank_and_the_neighbours_of_a_large_on
     peaks = sorted(x[level.argmax()] for x, level in drawn(panel.plot, "all"))
     assert peaks == pytest.approx((np.arange(14) - 6.5) / 14, abs=0.03)
     user.choose(panel.view, "Frequency map")
-    QTest.mouseMove(panel.plot.viewport(), user.point_in(panel.plot, 0, 5))
+    QTest.mouseMove(panel.plot.viewport(), user.point_in(panel.plot, 1.5 / 14, 5))
     assert panel.plot.cursor_text().startswith("channel 5:")
     assert -3 < float(panel.plot.cursor_text().split()[-2]) <= 0
     assert panel.plot.width() - panel.plot.canvas().area.right() > 50, "room for the colour bar"
-    user.choose(panel.view, "Curves")
+    user.choose(panel.view, "Automatic")
     user.example("Speech")
     assert "of 512 channels" in panel.status.text()
     panel.plot.zoom_to((100 / 512, 110 / 512))

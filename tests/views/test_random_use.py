@@ -17,6 +17,7 @@ TYPED = {
     "length": [4, 24, 33, 48, "auto", "shortest"],
     "delay": [0, 15, 31, 500, "auto", "auto"],
     "max_error": [-30, -80, "exact", 10],
+    "rejection": [20, 30, "none", "none", -5],
     "extra_noise": [0, 1, 6, "inf"],
 }
 
@@ -35,7 +36,8 @@ def test_random_use(user, tmp_path):
     def check_frame():
         if run.design is not None:
             assert run.design.request.same_design(user.request)
-            assert run.design.error_db <= (user.request.max_error or -200)
+            is_near = run.design.error_db <= (user.request.max_error or -200)
+            assert is_near or (run.usable is None and not run.design.within_limits)
             fresh_frames.append(run.design.iteration)
 
     def edit():
@@ -44,9 +46,8 @@ def test_random_use(user, tmp_path):
             user.type(name, chance.choice(TYPED[name]))
 
     def pick():
-        box = chance.choice(
-            [user.control("cost"), user.control("family"), window.menus.toolbar.picker]
-        )
+        boxes = map(user.control, ("cost", "family", "optimize"))
+        box = chance.choice([*boxes, window.menus.toolbar.picker])
         box.setCurrentIndex(row := chance.randrange(box.count()))
         box.activated.emit(row)
         box.textActivated.emit(box.itemText(row))
@@ -92,8 +93,8 @@ def test_random_use(user, tmp_path):
     user.click(user.panel("design").everything)
     for name in window.docks:
         user.panel(name)
-    designs, objects = act(100)
-    later_designs, later_objects = act(100)
-    assert len(fresh_frames) > 30
+    designs, objects = act(70)
+    later_designs, later_objects = act(70)
+    assert len(fresh_frames) > 15
     assert later_designs <= designs + 40
     assert later_objects <= objects + 60

@@ -135,6 +135,9 @@ def test_stop_keeps_the_best_bank_so_far(watcher, tmp_path):
     assert watcher.run.design.cost == min(watcher.run.costs) < watcher.run.costs[0]
     watcher.export(tmp_path / "early.npz")
     assert exported_error_db(tmp_path / "early.npz") < -220
+    watcher.keys("Ctrl+S")
+    watcher.pick_file(tmp_path / "early.ofb")
+    assert ofbstudio.design(tmp_path / "early.ofb").iteration == 4
     watcher.switch("draw_every")
     assert watcher.optimize().iteration > 4
 
@@ -191,7 +194,7 @@ def test_the_gui_thread_computes_nothing(user, monkeypatch):
 @pytest.mark.parametrize(
     ("control", "text", "cause", "mended"),
     [
-        ("decimation", 20, "above the 14 channels", {"decimation": 14}),
+        ("decimation", 20, "above the 14 channels", {"decimation": 10}),
         ("length", 8, "8 taps are too few", {"length": 16}),
         ("delay", 2, "nearest delay that works is 7", {"delay": 7}),
     ],

@@ -1,6 +1,8 @@
 """All the channels of a bank at once: as curves where there are few, and else as a map."""
 
+import math
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -20,12 +22,16 @@ from ofbstudio.core.studies.responses import (
     peaks,
 )
 
-VIEWS = {"curves": "Curves", "map": "Frequency map", "taps": "Time map"}
+VIEWS = {"auto": "Automatic", "curves": "Curves", "map": "Frequency map", "taps": "Time map"}
 _MOST_CURVES = 64
 # A larger bank opens on this many channels, where each can still be told from its neighbours.
 _READABLE_CURVES = 32
 _NEIGHBOURS = 12
-# A map reaches this many stopband edges to either side of each channel's centre.
+# More unrelated filters than this are a tangle as curves.
+_UNTANGLED_CURVES = 16
+# A map of many narrow bands would be a thin diagonal, so their centres are lined up instead.
+_WIDE_BANDS = 64
+# Such a map reaches this many stopband edges to either side.
 _MAP_REACH = 6
 
 
@@ -38,27 +44,42 @@ class Comb:
     span: Span
 
 
+@dataclass(frozen=True, eq=False)
+class Map:
+    picture: Picture
+    across: Literal["time", "frequency", "offset"]
+
+
 def overview(
     design: Design, side: str, view: str, span: Span | None, progress: Progress
-) -> Comb | Picture:
+) -> Comb | Map:
     bank: Bank = getattr(design.pair, side)
     centres = channel_centres(design, np.arange(bank.channels))
-    if view == "curves":
+    is_tangled = isinstance(bank, FreeBank) and bank.channels > _UNTANGLED_CURVES
+    if view == "curves" or (view == "auto" and not is_tangled):
         return _comb(bank, centres, span, progress)
     rows = np.linspace(0, bank.channels, min(bank.channels, IMAGE_SIZE), endpoint=False).astype(int)
-    # Every filter of a modulated bank has its prototype's shape.
-    filters = bank.rows(rows) if isinstance(bank, FreeBank) else bank.taps[None]
+    is_centred = view != "taps" and bank.channels > _WIDE_BANDS
+    bands = design.context.meter.bands
+    if isinstance(bank, FreeBank) or not (is_centred or view == "taps"):
+        filters, middles = [bank.rows(row[None])[0] for row in rows], centres[rows]
+    else:
+        # Every filter of a modulated bank has its prototype's shape.
+        filters, middles = [bank.taps], bands.centres[:1]
     if view == "taps":
-        power = peaks(squared(filters), IMAGE_SIZE, 1)
-        return Picture(_relative(power), -0.5, bank.length - 0.5, bank.channels, 60)
-    reach = min(_MAP_REACH * design.context.meter.bands.edge, 0.5)
-    middles = centres[rows] if isinstance(bank, FreeBank) else design.context.meter.bands.centres
+        power = peaks(squared(np.array(filters)), IMAGE_SIZE, 1)
+        return Map(Picture(_relative(power), -0.5, bank.length - 0.5, bank.channels, 60), "time")
+    reach = min(_MAP_REACH * bands.edge, 0.5) if is_centred else 0.5
+    left = 0.0 if bank.is_real and not is_centred else -reach
     size = fft_size(max(4 * bank.length, min(int(IMAGE_SIZE / reach), 2**13)))
-    offsets = np.arange(-int(reach * size) - 1, int(reach * size) + 2)
-    power = squared(np.fft.fft(filters, size))
-    bins = (np.rint(middles[: len(filters), None] * size).astype(int) + offsets) % size
-    centred = peaks(np.take_along_axis(power, bins, axis=1), 2 * IMAGE_SIZE, 1)
-    return Picture(_relative(centred), offsets[0] / size, offsets[-1] / size, bank.channels, 100)
+    bins, lines = np.arange(math.floor(left * size), math.ceil(reach * size) + 1), []
+    for taps, middle in zip(filters, middles * is_centred, strict=True):
+        progress("Mapping")
+        power = squared(np.fft.fft(taps, size))[(bins + round(middle * size)) % size]
+        lines.append(peaks(power, 2 * IMAGE_SIZE, 0))
+    depth = 60 if is_tangled else 100
+    picture = Picture(_relative(np.array(lines)), left, reach, bank.channels, depth)
+    return Map(picture, "offset" if is_centred else "frequency")
 
 
 def _comb(bank: Bank, centres: Array, span: Span | None, progress: Progress) -> Comb:

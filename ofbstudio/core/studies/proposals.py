@@ -93,10 +93,10 @@ def offered_requests(request: Request) -> dict[str, Request]:
         phase="linear" if is_symmetric(prototype) else "auto",
     )
     selective = exact.changed(max_error=SUGGESTED_ERROR_DB)
-    offers = {"Exact reconstruction": exact, "Best stopband": selective}
+    offers = {"Exact": exact, "Best stopband": selective}
     if prototype.dtype.kind != "c":
         sides = "shared" if request.family == "cosine" else "both"
-        offers["Redesign both sides"] = selective.changed(
+        offers["Redesign both"] = selective.changed(
             optimize=sides, phase="auto", length=len(prototype)
         )
     return offers

@@ -50,6 +50,7 @@ _SECTIONS = {
     "To run": ("multiplications", "coefficients", "state"),
 }
 _SPREADS = {"time_spread": ("time", "mix"), "frequency_spread": ("frequency", "mix")}
+_SLIGHT_DB = 0.05
 _RARE = ("peak_stopband_db",)
 
 
@@ -101,6 +102,8 @@ def spell(name: str, value: float, sample_rate: float | None) -> str:
     figure = SCORES[name]
     if name == "error_db" and value <= EXACT_DB:
         return "exact"
+    if figure.unit == "dB" and abs(value) >= 10:
+        return f"{value:.1f} dB"
     text = figure.spell(value, None if name == "state" else sample_rate)
     has_room = figure.unit in ("dB", "taps") and not math.isnan(value)
     return f"{text} {figure.unit}" if has_room else text
@@ -114,7 +117,9 @@ def unit_left_out(name: str, sample_rate: float | None) -> str:
 
 
 def compare(name: str, value: float, reference: float) -> Literal["better", "worse", ""]:
-    """Only a difference that shows in the digits counts."""
+    """A difference counts if it shows in the digits, and is more than slight."""
     if math.isnan(value + reference) or spell(name, value, None) == spell(name, reference, None):
+        return ""
+    if SCORES[name].unit == "dB" and name != "ripple_db" and abs(value - reference) < _SLIGHT_DB:
         return ""
     return "better" if (value > reference) == SCORES[name].higher_is_better else "worse"

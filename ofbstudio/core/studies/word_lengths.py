@@ -54,3 +54,13 @@ def shortest_word(
 
     bits = fewest_bits(list(filter(is_selective, sweep)), targets.error_db)
     return next((point for point in sweep if point.bits == bits), None)
+
+
+def strictly_enough(sweep: Sequence[WordLength], design: Design) -> int | None:
+    """The fewest bits with which every line of the specification holds, and with any more."""
+    bits = None
+    for point in reversed(sweep):
+        if not all(line.met for line in design.context.requirements(point.figures)):
+            break
+        bits = point.bits
+    return bits

@@ -151,7 +151,7 @@ class ReadOptionsDialog(QDialog):
         for index, each in enumerate(declared):
             control = self.controls[each.name]
             if isinstance(control, NumberBox):
-                control.words = {"auto": None}
+                control.words = {"not set": None}
             show_option(control, each, getattr(reading.options, each.name))
             control.edited.connect(partial(self._typed.__setitem__, each.name))
             forms[2 * index >= len(declared)].addRow(each.label, control)

@@ -58,6 +58,7 @@ class CostPanel(Panel):
         if frame is None or not len(costs):
             self.plot.draw(())
             self.position.clear()
+            self.name.clear()
             return
         (costs, scale), last = _scaled(costs, frame.design), len(costs) - 1
         shown = min(frame.design.iteration, last)

@@ -20,6 +20,7 @@ from PySide6.QtWidgets import (
 from ofbstudio.core.base.errors import OfbError
 from ofbstudio.core.base.options import Option
 from ofbstudio.core.requests.request import BANK, LABELS, OPTIONS, Request
+from ofbstudio.core.studies.jobs import Job
 from ofbstudio.model.studio import Studio
 from ofbstudio.views.docks import design_rows
 from ofbstudio.views.docks.bank_notices import BankNotices
@@ -50,6 +51,12 @@ def _groups() -> dict[str, list[Option]]:
             group = BANK if declared.group == LABELS else declared.group
             groups.setdefault(group, []).append(declared)
     return groups
+
+
+def _goes_without_saying(job: Job, request: Request) -> set[str]:
+    """Options that are set, and need no row for all that."""
+    own = ("family", "optimize") if job.request else ()
+    return {"name", *(name for name in own if getattr(request, name) == getattr(job.request, name))}
 
 
 class DesignPanel(Panel):
@@ -86,7 +93,7 @@ class DesignPanel(Panel):
         self._kept: set[str] = set()  # beyond the job's: once on show, a row stays
         self._rejection: OfbError | None = None
         self._dismissed: OfbError | None = None
-        self._culprit = ""
+        self._culprit = self._last_edited = ""
         self.problem = Callout(self)
         self.problem.accepted.connect(studio.take_advice)
         self.problem.dismissed.connect(self._dismiss)
@@ -108,27 +115,26 @@ class DesignPanel(Panel):
         return super().event(event)
 
     def show_model(self) -> None:
-        request, problem = self.studio.request, self._rejection or self.run.problem
-        culprit = "" if problem is None else self._row_for(problem)
-        self._kept |= request.differences(_DEFAULTS) - {"name", "family", "optimize", "phase"}
-        wanted = {*self.studio.job.options, *self._kept}
+        request, job = self.studio.request, self.studio.job
+        self._kept |= request.differences(_DEFAULTS) - _goes_without_saying(job, request)
+        wanted, shown = {*job.options, *self._kept}, list[str]()
         count = len(self._rows)
         for group, members in _groups().items():
-            is_used = False
+            before = len(shown)
             for declared in members:
                 name = declared.name
                 is_wanted = name in wanted or self.everything.isChecked()
-                is_shown = name == culprit or (is_wanted and design_rows.applies(request, name))
-                if is_shown:
+                if is_shown := is_wanted and design_rows.applies(request, name):
                     self._show_row(self._rows.get(name) or self._add_row(declared), request)
+                    shown.append(name)
                 if row := self._rows.get(name):
                     row.label.setVisible(is_shown)
                     row.field.setVisible(is_shown)
-                is_used |= is_shown
-            self._headings[group].setVisible(is_used)
+            self._headings[group].setVisible(len(shown) > before)
         if len(self._rows) > count:
             self.controls_added.emit()
-        self._explain(None if problem is self._dismissed else problem, culprit)
+        problem = self._rejection or self.run.problem
+        self._explain(None if problem is self._dismissed else problem, shown)
 
     def tab_stops(self) -> list[QWidget]:
         rows = sorted(self._rows.values(), key=lambda row: self._lines[row.declared.name])
@@ -146,6 +152,7 @@ class DesignPanel(Panel):
             slider.setObjectName(f"{name}_slider")
             slider.setAccessibleName(declared.label)
             slider.setFocusPolicy(Qt.FocusPolicy.ClickFocus)  # the box has the same arrow keys
+            slider.pace.is_behind = self.run.is_behind
             slider.sliderPressed.connect(self.studio.document.begin_gesture)
             slider.sliderReleased.connect(self.studio.document.end_gesture)
             slider.edited.connect(partial(self._slide, name))
@@ -179,24 +186,21 @@ class DesignPanel(Panel):
             row.control.step = design_rows.step_of(request, name)
         if row.slider is not None:
             row.slider.setEnabled(frame is not None)
+        if row.slider is not None and frame is None:
+            row.slider.show_value(0, 0, 1)  # its range comes with the first design
         if row.slider is not None and frame is not None and not row.slider.isSliderDown():
             travel = row.travel = design_rows.SLIDERS[name](request, frame.design)
             row.slider.show_value(*map(travel.position, (travel.at, travel.low, travel.high)))
 
-    def _row_for(self, problem: OfbError) -> str:
-        named = (problem.option, *problem.suggestion)
-        fallback = "family" if problem.option == "coefficients" else "length"
-        return next((name for name in named if name in OPTIONS and name in self._lines), fallback)
-
-    def _explain(self, problem: OfbError | None, culprit: str) -> None:
-        is_new = problem is not None and (culprit != self._culprit or not self.problem.text)
-        self._culprit = culprit if problem else ""
+    def _explain(self, problem: OfbError | None, shown: list[str]) -> None:
+        """It points at a row that is on show: adding the culprit's own would move the others."""
+        self._culprit = ""
         self.problem.say(str(problem or ""), "bad", problem.suggestion if problem else None)
         if problem is not None:
-            self._kept.add(culprit)
+            own = "family" if problem.option == "coefficients" else problem.option
+            suspects = (own, *problem.suggestion, self._last_edited, "length", "channels")
+            self._culprit = next(name for name in suspects if name in shown)
             self._placing.start()
-        if is_new:
-            self._scroller.ensureWidgetVisible(self._rows[culprit].field, 0, 8)
 
     def _place_problem(self) -> None:
         if self._culprit and self.isVisible():
@@ -217,7 +221,7 @@ class DesignPanel(Panel):
 
     def _edit(self, name: str, value: object) -> None:
         control, document = self._rows[name].control, self.studio.document
-        self._rejection = None
+        self._rejection, self._last_edited = None, name
         if isinstance(control, NumberBox) and control.is_stepping:
             document.step(name, value)
         else:

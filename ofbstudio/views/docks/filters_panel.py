@@ -29,7 +29,7 @@ _WHOLE = "The bank's figure, as in Results: spreads are summed over the filters.
 class FiltersPanel(Panel):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
-        self.table = Table("Figures of each filter", narrowest="0.00012345")
+        self.table = Table("Figures of each filter", narrowest="0.001234")
         self.hint = plain_label()
         self.column.addWidget(self.table, 1)
         self.column.addWidget(self.hint)
@@ -50,10 +50,10 @@ class FiltersPanel(Panel):
         shown = [
             (name, when, figures)
             for name in _MEASURES
-            for when, figures in (times | {"now": frame.figures}).items()
+            for when, figures in (times | {"now" * bool(times): frame.figures}).items()
         ]
         columns = [
-            (f"{FIGURES[name].label.replace(' ', chr(10))}\n{when}", FIGURES[name].title)
+            (f"{FIGURES[name].label.replace(' ', chr(10))}\n{when}".strip(), FIGURES[name].title)
             for name, when, _ in shown
         ]
         settings = [self._values(frame, option) for option in _SETTINGS]

@@ -15,6 +15,7 @@ from ofbstudio.core.studies.word_lengths import (
     levels_of,
     own_targets,
     shortest_word,
+    strictly_enough,
 )
 from ofbstudio.model.studio import Studio
 from ofbstudio.views.widgets.canvas import Scale
@@ -76,13 +77,16 @@ class FixedPointPanel(StudyPanel):
         point = self.fewest or sweep[-1]
         levels = zip(_NAMES, levels_of(point.figures, is_pair), strict=True)
         figures = ", ".join(f"{name} {x:.1f} dB" for name, x in levels if not math.isnan(x))
-        text = f"{point.bits} bits are enough: {figures}."
+        text = f"{point.bits} bits are enough for the targets: {figures}."
         if self.fewest is None:
             text = f"No word length meets the targets. At {point.bits} bits: {figures}."
-        missed = [line for line in design.context.requirements(point.figures) if not line.met]
-        if missed and not design.is_exact:
-            text += f" Strictly, that misses the specification: {'; '.join(map(str, missed))}."
-        self.status.setText(text + " Rounded taps are never exact." * design.is_exact)
+        if design.is_exact:
+            text += " Rounded taps are never exact."
+        elif (strict := strictly_enough(sweep, design)) is None:
+            text += " None keeps the specification to the letter."
+        elif strict > point.bits:
+            text += f" To keep the specification to the letter takes {strict} bits."
+        self.status.setText(text)
 
     def _targets(self, design: Design) -> Targets:
         """A stopband that the user gives replaces both of ours."""

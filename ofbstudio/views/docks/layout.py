@@ -29,7 +29,7 @@ from ofbstudio.views.widgets.controls import flat_button
 from ofbstudio.views.widgets.panel import Panel, tab_stops
 
 # Widths in digits of the window's font, so that the layout follows the user's text size.
-_FORM_DIGITS, _RESULTS_DIGITS = 41, 53
+_FORM_DIGITS, _RESULTS_DIGITS = 41, 55
 _NARROW_DIGITS, _WIDE_DIGITS = 150, 215
 
 
@@ -58,6 +58,23 @@ _DOCKS = {
 }
 
 
+class _Caption(QLabel):
+    """It falls back on the short text where the long one would be cut."""
+
+    def __init__(self, long: str, short: str) -> None:
+        super().__init__(long or short, textFormat=Qt.TextFormat.PlainText)
+        self._long, self._short = long, short
+        font = self.font()
+        font.setWeight(QFont.Weight.Bold)
+        self.setFont(font)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        if self._long:
+            fits = self.fontMetrics().horizontalAdvance(self._long) <= self.width()
+            self.setText(self._long if fits else self._short)
+
+
 class Dock(QDockWidget):
     """Its title bar also holds the panel's choices of view, which leaves the room to the plot."""
 
@@ -69,13 +86,7 @@ class Dock(QDockWidget):
         self.setObjectName(f"{name}_dock")
         self._panel: Panel | None = None
         self.is_seen = False
-        self.caption = QLabel(
-            self._entry.caption or self._entry.title, textFormat=Qt.TextFormat.PlainText
-        )
-        font = self.caption.font()
-        font.setWeight(QFont.Weight.Bold)
-        self.caption.setFont(font)
-        self.caption.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.caption = _Caption(self._entry.caption, self._entry.title)
         close = flat_button("×", "Close; the View menu brings it back")
         close.clicked.connect(self.close)
         bar = QWidget()
@@ -99,12 +110,6 @@ class Dock(QDockWidget):
             self.built.emit(self)
         return self._panel
 
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        super().resizeEvent(event)
-        if long := self._entry.caption:
-            fits = self.caption.fontMetrics().horizontalAdvance(long) <= self.caption.width()
-            self.caption.setText(long if fits else self._entry.title)
-
     def tab_stops(self) -> list[QWidget]:
         return [
             *(self._panel.tab_stops() if self._panel else ()),
@@ -124,7 +129,7 @@ def build_docks(window: QMainWindow, studio: Studio) -> dict[str, Dock]:
 
 
 def arrange(window: QMainWindow, docks: dict[str, Dock]) -> None:
-    """A narrow window puts the lower plots under Results too; a wide one shows the passband."""
+    """A narrow window puts the lower plots under Results too; a wide one adds the passband."""
     across, down = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
     digit, width, height = (
         window.fontMetrics().horizontalAdvance("0"),
@@ -138,7 +143,9 @@ def arrange(window: QMainWindow, docks: dict[str, Dock]) -> None:
     window.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, docks["design"])
     beside, under = ("frequency", "results", across), ("frequency", "impulse", down)
     splits = [("design", "frequency", across), *([under, beside] if is_narrow else [beside, under])]
-    splits += [("impulse", "cost", across), *[("results", "passband", down)] * is_wide]
+    splits += [("impulse", "cost", across)]
+    if is_wide:
+        splits[-1:] = [("design", "cost", down), ("impulse", "passband", across)]
     for first, second, direction in splits:
         docks[first].show()
         window.splitDockWidget(docks[first], docks[second], direction)
@@ -150,16 +157,16 @@ def arrange(window: QMainWindow, docks: dict[str, Dock]) -> None:
             docks[name].show()
     docks["frequency"].raise_()
     docks["cost"].raise_()
-    form = min(_FORM_DIGITS * digit, width * 3 // 10)
+    form = min(_FORM_DIGITS * digit, width * 3 // 10) if not is_wide else width // 5
     results = min(_RESULTS_DIGITS * digit, width * 3 // 10) if not is_wide else width // 4
     middle = width - form - results
     lower = (middle + results if is_narrow else middle) // 2
+    upper_row, lower_row = height * 56 // 100, height * 36 // 100
     sizes = [
         ({"design": form, "frequency": middle, "results": results}, across),
-        ({"impulse": lower, "cost": lower}, across),
-        ({"frequency": height * 56 // 100, "impulse": height * 36 // 100}, down),
+        ({"impulse": lower, "passband" if is_wide else "cost": lower}, across),
+        ({"frequency": upper_row, "impulse": lower_row}, down),
+        *[({"design": upper_row, "cost": lower_row}, down)] * is_wide,
     ]
-    if is_wide:
-        sizes.append(({"results": height * 56 // 100, "passband": height * 36 // 100}, down))
     for wanted, direction in sizes:
         window.resizeDocks([docks[name] for name in wanted], list(wanted.values()), direction)

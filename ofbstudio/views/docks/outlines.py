@@ -26,6 +26,7 @@ def stopband_outline(request: Request, frame: Frame, pending: Pending) -> Outlin
     if request.analysis_edge is not None and request.optimize != "shared":
         edges["analysis_edge"] = pending.get("analysis_edge", request.analysis_edge)
     is_real = bool(frame.viewpoint.channels) and frame.design.pair.synthesis.is_real
+    name = "rejection" if request.is_pair else "synthesis rejection"
     limits, shades = [], []
     for option, edge in edges.items():
         is_limited = rejection is not None and (option == "edge" or request.is_pair)
@@ -39,8 +40,8 @@ def stopband_outline(request: Request, frame: Frame, pending: Pending) -> Outlin
         stopbands = _stopbands(centre, edge, is_real) if is_limited else []
         widest = max(stopbands, key=lambda band: (round(band[1] - band[0], 9), band), default=None)
         for band in stopbands:
-            text = f"rejection {-level:g} dB" if band is widest and option == "edge" else ""
-            limits.append(Limit(True, level, band, text, "rejection", _rejection))
+            text = f"{name} {-level:g} dB" if band is widest and option == "edge" else ""
+            limits += [Limit(True, level, band, text, "rejection", _rejection)] * (option == "edge")
             shades.append((band, (level, math.inf)))
     if shows_levels and request.is_pair and request.ripple is not None:
         limits += _passband_edges(request, frame, pending, labelled=False)
@@ -60,7 +61,7 @@ def passband_outline(request: Request, frame: Frame, pending: Pending) -> Outlin
         return _within("ripple", float(f"{2 * abs(level - middle):.2g}"))
 
     limits += [
-        Limit(True, top, band, f"ripple {ripple:g} dB", "ripple", setting),
+        Limit(True, top, band, f"analysis ripple {ripple:g} dB", "ripple", setting),
         Limit(True, bottom, band, "", "ripple", setting),
     ]
     return Outline(tuple(limits), ((band, (top, math.inf)), (band, (-math.inf, bottom))))

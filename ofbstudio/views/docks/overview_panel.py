@@ -2,8 +2,8 @@
 
 from PySide6.QtCore import QTimer
 
-from ofbstudio.core.studies.overview import VIEWS, Comb
-from ofbstudio.core.studies.responses import Picture, Span
+from ofbstudio.core.studies.overview import VIEWS, Comb, Map
+from ofbstudio.core.studies.responses import Span
 from ofbstudio.model.studio import Studio
 from ofbstudio.views.widgets.canvas import Scale, frequency_scale, time_scale
 from ofbstudio.views.widgets.controls import ChoiceBox
@@ -34,12 +34,12 @@ class OverviewPanel(StudyPanel):
             box.edited.connect(self.refresh)
 
     def question(self) -> tuple[str, str, Span | None]:
-        return self.side.value, self.view.value, self._span if self.view.value == "curves" else None
+        return self.side.value, self.view.value, self._span
 
     def ask(self) -> None:
         self.studio.survey_channels(*self.question())
 
-    def show_answer(self, answer: Comb | Picture | None) -> None:
+    def show_answer(self, answer: Comb | Map | None) -> None:
         frame, rate = self.run.frame, self.sample_rate
         if frame is None:
             self.plot.draw(())
@@ -57,14 +57,15 @@ class OverviewPanel(StudyPanel):
             if self._span is None:
                 self.plot.fit(answer.span, (-depth, max(extent(answer.curves)[1], 0)))
         elif answer is not None:
-            is_centred = self.view.value == "map"
-            across = frequency_scale(rate, "From the centre") if is_centred else time_scale(rate)
+            name = "From the centre" if answer.across == "offset" else "Frequency"
+            across = time_scale(rate) if answer.across == "time" else frequency_scale(rate, name)
             self.plot.set_scales(across, Scale("Channel"))
-            self.plot.draw_picture(answer)
-            alike = " They all have the prototype's shape." * (len(answer.values) == 1)
+            self.plot.draw_picture(answer.picture)
+            alike = " They all have the prototype's shape." * (len(answer.picture.values) == 1)
             self.status.setText(f"Each channel against its own peak.{alike}")
 
     def _note_zoom(self, span: Span | None) -> None:
         low, high = (max(span[0], -0.5), min(span[1], 0.5)) if span else (0, 0)
-        self._span = (low, high) if high - low > 1e-9 else None
+        has_curves = self.plot.colour_bar.picture is None  # a map is whole already
+        self._span = (low, high) if has_curves and high - low > 1e-9 else None
         self._zoom_timer.start()

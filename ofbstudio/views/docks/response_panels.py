@@ -83,6 +83,7 @@ class _ResponsePanel(Panel):
             return Outline() if frame is None else outline(self.studio.request, frame, pending)
 
         mask, document = Mask(self, current), self.studio.document
+        mask.pace.is_behind = self.run.is_behind
         mask.grabbed.connect(document.begin_gesture)
         mask.moved.connect(lambda option, value: document.edit(**{option: value}))
         mask.released.connect(document.end_gesture)

@@ -20,6 +20,8 @@ def standing(run: Run) -> tuple[str, str]:
     frame = run.frame if run.design is not None else None
     if run.state is State.REFUSED:
         return "✗  No design meets the settings", "bad"
+    if run.is_following:
+        return "A draft, until you let go", "note"
     if frame is None:
         return "Press Run" if run.state is State.STOPPED else "Working…", "note"
     is_met = frame.design.within_limits and all(line.met for line in frame.requirements)
@@ -75,8 +77,9 @@ class ResultsPanel(Panel):
         first = self._offer_references(frame)
         references = list(frame.references) if frame else []
         references = references[first : first + 1] + references[:first] + references[first + 1 :]
+        is_stale = self.run.is_stale and not self.run.is_following  # or a drag would flicker
         self.table.fill(
-            self.studio.request, frame, references, self.everything.isChecked(), self.run.is_stale
+            self.studio.request, frame, references, self.everything.isChecked(), is_stale
         )
 
     def _offer_references(self, frame: Frame | None) -> int:

@@ -17,9 +17,9 @@ from ofbstudio.views.widgets.theme import theme_of
 from ofbstudio.views.widgets.traces import pin_stroke
 
 LABEL, ASKED, REACHED, MET, REFERENCE, CHANGE = range(6)
-# What sets each column's width. Further references follow, as far as there is room.
-_WIDEST = ("Synthesis rejection", "≤ -60.5 dB", "-100.0 dB", "✓", "-100.0 dB", "better")
-_PADDING = 7
+# These columns keep their width. The others grow with their text, so that no number is cut.
+_FIXED = {LABEL: "Synthesis rejection", MET: "✓", CHANGE: "better"}
+_PADDING = 8
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
@@ -58,6 +58,7 @@ class ScoreTable(QTableWidget):
         self.lines: list[Line] = []
         self._cells: dict[tuple[int, int], _Cell] = {}
         self._widths: list[int] = []
+        self._needs: dict[int, int] = {}
         self._theme = theme_of(self)
 
     def sizeHint(self) -> QSize:
@@ -125,7 +126,7 @@ class ScoreTable(QTableWidget):
     ) -> list[_Cell]:
         theme, name, rate = self._theme, line.name, request.sample_rate
         unit, value = unit_left_out(name, rate), frame.scores[name]
-        label = f"{line.label} ({unit})" if unit else line.label
+        label = f"{line.label} {unit if '(' in unit else f'({unit})'}" if unit else line.label
         tip, reached = f"{label}. {SCORES[name].meaning}", spell(name, value, rate)
         asked, mark = _EMPTY, _EMPTY
         limit = next((each for each in frame.requirements if each.name == name), None)
@@ -156,8 +157,7 @@ class ScoreTable(QTableWidget):
             self.setRowCount(len(rows))
             self.setColumnCount(columns)
             self.clearContents()
-            self._cells, self._widths = {}, []
-            self._fit_columns()
+            self._cells, self._widths, self._needs = {}, [], {}
             self.updateGeometry()
         for row, cells in enumerate(rows):
             # A label may run on into the next column, where nothing was asked.
@@ -169,12 +169,16 @@ class ScoreTable(QTableWidget):
                 if cell != (old := self._cells.get((row, column), _EMPTY)):
                     self._cells[row, column] = cell
                     self._write(row, column, cell, old)
+        self._fit_columns()
 
     def _write(self, row: int, column: int, cell: _Cell, old: _Cell) -> None:
         if (item := self.item(row, column)) is None:
             self.setItem(row, column, item := QTableWidgetItem())
             item.setTextAlignment(_LEFT if column in (LABEL, MET, CHANGE) else _RIGHT)
         item.setText(cell.text)
+        if row or column <= REACHED:  # a pin's name may be cut
+            need = self.fontMetrics().horizontalAdvance(cell.text) * (1.16 if cell.is_bold else 1)
+            self._needs[column] = max(self._needs.get(column, 0), round(need))
         if cell.colour != old.colour:
             item.setForeground(QColor(cell.colour))
         if cell.is_bold != old.is_bold:
@@ -191,8 +195,8 @@ class ScoreTable(QTableWidget):
             self.columnCount(),
             self.width(),
         )
-        texts = [*_WIDEST, *[_WIDEST[REFERENCE]] * count][:count]
-        widths = [advance(text) + _PADDING for text in texts]
+        needs = self._needs | {column: advance(text) for column, text in _FIXED.items()}
+        widths = [needs.get(column, 0) + _PADDING for column in range(count)]
         for column in (*range(count - 1, CHANGE, -1), REFERENCE, CHANGE):
             if column < count and sum(widths) > room:
                 widths[column] = 0
@@ -200,7 +204,9 @@ class ScoreTable(QTableWidget):
             column for column, width in enumerate(widths) if width and column not in (MET, CHANGE)
         ]
         spare = (room - sum(widths)) // max(len(wide), 1)
-        widths = [width + spare * (column in wide) for column, width in enumerate(widths)]
+        widths = [width + max(spare, 0) * (column in wide) for column, width in enumerate(widths)]
+        if spare < 0 < count:
+            widths[LABEL] -= sum(widths) - room
         if widths != self._widths:
             self._widths = widths
             for column, width in enumerate(widths):

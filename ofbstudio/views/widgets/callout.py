@@ -38,7 +38,7 @@ class Callout(Notice):
         is_beside = left + width <= window.width()
         top = middle - self.fontMetrics().height() if is_beside else middle + field.height() // 2
         top = max(min(top, window.height() - height), 0)
-        self._arrow_at = middle - top if is_beside else None
+        self._arrow_at = middle - top if is_beside and _ARROW < middle - top < height else None
         self.setGeometry(min(left, window.width() - width), top, width, height)
         self.close_button.setGeometry(width - 24, 3, 21, 21)
         self.raise_()

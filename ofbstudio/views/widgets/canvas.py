@@ -99,9 +99,17 @@ class Canvas:
         for row, line in enumerate(lines):
             painter.drawText(box.topLeft() + QPointF(4, row * height + self.metrics.ascent()), line)
 
+    def tag(self, painter: QPainter, text: str, point: QPointF, shift: float) -> None:
+        """A label above a point, or under it where there is no room."""
+        rise = self.metrics.height() + 8
+        offset = QPointF(shift, -rise if point.y() - rise >= self.area.top() else 7)
+        self.label(painter, [text], point + offset, self.theme.text)
+
 
 class Overlay:
     """The plot offers each of these the pointer in turn. The first that wants it gets the drag."""
+
+    takes_clicks = True
 
     def paint(self, painter: QPainter, canvas: Canvas) -> None:
         raise NotImplementedError

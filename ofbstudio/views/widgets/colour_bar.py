@@ -51,9 +51,8 @@ class ColourBar(Overlay):
             gradient.setColorAt(index / 255, QColor(*map(int, map_colours()[index])))
         painter.fillRect(bar, gradient)
         painter.setPen(QColor(canvas.theme.text))
-        for level in range(0, depth + 1, _TICK_DB):
+        for level in range(0, depth + 1, _TICK_DB if depth % _TICK_DB == 0 else 30):
             y = bar.top() + bar.height() * level / depth + canvas.metrics.ascent() / 2.5
             painter.drawText(QPointF(bar.right() + 4, y), f"{-level} dB")
         if self.pointer is not None and (text := self.cursor_text(canvas)):
-            beside = QPointF(10, -canvas.metrics.height() - 8)
-            canvas.label(painter, [text], self.pointer + beside, canvas.theme.text)
+            canvas.tag(painter, text, self.pointer, 10)

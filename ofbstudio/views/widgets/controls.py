@@ -2,6 +2,7 @@
 
 import math
 import re
+import time
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
@@ -18,7 +19,9 @@ from PySide6.QtWidgets import (
 
 from ofbstudio.core.base.errors import InputError
 
-DRAG_MILLISECONDS = 90
+_DRAG_SECONDS = 0.09
+_LONGEST_WAIT_SECONDS = 2.0
+_POLL_MILLISECONDS = 10
 
 Widget = TypeVar("Widget", bound=QWidget)
 
@@ -227,6 +230,29 @@ class ChoiceBox(QComboBox):
         self.edited.emit(self.value)
 
 
+class Pace(QObject):
+    """Passes a drag on at a pace at which each value has time to show its result."""
+
+    def __init__(self, parent: QObject, announce: Callable[[], None]) -> None:
+        super().__init__(parent)
+        self.is_behind: Callable[[], bool] = lambda: False
+        self._announce, self._last = announce, -math.inf
+        self._timer = QTimer(self, singleShot=True, interval=_POLL_MILLISECONDS)
+        self._timer.timeout.connect(self.soon)
+
+    def soon(self) -> None:
+        waited = time.monotonic() - self._last
+        if waited < (_LONGEST_WAIT_SECONDS if self.is_behind() else _DRAG_SECONDS):
+            self._timer.start()
+        else:
+            self.now()
+
+    def now(self) -> None:
+        self._timer.stop()
+        self._last = time.monotonic()
+        self._announce()
+
+
 class Slider(QSlider):
     edited = Signal(int)
 
@@ -234,10 +260,9 @@ class Slider(QSlider):
         super().__init__(Qt.Orientation.Horizontal)
         _WheelGuard(self)
         self._announced = self.value()
-        self._pace = QTimer(self, singleShot=True, interval=DRAG_MILLISECONDS)
-        self._pace.timeout.connect(self._announce)
-        self.valueChanged.connect(self._announce)
-        self.sliderReleased.connect(self._announce)
+        self.pace = Pace(self, self._announce)
+        self.valueChanged.connect(self._follow)
+        self.sliderReleased.connect(self.pace.now)
 
     def show_value(self, value: int, low: int, high: int) -> None:
         """The range stays put under a drag, or the handle would run from the pointer."""
@@ -248,9 +273,10 @@ class Slider(QSlider):
             self.blockSignals(False)
             self._announced = value
 
+    def _follow(self) -> None:
+        self.pace.soon() if self.isSliderDown() else self.pace.now()
+
     def _announce(self) -> None:
-        """A drag is passed on at a pace at which each value has time to show its result."""
-        if self.value() != self._announced and not (self.isSliderDown() and self._pace.isActive()):
+        if self.value() != self._announced:
             self._announced = self.value()
-            self._pace.start()
             self.edited.emit(self._announced)

@@ -4,12 +4,12 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
-from PySide6.QtCore import QLineF, QObject, QPointF, QRectF, Qt, QTimer, Signal
+from PySide6.QtCore import QLineF, QObject, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QPainter, QPen
 
 from ofbstudio.core.studies.responses import Span
 from ofbstudio.views.widgets.canvas import Canvas, Overlay
-from ofbstudio.views.widgets.controls import DRAG_MILLISECONDS
+from ofbstudio.views.widgets.controls import Pace
 
 EVERYWHERE = (-math.inf, math.inf)
 _REACH_PIXELS = 6
@@ -42,6 +42,7 @@ class Outline:
 class Mask(QObject, Overlay):
     """``outline`` is given the value under the hand, which runs ahead of the request's."""
 
+    takes_clicks = False  # the peaks that are most worth measuring touch the mask
     grabbed = Signal()
     moved = Signal(str, float)
     released = Signal()
@@ -52,8 +53,7 @@ class Mask(QObject, Overlay):
         self._held: Limit | None = None
         self._pending: dict[str, float] = {}
         self._announced: dict[str, float] = {}
-        self._pace = QTimer(self, singleShot=True, interval=DRAG_MILLISECONDS)
-        self._pace.timeout.connect(self._announce)
+        self.pace = Pace(self, self._announce)
 
     @property
     def outline(self) -> Outline:
@@ -76,6 +76,7 @@ class Mask(QObject, Overlay):
         for (left, right), (low, high) in outline.shades:
             corners = QRectF(canvas.pixel(left, high), canvas.pixel(right, low))
             painter.fillRect(corners.intersected(canvas.area), shade)
+        taken = 0.0  # the labels of edges stand under one another
         for limit in outline.limits:
             if (line := self.line_of(limit, canvas)) is None:
                 continue
@@ -91,7 +92,8 @@ class Mask(QObject, Overlay):
                 above = QPointF(_HANDLE[0], -canvas.metrics.height() - 4)
                 canvas.label(painter, [limit.label], line.center() + above, ink)
             elif limit.label:
-                canvas.label(painter, [limit.label], line.p1() + QPointF(2, 0), ink)
+                canvas.label(painter, [limit.label], line.p1() + QPointF(2, taken), ink)
+                taken += canvas.metrics.height() + 2
 
     def pointer_at(self, point: QPointF, canvas: Canvas) -> Qt.CursorShape | None:
         if (limit := self._limit_at(point, canvas)) is None:
@@ -109,19 +111,16 @@ class Mask(QObject, Overlay):
             room = 0.01 * (high - low)
             place = min(max(canvas.value(point)[limit.is_level], low + room), high - room)
             self._pending = {limit.option: limit.setting(place)}
-            if not self._pace.isActive():
-                self._announce()
+            self.pace.soon()
 
     def release(self, has_moved: bool) -> None:
-        self._announce()
-        self._pace.stop()
+        self.pace.now()
         self._held, self._pending, self._announced = None, {}, {}
         self.released.emit()
 
     def _announce(self) -> None:
         if self._pending != self._announced:
             self._announced = self._pending
-            self._pace.start()
             self.moved.emit(*next(iter(self._pending.items())))
 
     def _limit_at(self, point: QPointF, canvas: Canvas) -> Limit | None:

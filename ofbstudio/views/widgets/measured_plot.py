@@ -61,9 +61,10 @@ class MeasuredPlot(Plot):
             self._point(None)
             super().mouseMoveEvent(event)
         else:
-            shape = self._overlay_at(point)[1]
+            overlay, shape = self._overlay_at(point)
             self.viewport().setCursor(shape or Qt.CursorShape.ArrowCursor)
-            self._point(point if shape is None and self.canvas().area.contains(point) else None)
+            is_free = overlay is None or not overlay.takes_clicks
+            self._point(point if is_free and self.canvas().area.contains(point) else None)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         if self._holder is not None and event.button() != Qt.MouseButton.LeftButton:
@@ -75,8 +76,8 @@ class MeasuredPlot(Plot):
             self.let_go.emit()
         else:
             super().mouseReleaseEvent(event)
-            if is_click:
-                self._click(event)
+        if is_click and (holder is None or not holder.takes_clicks):
+            self._click(event)
         self.viewport().update()
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:

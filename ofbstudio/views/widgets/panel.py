@@ -44,9 +44,10 @@ class Panel(QWidget):
         row.setSpacing(5)
         for item in items:
             if item is None:
-                row.addStretch()
+                row.addStretch(1)
             else:
-                row.addWidget(QLabel(item) if isinstance(item, str) else item)
+                is_label = isinstance(item, str)
+                row.addWidget(QLabel(item) if isinstance(item, str) else item, 0 if is_label else 1)
         self.column.addLayout(row)
 
     def tab_stops(self) -> list[QWidget]:
@@ -85,7 +86,7 @@ def heading(text: str) -> QLabel:
 def staleness(run: Run) -> str:
     """Why what is on show is not the answer to the controls; empty if it is."""
     if run.design is not None:
-        return "This misses the limits: see the settings" if run.state is State.REFUSED else ""
+        return ""
     if run.state is State.REFUSED:
         return (
             "Out of date: no design meets the settings"

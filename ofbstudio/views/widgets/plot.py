@@ -31,7 +31,7 @@ class _Axis(pg.AxisItem):  # type: ignore[misc]
 
     def tickSpacing(self, low: float, high: float, pixels: float) -> list[tuple[float, float]]:
         """One level of round steps, as close as their labels allow."""
-        room = (4.2 if self.orientation == "bottom" else 1.6) * self.line_height
+        room = (3.7 if self.orientation == "bottom" else 1.6) * self.line_height
         least = abs(high - low) * room / max(pixels, 1)
         if not 0 < least < math.inf:
             return []
@@ -256,7 +256,7 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         self._place_notice()
 
     def _axis_width(self) -> int:
-        return int(self._metrics.horizontalAdvance("-0.00005") + self._metrics.height())
+        return int(self._metrics.horizontalAdvance("-0.00005 ") + self._metrics.height())
 
     def _place_notice(self) -> None:
         self.notice.adjustSize()

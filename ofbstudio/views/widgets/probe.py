@@ -82,8 +82,7 @@ class Probe(Overlay):
         for number, spot in enumerate(self.markers, 1):
             if (place := self._place(spot, canvas)) is not None:
                 self._dot(painter, canvas, spot, place)
-                above = QPointF(-7, -canvas.metrics.height() - 8)
-                canvas.label(painter, [str(number)], place + above, theme.text)
+                canvas.tag(painter, str(number), place, -7)
         if lines := self.marker_lines(canvas):
             under_mask_label = QPointF(0, canvas.metrics.height() + 3)
             canvas.label(painter, lines, area.topRight() + under_mask_label, theme.text)
@@ -93,8 +92,7 @@ class Probe(Overlay):
             painter.drawLine(QLineF(place.x(), area.top(), place.x(), area.bottom()))
             painter.drawLine(QLineF(area.left(), place.y(), area.right(), place.y()))
             self._dot(painter, canvas, found, place)
-            beside = QPointF(10, -canvas.metrics.height() - 8)
-            canvas.label(painter, [self._describe(found, canvas)], place + beside, theme.text)
+            canvas.tag(painter, self._describe(found, canvas), place, 10)
 
     def pointer_at(self, point: QPointF, canvas: Canvas) -> Qt.CursorShape | None:
         return None if self._marker_at(point, canvas) is None else Qt.CursorShape.OpenHandCursor

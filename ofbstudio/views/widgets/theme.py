@@ -75,7 +75,7 @@ def apply_theme(name: str) -> None:
         palette.setColor(
             QPalette.ColorGroup.Disabled,
             each,
-            QColor(theme.muted).lighter(135 if theme is _LIGHT else 75),
+            QColor(theme.muted).lighter(135 if theme is _LIGHT else 88),
         )
     if QApplication.style().name() != "fusion":
         QApplication.setStyle("fusion")
