@@ -1,89 +1,104 @@
-"""Remakes the manual's pictures from the real window: `python -m tests.screenshots`."""
+"""Remakes the manual's pictures from the real window: `python -m tests.screenshots`.
 
+Given a folder, it puts there a picture of each step of the journeys instead, at two sizes and in
+both themes. That needs a screen of 1920 x 1080.
+"""
+
+import contextlib
+import sys
 import tempfile
+from itertools import product
 from pathlib import Path
 
-from PySide6.QtCore import QEventLoop, QSettings, QTimer
+import numpy as np
+from PySide6.QtCore import QCoreApplication, QSettings, Qt
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from ofbstudio.core.requests.examples import EXAMPLES
 from ofbstudio.model.studio import Studio
 from ofbstudio.views.dialogs.export_dialog import ExportDialog
 from ofbstudio.views.main_window import MainWindow
+from tests.views import journeys
+from tests.views.exporting import pick
+from tests.views.user import LEFT, User, pause
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
+LAPTOP, DESKTOP = (1366, 738), (1920, 1050)
 
 
-def main():
-    application = QApplication([])
-    scratch = tempfile.TemporaryDirectory()
-    settings = QSettings(f"{scratch.name}/settings.ini", QSettings.Format.IniFormat)
-    studio = Studio(settings, Path(scratch.name))
-    window = MainWindow(studio)
-    window.set_theme("light")
-    window.resize(1366, 738)
-    window.show()
-    window.begin(None)
+@contextlib.contextmanager
+def session(size=LAPTOP, theme="light"):
+    """A window that has just been started, in a folder with one prototype."""
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        np.savetxt("qmf.txt", journeys.lowpass(128))
+        settings = QSettings(f"{folder}/settings.ini", QSettings.Format.IniFormat)
+        window = MainWindow(Studio(settings, Path(folder, "recovery")))
+        window.workspace.set_theme(theme)
+        window.resize(*size)
+        window.workspace.reset_layout()
+        window.menus.actions["draw_every"].setChecked(False)
+        window.begin(None)
+        window.show()
+        user = User(window)
+        user.settle()
+        yield user
+        window.shut_down()
+        window.studio.join()
+        window.close()
 
-    def settle(run=False):
-        if run:
-            studio.run.start()
-        loop, timer = QEventLoop(), QTimer(interval=300)
-        timer.timeout.connect(lambda: studio.is_busy or loop.quit())
-        timer.start()
-        loop.exec()
 
-    def save(name, widget=window):
-        IMAGES.mkdir(exist_ok=True)
-        widget.grab().save(str(IMAGES / f"{name}.png"))
+def save(user, path):
+    """The dialog on show or else the window, with the switch as a new user finds it."""
+    switch = user.window.menus.actions["draw_every"]
+    switch.setChecked(True)
+    pause(300)
+    [user.window, *user.dialogs()][-1].grab().save(f"{path}.png")
+    switch.setChecked(False)
 
-    settle(run=True)
-    save("example")
-    studio.document.edit(length=8)
-    settle()
-    save("refusal")
 
-    studio.show(EXAMPLES["channelizer-1024"].request)
-    settle(run=True)
-    save("channelizer")
-    dialog = ExportDialog(window, studio, Path("channelizer"))
-    dialog.format.show_value("coe")
-    dialog.format.edited.emit("coe")
-    dialog.show()
-    settle()
-    save("export", dialog)
-    dialog.reject()
+def manual():
+    with session() as user:
+        for step in journeys.channelizer(user):
+            if step == "designed":
+                save(user, IMAGES / "channelizer")
+            elif step == "export":
+                dialog = user.dialog(ExportDialog)
+                pick(user, dialog, "gnuradio-bank")
+                user.type(dialog.path, "channelizer.py", enter=False)
+                user.settle()
+                save(user, IMAGES / "export")
+    with session() as user:
+        user.tool("pin")
+        next(journeys.mask_drag(user, 60))
+        plot = user.panel("frequency").plot
+        for x, y in ((0.01, 0), (0.11, -58)):
+            QTest.mouseClick(plot.viewport(), LEFT, pos=user.point_in(plot, x, y))
+        QTest.mouseMove(user.window.status)
+        save(user, IMAGES / "compare")
+    with session() as user:
+        user.set(length=80)
+        user.optimize()
+        save(user, IMAGES / "refusal")
+    with session() as user:
+        steps = journeys.header(user, Path("qmf.txt"))
+        next(steps), next(steps)
+        save(user, IMAGES / "prototype")
 
-    studio.show(EXAMPLES["low-delay-audio"].request)
-    settle(run=True)
-    studio.run.pin()
-    studio.document.edit(max_error=-45.0)
-    window.docks["tradeoff"].raise_()
-    settle(run=True)
-    panel = window.docks["tradeoff"].panel
-    panel.setting.show_value("max_error")
-    panel.setting.edited.emit("max_error")
-    panel.low.choose(-85)
-    panel.high.choose(-25)
-    panel.button.click()
-    settle()
-    save("tradeoff")
 
-    studio.run.clear_pins()
-    window.docks["signal"].raise_()
-    panel = window.docks["signal"].panel
-    panel.source.show_value("noise")
-    panel.source.edited.emit("noise")
-    panel.muted.setText("16-47, 80-111")
-    panel.refresh()
-    settle()
-    save("signal", window.docks["signal"])
-
-    window.shut_down()
-    studio.join()
-    application.quit()
-    scratch.cleanup()
+def every_step(folder):
+    ways = {
+        "channelizer": journeys.channelizer,
+        "header": lambda user: journeys.header(user, Path("qmf.txt")),
+        "mask": lambda user: journeys.mask_drag(user, 60),
+    }
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, size, theme in product(ways, (LAPTOP, DESKTOP), ("light", "dark")):
+        with session(size, theme) as user:
+            for step in ways[name](user):
+                save(user, folder / f"{name}-{step}-{size[0]}-{theme}")
 
 
 if __name__ == "__main__":
-    main()
+    application = QApplication([])
+    QCoreApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
+    every_step(Path(sys.argv[1]).absolute()) if sys.argv[1:] else manual()
