@@ -17,6 +17,7 @@ from ofbstudio.core.base.threads import one_blas_thread
 from tests import reference
 from tests.benchmarks.bench_free import Problem
 from tests.benchmarks.measuring import duration, table_lines, timed
+from tests.core.pairs.rows import measured
 from tests.core.published import FIELD_CASES, TABLE_II, TABLE_III, table_i
 
 PAGE = Path(__file__).parents[1] / "docs" / "validation.md"
@@ -25,6 +26,15 @@ PAGE = Path(__file__).parents[1] / "docs" / "validation.md"
 PAPER_SECONDS = {4: (1.2, 0.04, 0.06), 8: (120, 0.7, 0.6), 16: (8800, 8, 7)}
 PAPER_II = {"before": (0.0156, 0.0851, 0.6833), "after": (0.0109, 0.0112, 0.1544)}
 PAPER_III = {"before": (21.25, 21.25, 340), "after": (2.1064, 2.5516, 37.6626)}
+# The family, M, N, the delay, and the analysis and synthesis prototypes, or the one for both.
+SHIPPED_PAIRS = {
+    "HE-AAC SBR": ("dft", 128, 64, 640, "sbr_qmf_640"),
+    "AAC-ELD": ("dft", 128, 64, 127, "aac_eld_cldfb_640"),
+    "afSTFT, low delay": ("dft", 256, 128, 639, "afstft_low_delay_1280"),
+    "BTK 2.0": ("dft", 256, 128, 1023, "btk20_nyquist_M256_N128_h", "btk20_nyquist_M256_N128_g"),
+    "PHYDYAS, K 4": ("dft", 64, 32, 254, "phydyas_K4_M64_255"),
+    "MPEG-1 audio": ("cosine", 32, 32, 512, "mpeg1_audio_512"),
+}
 # Each published bank's own synthesis prototype.
 SHIPPED = {
     "HE-AAC SBR": (FIELD_CASES[0], "sbr_qmf_640"),
@@ -168,6 +178,59 @@ The claim is this measure alone. The filters' authors may have optimized somethi
 listening or link test was made."""
 
 
+def published_pairs(folder):
+    rows = []
+    for name, (family, channels, step, delay, *files) in SHIPPED_PAIRS.items():
+        w, v = (np.loadtxt(folder / "prototypes" / f"{file}.txt") for file in (files * 2)[:2])
+        size = family, channels, step, delay
+        error, noise = error_and_noise(w, v, *size)
+        ours = ofbstudio.design(
+            w,
+            modulation=family,
+            channels=channels,
+            decimation=step,
+            optimize="shared" if family == "cosine" else "both",
+            delay=delay,
+            phase="free",
+            max_error=None if error < -200 else error,
+            extra_noise=max(noise, 0),
+        )
+        pairs = {"published": (w, v), "ours": (ours.analysis_prototype, ours.synthesis_prototype)}
+        for source, pair in pairs.items():
+            reached, gain = measured(ours)[:2] if source == "ours" else (error, noise)
+            assert reached <= max(error, -200) and gain <= max(noise, 0) + 0.005
+            assert list(map(len, pair)) == [len(w), len(v)]
+            bumps = [
+                reference.levels_between(taps, 0, 0.5).max() / abs(taps.sum()) for taps in pair
+            ]
+            figures = (
+                "exact" if reached < -200 else f"{reached:.1f}",
+                f"{gain:z.2f}",
+                ", ".join(f"{reference.prototype_stopband_db(taps, step):.1f}" for taps in pair),
+                ", ".join(f"{20 * np.log10(bump):z.1f}" for bump in bumps),
+            )
+            rows.append((name, f"{channels}, {step}", f"{len(w)}, {delay}", source, *figures))
+    titles = ["bank", "M, N", "taps, delay", "pair", "error, dB", "noise gain, dB"]
+    return f"""## Beside published pairs
+
+Both prototypes are designed, with free phase, at the published pair's lengths, delay, error and
+noise gain. MPEG-1 is a cosine bank with one shared prototype, and the rest are taken as
+DFT-modulated. The last two columns give the analysis side and then the synthesis side.
+
+{table([*titles, "stopband energy, dB", "overshoot, dB"], rows)}
+
+Here too the claim is these measures alone."""
+
+
+def error_and_noise(w, v, family, channels, step, delay):
+    """At the gain that gives the least error. A cosine bank is a DFT bank of twice the channels."""
+    period = 2 * channels if family == "cosine" else channels
+    products, wanted = reference.prototype_products(w, v, period, step, delay)
+    v = v * products[wanted].sum() / np.sum(products**2)
+    gain = np.linalg.norm(w) * np.linalg.norm(v) * period / step
+    return reference.prototype_error_db(w, v, period, step, delay), 20 * np.log10(gain)
+
+
 def main():
     folder = os.environ.get("OFBSTUDIO_FIELD_DATA")
     if not folder:
@@ -179,6 +242,7 @@ Complex Filter Banks* (IEEE Trans. Signal Processing, 2009), and beside filters 
 `python -m tests.validation` computes every figure of ours and rewrites this page. It reads the
 published prototypes, which keep their own licences, from the folder `OFBSTUDIO_FIELD_DATA`."""
     sections = timings(), frequency_spreads(), time_spreads(), published_filters(Path(folder))
+    sections += (published_pairs(Path(folder)),)
     PAGE.write_text("\n\n".join([heading, *sections]) + "\n", encoding="utf-8")
 
 

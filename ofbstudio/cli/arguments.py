@@ -130,7 +130,9 @@ def _add_options(add: Callable[..., object], options: Iterable["Option"]) -> Non
         flags = [f"-{option.symbol}"] * is_short
         flags += ["--" + keyword.replace("_", "-") for keyword in option.keywords]
         if option.kind is bool:
-            add(*flags, action=argparse.BooleanOptionalAction, help=option.help)
+            # What a project can hold needs a way to be turned off.
+            action = argparse.BooleanOptionalAction if option.group else "store_true"
+            add(*flags, action=action, help=option.help)
             continue
         text = option.help
         if option.unit and (option.unit.takes_hertz or option.unit.takes_seconds):

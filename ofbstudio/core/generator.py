@@ -13,7 +13,7 @@ from ofbstudio.core.requests.request import Request
 from ofbstudio.core.specification.meeting import meet
 from ofbstudio.core.synthesis.inversion import SynthesisDesigner
 
-_SUGGESTING_SECONDS = 3.0
+_SUGGESTING_SECONDS, _SUGGESTING_EFFORT = 3.0, 0.25
 _OTHERWISE = "Try a smaller decimation or another bank, or allow an error (--max-error)."
 
 
@@ -87,7 +87,7 @@ def _working_decimation(request: Request, progress: Progress) -> int | None:
         with suppress(OfbError):
             nearby = request.changed(decimation=step)
             if nearby.is_pair or nearby.rejection is not None:
-                quick = nearby.changed(effort=nearby.effort / 4)
+                quick = nearby.changed(effort=_SUGGESTING_EFFORT)
                 any(design.within_limits for design in meet(quick, progress, None))
             else:
                 SynthesisDesigner(nearby, progress).start()

@@ -132,7 +132,7 @@ class Attempt:
         """The stopband becomes a limit, and what freedom is left goes to lower the noise."""
         self._limits["cost"], self._margins["cost"] = math.log(_DEEPEST), _MARGIN
         self._penalties["cost"].multiplier, self._penalties["cost"].most = 0.05, 1.0
-        self._penalties["quiet"] = Penalty(1.0, term=self.problem.noise)
+        self._penalties["quiet"] = Penalty(1.0, term=self.problem.quiet)
         self._newton.penalties = list(self._penalties.values())
 
     def _aim(self) -> None:

@@ -70,8 +70,9 @@ class Problem:
         weights, density = goal.weights[: len(sides)], _FINE if fine else _COARSE
         self.error = Error(coupling)
         self.noise = Noise(len(sides), 2 if is_pair else 1)
+        self.quiet = Noise(len(sides), 2 if is_pair else 1, guard=0.25)
         self.stopband = Share([Weighing(side) for side in sides], weights)
-        self.cost: Term = self.noise if goal.least_noise else self.stopband
+        self.cost: Term = self.quiet if goal.least_noise else self.stopband
         if goal.kernel is not None:
             weighings = [KernelWeighing(side, goal.kernel(n)) for n, side in enumerate(sides)]
             self.cost = Share(weighings, weights)

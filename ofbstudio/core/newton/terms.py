@@ -162,17 +162,21 @@ class Error(Term):
 
 
 class Noise(Term):
-    """The mean of the sides' energies, to a power that makes it the noise gain."""
+    """The mean of the sides' energies, to a power that makes it the noise gain.
 
-    def __init__(self, sides: int, power: int) -> None:
-        self._sides, self._power, self.concavity = sides, power, 1 / power
+    As a cost it needs a ``guard``, which makes it rise again on the way to no filter at all.
+    """
+
+    def __init__(self, sides: int, power: int, guard: float = 0.0) -> None:
+        self._sides, self._power, self._guard, self.concavity = sides, power, guard, 1 / power
 
     def evaluate(self, x: Array) -> float:
-        self._x, self._norm = x, float(x @ x) + 1e-300
-        return self._power * math.log(self._norm / self._sides)
+        self._x, self._mean = x, float(x @ x) / self._sides + 1e-99
+        return self._power * math.log(self._mean + self._guard / self._mean)
 
     def differentiate(self, model: Model, weight: float) -> Array:
-        factor = 2 * self._power / self._norm
+        mean, guard = self._mean, self._guard
+        factor = 2 * self._power / (self._sides * mean) * (mean**2 - guard) / (mean**2 + guard)
         model.diagonal += weight * factor
         return factor * self._x
 

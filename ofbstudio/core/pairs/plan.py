@@ -126,7 +126,9 @@ def unknowns_of(problem: Problem, prototypes: Prototypes) -> Array:
     if len(sides) == 1 and prototypes[0] @ prototypes[1] > 0:
         prototypes = (prototypes[0] + prototypes[1],) * 2
     parts = [side.fold(taps) for side, taps in zip(sides, prototypes, strict=False)]
-    x = np.concatenate([part / (np.linalg.norm(part) or 1) for part in parts])
+    # An antisymmetric start has no symmetric part, and nothing moves away from zero.
+    parts = [part if part.any() else np.ones(len(part)) for part in parts]
+    x = np.concatenate([part / np.linalg.norm(part) for part in parts])
     wanted = -problem.coupling.residual(0 * x)
     response = problem.coupling.residual(x) + wanted
     gain = float(np.vdot(wanted, response) / (np.vdot(response, response) + 1e-300))

@@ -100,7 +100,7 @@ def _unseen(steps: Generator[Design, None, T]) -> T:
 
 
 def _shortest_for(request: Request, progress: Progress) -> Outcome:
-    quick = request.changed(length="auto", effort=request.effort * _REMEDY_EFFORT * 2)
+    quick = request.changed(length="auto", effort=2 * _REMEDY_EFFORT)
     with suppress(OfbError):
         return _unseen(shortest(Stages(quick, progress, shows_steps=False)))
     return Outcome(None, False, {})
