@@ -39,7 +39,7 @@ IMPOSSIBLE = {
     "genlot -M 4096 -N 4": "limit of 32",
     "hann -M 8 -N 0": "from 1 up",
     "hann -M 8 -N -4": "from 1 up",
-    "hann -M 8 -N 9": "at most 8",
+    "hann -M 8 -N 9": "A decimation of 7 would do",
     "mclt-time --extra-noise nan": "from 0 to inf",
     "objects.npy -N 1": "object array",
     "huge.npy -N 1": "limit of 16,777,216",

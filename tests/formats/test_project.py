@@ -76,6 +76,22 @@ def test_samples_of_format_1_open(name, shape, delay, limit):
     assert design.cost < design.start_cost
 
 
+def test_the_sample_of_format_2_opens():
+    project = load_project(SAMPLES / "format2_pair.ofb")
+    ((name, pin),) = project.pins
+    assert (project.request.rejection, project.design.delay, project.optimized) == (25, 15, True)
+    assert design_error_db(project.design) <= -40
+    assert (name, pin.synthesis.shape) == ("4 bands", (4, 63))
+    assert design_error_db(pin) <= -64
+
+
+def test_format_1_keeps_its_taps_through_a_save(tmp_path):
+    with ZipFile(SAMPLE) as sample:
+        stored = np.load(io.BytesIO(sample.read("synthesis.npy")))
+    save_project(tmp_path / "a.ofb", load_project(SAMPLE))
+    np.testing.assert_array_equal(ofbstudio.design(tmp_path / "a.ofb").synthesis, stored)
+
+
 def test_options_override_the_project():
     result = ofbstudio.design(SAMPLE, length=48, cost="frequency")
     assert (result.length, result.delay, result.request.cost) == (48, 31, "frequency")

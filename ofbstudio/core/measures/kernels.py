@@ -75,7 +75,8 @@ class Kernel:
     def _folded(self) -> Array:
         """A real filter has the same power at f and -f, whatever the kernel makes of each."""
         half = np.arange(self._spectrum.shape[-1] // 2 + 1)
-        return np.asarray((self._spectrum[:, half] + self._spectrum[:, -half]) / 2)
+        mirrored = -half if np.iscomplexobj(self.lags) else half
+        return np.asarray((self._spectrum[:, half] + self._spectrum[:, mirrored]) / 2)
 
     def _convolve(self, filters: Array) -> Array:
         size, length = self._spectrum.shape[-1], filters.shape[-1]

@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import TypeVar
 
 from ofbstudio.core.base.errors import InfeasibleError, OfbError
-from ofbstudio.core.base.progress import Progress
+from ofbstudio.core.base.progress import OutOfTime, Progress, within
 from ofbstudio.core.base.units import spell_time
 from ofbstudio.core.designs.design import Design
 from ofbstudio.core.pairs.planning import period_of, require_pair
@@ -20,7 +20,7 @@ T = TypeVar("T")
 # A limit can press this much further than the peak cost, which minds the far sidelobes more.
 _WITHIN_REACH_DB = 0.5
 # The search for a remedy spends this share of the usual effort, so that a refusal is quick.
-_REMEDY_EFFORT = 0.25
+_REMEDY_EFFORT, _REMEDY_SECONDS = 0.25, 4.0
 # A filter whose neighbour takes over is 3 to 6 dB down, and a little more if the other side rises.
 _CROSSOVER_DB = 12.0
 
@@ -189,9 +189,10 @@ def _broken_limit(
         for taps in (2 * length,) * (request.delay is not None)
     ]
     remedies += [("No limit on the ripple", {"ripple": None})] * (request.ripple is not None)
+    budget = within(_REMEDY_SECONDS, progress)
     for text, changes in remedies:
-        with suppress(OfbError):
-            stages = Stages(plain.changed(**changes), progress, shows_steps=False)
+        with suppress(OfbError, OutOfTime):
+            stages = Stages(plain.changed(**changes), budget, shows_steps=False)
             if _unseen(stages.run([], _REMEDY_EFFORT)).within_limits:
                 option = next(iter(changes))
                 return InfeasibleError(

@@ -13,7 +13,8 @@ from ofbstudio.core.specification.stages import Stages, rejection_of
 from ofbstudio.core.synthesis.inversion import design_bank
 
 # The search ends when the shortest that works is within this share of the longest that fails.
-_CLOSE = 0.006
+# A hinted run follows a hand that is still moving, and a run without one comes after it.
+_CLOSE, _CLOSE_WHEN_HINTED = 0.006, 0.03
 # Further than this from every length that had its own search over starts, a trial gets one.
 _SEARCH_AGAIN = 0.06
 # The search for a length spends this share of the usual effort on each such trial.
@@ -43,7 +44,13 @@ def shortest(stages: Stages, hint: Design | None = None) -> Generator[Design, No
     levels: dict[int, float] = {}
     designs: dict[int, Design] = {}
     searched: list[int] = []
-    guess: float | None = hint.length if hint else _first_guess(request)
+    guess: float | None
+    estimate = _first_guess(request)
+    close = _CLOSE if hint is None else _CLOSE_WHEN_HINTED
+    if hint is not None:
+        reached = min(max(rejection_of(hint), 1), 140)
+        estimate *= hint.length / _first_guess(hint.request.changed(rejection=reached))
+    guess = estimate * (1 + close / 3 * (hint is not None))
     while guess is not None and len(levels) < _MOST_TRIALS:
         length = max(spacing * round((guess - parity) / spacing) + parity, spacing + parity)
         if length in levels:
@@ -66,7 +73,9 @@ def shortest(stages: Stages, hint: Design | None = None) -> Generator[Design, No
         else:
             levels[length] = rejection_of(design) if design.within_limits else -math.inf
             designs |= {length: design} if design.within_limits else {}
-        guess = _next_guess(levels, asked, spacing, _longest(request))
+        if hint is not None and 0 <= levels[length] - asked < close * asked:
+            break
+        guess = _next_guess(levels, asked, spacing, close, _longest(request))
     works = [length for length, level in levels.items() if level >= asked]
     if not works:
         return Outcome(max(designs.values(), key=rejection_of, default=None), False, {})
@@ -114,20 +123,20 @@ def _longest(request: Request) -> float:
 
 
 def _next_guess(
-    levels: dict[int, float], asked: float, spacing: int, longest: float
+    levels: dict[int, float], asked: float, spacing: int, close: float, longest: float
 ) -> float | None:
     """By the secant, which the rejection follows closely; None when the search is over."""
     working = min((length for length, level in levels.items() if level >= asked), default=None)
     failing = max((n for n in levels if working is None or n < working), default=None)
     if working is not None and failing is not None:
         gap = working - failing
-        if gap <= max(spacing, _CLOSE * working):
+        if gap <= max(spacing, close * working):
             return None
         share = (asked - levels[failing]) / (levels[working] - levels[failing])
         share = share if math.isfinite(share) else 0.5
         # An end that stays put slows the secant, so aim a little past the crossing towards it.
-        nudge = _CLOSE * working / 3 * (1 if next(reversed(levels)) == failing else -1)
-        least = max(spacing, min(0.9 * _CLOSE * working, gap / 2), 0.1 * gap * (len(levels) > 5))
+        nudge = close * working / 3 * (1 if next(reversed(levels)) == failing else -1)
+        least = max(spacing, min(0.9 * close * working, gap / 2), 0.1 * gap * (len(levels) > 5))
         return min(max(failing + share * gap + nudge, failing + least), working - least)
     length = working or failing or 1
     level, others = levels[length], sorted(levels.keys() - {length}, key=lambda n: abs(n - length))
@@ -141,7 +150,7 @@ def _next_guess(
             return None
         slope = max(gain / (length - others[0]), slope / 20)
     move = (asked - level) / slope
-    move += math.copysign(max(spacing, _CLOSE * length / 2), move)
+    move += math.copysign(max(spacing, close * length / 2), move)
     if working is None and length >= longest:
         return None
     return min(max(length + move, length / _MOST_GROWTH), length * _MOST_GROWTH, longest)

@@ -5,8 +5,8 @@ import pytest
 from scipy.signal import freqz, group_delay
 
 import ofbstudio
-from ofbstudio.core.banks.banks import FreeBank, modulate
 from ofbstudio.core.measures.kernels import Kernel, frequency_kernel, stopband_kernel, time_kernel
+from ofbstudio.core.measures.levels import Levels
 from ofbstudio.core.studies import responses
 from ofbstudio.core.synthesis.costs import Objective, Outline
 from tests import reference
@@ -128,15 +128,14 @@ def test_real_filters_are_measured_about_their_own_bands():
 @pytest.mark.parametrize("is_complex", [False, True])
 def test_frequency_curves_are_scipys(is_complex):
     taps = random_taps(5, 9, is_complex)
-    level, phase, delay = (
-        responses.frequency_curves(taps[None], part, (-0.5, 0.5))
-        for part in ("level", "phase", "delay")
-    )
-    response, shown = freqz(taps, worN=level.x, fs=1)[1], np.isfinite(phase.y[0])
+    level = responses.frequency_levels(Levels(taps[None]), np.array([0.1]), (-0.5, 0.5))
+    relative = abs(freqz(taps, worN=level.x, fs=1)[1] / freqz(taps, worN=[0.1], fs=1)[1])
+    np.testing.assert_allclose(10 ** (level.y[0] / 20), relative)
+    phase, delay = (responses.phase_curves(taps[None], d, (-0.5, 0.5), 900) for d in (False, True))
+    response, shown = freqz(taps, worN=phase.x, fs=1)[1], np.isfinite(phase.y[0])
     assert shown.mean() > 0.9
-    np.testing.assert_allclose(10 ** (level.y[0] / 20), abs(response) / abs(response).max())
     np.testing.assert_allclose(np.exp(1j * phase.y[0])[shown], np.sign(response)[shown])
-    np.testing.assert_allclose(delay.y[0, shown], group_delay((taps, 1), level.x[shown], fs=1)[1])
+    np.testing.assert_allclose(delay.y[0, shown], group_delay((taps, 1), phase.x[shown], fs=1)[1])
 
 
 def test_thinning_keeps_the_extremes():
@@ -159,14 +158,6 @@ def test_error_curves_are_what_a_tone_suffers(family, structure):
         gains = output[60:63] / tone[60:63]
         expected = [abs(gains.mean() - 1) ** 2, gains.var()]
         np.testing.assert_allclose(10 ** (curves.y[:, point] / 10), expected, rtol=1e-6, atol=1e-20)
-
-
-def test_picture_shows_each_channel_at_its_frequency():
-    modulated = modulate(np.hanning(9), 6, "mclt")
-    for bank in (modulated, FreeBank(modulated.matrix())):
-        values = responses.frequency_picture(bank).values
-        peaks = values.argmax(axis=1) / values.shape[1] - 0.5
-        np.testing.assert_allclose(peaks, (2.5 - np.arange(6)) / 6, atol=0.005)
 
 
 def test_weight_on_a_dead_filter_alone_leaves_nothing_to_optimize():
