@@ -82,7 +82,7 @@ def check(source: Source, **options: Unpack[BankKeywords]) -> Verdict:
         opened = resolve(source, options)
         idle = sorted(options.keys() - BankKeywords.__optional_keys__)
         _warn([*opened.cautions, *(f"{name} has no effect on a check." for name in idle)])
-        return generator.check(opened.project.request)
+        return generator.check(opened.project.request, result=opened.project.design)
 
 
 @takes([*OPTIONS.values(), *_READING])

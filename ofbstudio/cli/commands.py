@@ -33,9 +33,10 @@ Arguments = dict[str, Any]
 
 
 def run_check(arguments: Arguments) -> int:
-    request = _open(arguments).request
+    project = _open(arguments)
+    request = project.request
     with _progress() as progress:
-        verdict = check(request, progress)
+        verdict = check(request, progress, project.design)
     lower, upper = verdict.frame_bounds
     if "json" in arguments:
         report = {
@@ -51,7 +52,7 @@ def run_check(arguments: Arguments) -> int:
         print_json(report)
     else:
         print(f"{verdict}\nFrame bounds: {lower:.6g} to {upper:.6g}.")
-        if verdict.hermitian:
+        if verdict.hermitian and not request.is_pair:
             print("Its filters come in conjugate pairs, so --hermitian applies.")
         if verdict.modulation and request.family is None:
             print("It is DFT-modulated, so --structure modulated applies.")

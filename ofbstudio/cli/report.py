@@ -4,9 +4,12 @@ import json
 import math
 from dataclasses import asdict
 
+from ofbstudio.core.base.units import spell_frequency
 from ofbstudio.core.designs.design import Design
 from ofbstudio.core.measures.figures import Figures
 from ofbstudio.core.studies.wording import FIGURES, headline, running_cost_text, start_title
+
+_OF_SYNTHESIS = ("stopband_db", "peak_stopband_db", "rejection_db", "overshoot_db")
 
 
 def print_json(report: object) -> None:
@@ -53,7 +56,11 @@ def print_figures(design: Design, quantized: Figures | None) -> None:
     for name, figure in FIGURES.items():
         if name != "pair_stopband_db" or design.request.is_pair:
             values = [figure.spell(getattr(figures, name), rate) for figures in columns.values()]
-            _print_row(figure.title_at(rate).replace("²", "^2"), values)
+            title = figure.title_at(rate).replace("²", "^2")
+            if design.request.is_pair and name in _OF_SYNTHESIS:
+                title = f"Synthesis {title[0].lower()}{title[1:]}"
+            _print_row(title, values)
+    print(_bands(design))
     print()
     _print_row("Specification (dB)", ["asked", "reached", *list(results)[1:]])
     checked = [design.context.requirements(figures) for figures in results.values()]
@@ -62,6 +69,16 @@ def print_figures(design: Design, quantized: Figures | None) -> None:
         reached = [f"{line.reached_text} {'ok' if line.met else 'FAILS'}" for line in lines]
         _print_row(lines[0].label, [f"{bound} {lines[0].asked:z.4g}", *reached])
     print(f"\nTo run: {running_cost_text(design)}.")
+
+
+def _bands(design: Design) -> str:
+    meter, rate = design.context.meter, design.request.sample_rate
+    text = f"From a filter's centre, the passband ends at {spell_frequency(meter.passband, rate)}"
+    if meter.bands.has_stopband.any():
+        text += f" and the stopband begins at {spell_frequency(meter.bands.edge, rate)}"
+    if meter.analysis_edge != meter.bands.edge:
+        text += f"; for analysis, at {spell_frequency(meter.analysis_edge, rate)}"
+    return f"{text}."
 
 
 def _print_row(title: str, cells: list[str]) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
+from ofbstudio.core.banks.banks import FreeBank
 from ofbstudio.core.base.errors import OfbError
 from ofbstudio.core.base.progress import OutOfTime, Progress, silent, within
 from ofbstudio.core.base.threads import one_blas_thread
@@ -17,10 +18,16 @@ _SUGGESTING_SECONDS, _SUGGESTING_EFFORT = 3.0, 0.25
 _OTHERWISE = "Try a smaller decimation or another bank, or allow an error (--max-error)."
 
 
-def check(request: Request, progress: Progress = silent) -> Verdict:
-    """Of a pair, the verdict is on the analysis prototype that it starts from."""
-    with one_blas_thread(), _suggesting_a_decimation(request, progress):
-        return check_bank(analysis_bank(request), request.decimation or 1, progress)
+def check(request: Request, progress: Progress = silent, result: Design | None = None) -> Verdict:
+    """The analysis bank of a pair is its result's, which is designed unless it is given."""
+    if request.is_pair:
+        bank = (result or solve(request, progress)).pair.analysis
+        bank = FreeBank(bank.matrix()) if bank.is_real else bank
+    else:
+        with _suggesting_a_decimation(request, progress):
+            bank = analysis_bank(request)
+    with one_blas_thread():
+        return check_bank(bank, request.decimation or 1, progress)
 
 
 def iterate(

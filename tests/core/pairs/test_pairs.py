@@ -180,3 +180,10 @@ def test_a_pair_is_stored_run_and_exported(name, tmp_path):
     noise = reference.random_taps(0, 40_000)
     output = ofbstudio.synthesize(result, ofbstudio.analyse(result, noise), length=len(noise))
     assert 10 * np.log10(np.mean(np.abs(output - noise) ** 2)) == pytest.approx(error, abs=0.3)
+
+
+@pytest.mark.parametrize("family", ["dft", "cosine"])
+def test_the_verdict_on_a_pair_is_on_its_own_analysis_bank(family):
+    result = small(family, optimize="shared", max_error=-30)
+    theirs = ofbstudio.check(result.analysis, decimation=8).frame_bounds
+    assert ofbstudio.check(result).frame_bounds == pytest.approx(theirs)
