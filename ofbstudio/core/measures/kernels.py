@@ -75,7 +75,7 @@ class Kernel:
     def _folded(self) -> Array:
         """A real filter has the same power at f and -f, whatever the kernel makes of each."""
         half = np.arange(self._spectrum.shape[-1] // 2 + 1)
-        mirrored = -half if np.iscomplexobj(self.lags) else half
+        mirrored = half if self.lags is None or self.lags.dtype.kind != "c" else -half
         return np.asarray((self._spectrum[:, half] + self._spectrum[:, mirrored]) / 2)
 
     def _convolve(self, filters: Array) -> Array:

@@ -8,16 +8,23 @@ from ofbstudio.core.base.arrays import Array
 from ofbstudio.core.newton.model import Layout, Model, Solve
 from ofbstudio.core.newton.terms import Error, Term
 
-_LEAST_DAMPING, _MOST_DAMPING = 1e-4, 1e18
-# A step must gain this share of what the model promised.
-_SUFFICIENT = 0.02
+# The damping grows by the first factor while the model is not definite, and by the second if no
+# step along it gains. After a full step it falls by the third, or faster if it held little back.
+_INDEFINITE, _REFUSED, _ACCEPTED = 5, 20, 4
+_LEAST_DAMPING, _MOST_DAMPING, _DAMPING_AFTER_STALL = 1e-4, 1e18, 1e3
+_STEP_LENGTHS = (1.0, 0.5, 0.2, 0.06)
+# Shares of the model's promise: the least that a step must gain, and what needs no more bending.
+_SUFFICIENT, _GOOD = 0.02, 0.6
+_MOST_BENDS = 8
+# Shares of the tolerance: a promise below the first is rounding, and one below the second is not
+# worth another factorization.
+_ROUNDING, _SLIGHT = 1e-9, 1e-3
+# Below this error, what a step leaves of the residual is a poor guide to the curvature.
+_NARROW = 1e-12
+# Of a multiplier in one round, and of a limit. Beyond these, steps become tiny.
 _FASTEST_CHANGE, _STIFFEST = 30, 64.0
 # A limit that is slack keeps this much, so that it is still felt when it comes near.
 _LEAST_PULL = 3e-4
-_MOST_BENDS = 8
-# Below this error, what a step leaves of the residual is a poor guide to the curvature.
-_NARROW = 1e-12
-_STEP_LENGTHS = (1.0, 0.5, 0.2, 0.06)
 
 
 @dataclass(eq=False)
@@ -58,10 +65,8 @@ class Pull:
         """A limit that is not being approached fast enough, or is swung about, gets stiffer."""
         if self.aim is None:
             return
-        pull, excess = (
-            max(self.slopes()[0], self.multiplier / _FASTEST_CHANGE, _LEAST_PULL),
-            self.excess,
-        )
+        excess = self.excess
+        pull = max(self.slopes()[0], self.multiplier / _FASTEST_CHANGE, _LEAST_PULL)
         self.multiplier = min(pull, self.multiplier * _FASTEST_CHANGE, self.most)
         if may_stiffen and abs(excess) > 0.5 * abs(self._last_excess):
             self.stiffness = max(min(2 * self.stiffness, _STIFFEST), self.stiffness)
@@ -77,7 +82,7 @@ class Newton:
     def __init__(
         self, layout: Layout, error: Error, penalties: Sequence[Penalty], x: Array
     ) -> None:
-        self.x, self.steps = x, 0
+        self.x = x
         self._layout, self._error, self.penalties = layout, error, penalties
         self._damping = 1.0
         self._duals: Array | None = None
@@ -92,11 +97,11 @@ class Newton:
             model, found = self._model(), None
             while found is None and self._damping < _MOST_DAMPING:
                 if (solve := model.inverse(self._damping)) is None:
-                    self._damping = 5 * self._damping
+                    self._damping *= _INDEFINITE
                     continue
                 step = -solve(model.gradient)
                 promise = -float(model.gradient @ step) / 2
-                if abs(promise) < 1e-9 * tolerance:
+                if abs(promise) < _ROUNDING * tolerance:
                     break
                 for length in _STEP_LENGTHS if promise > 0 else ():
                     trial, gain = self._bent(length * step, solve, merit, length * promise)
@@ -104,21 +109,23 @@ class Newton:
                         found = trial
                         break
                 else:
-                    if 0 < promise < 1e-3 * tolerance:
+                    if 0 < promise < _SLIGHT * tolerance:
                         break
-                    self._damping *= 20
+                    self._damping *= _REFUSED
             if found is None:
-                self._damping = min(self._damping, 1e3)
+                self._damping = min(self._damping, _DAMPING_AFTER_STALL)
                 self.merit(self.x)
                 return
             self._duals = self._error.duals(step) if self._error.power < _NARROW else None
             # What the damping held back may be a way off a saddle.
             held = self._damping * float(step @ step) / (2 * promise)
-            self.x, merit, self.steps = found, merit - gain, self.steps + 1
+            self.x, merit = found, merit - gain
             if length < 1:
                 self._damping *= 1.5 / length**0.5
             elif gain > 0.5 * promise:
-                self._damping = max(self._damping / (4 if held > 0.02 else 10), _LEAST_DAMPING)
+                self._damping = max(
+                    self._damping / (_ACCEPTED * (1 if held > 0.02 else 2.5)), _LEAST_DAMPING
+                )
             yield
             if max(promise, gain) < tolerance * (0.1 if held > 0.3 else 1):
                 return
@@ -133,7 +140,7 @@ class Newton:
                 self.merit(self.x + best)
                 break
             best, gain = bent, after
-            if gain > 0.6 * promise or promise - gain > 0.8 * (promise - before):
+            if gain > _GOOD * promise or promise - gain > 0.8 * (promise - before):
                 break
         return self.x + best, gain
 

@@ -1,5 +1,6 @@
 """The runs that one request takes, shown as a single run with one best result."""
 
+import math
 from collections.abc import Generator, Sequence
 from dataclasses import replace
 from typing import TypeAlias
@@ -23,7 +24,7 @@ def rejection_of(design: Design) -> float:
     """Of the worse side that is optimized; infinite if there is no stopband."""
     figures = design.figures
     sides = [figures.rejection_db, *[figures.analysis_rejection_db] * design.request.is_pair]
-    return min((level for level in sides if level == level), default=float("inf"))
+    return min((level for level in sides if not math.isnan(level)), default=math.inf)
 
 
 class Stages:
@@ -42,13 +43,10 @@ class Stages:
         sizes = {name: changes[name] for name in ("length", "delay", "phase") if name in changes}
         judge = designer = designer_for(self.request.changed(**sizes), self.progress)
         if sizes != changes:
-            first = judge.context.start
-            same = (
-                {}
-                if self.request.is_pair
-                else {"length": first.synthesis.length, "delay": first.delay}
-            )
-            designer = designer_for(self.request.changed(**changes | same), self.progress)
+            if not self.request.is_pair:
+                start = judge.context.start  # its length and delay need not be searched for again
+                changes |= {"length": start.synthesis.length, "delay": start.delay}
+            designer = designer_for(self.request.changed(**changes), self.progress)
         context = replace(judge.context, request=self.request)
         if self._last is None:
             yield self._shown(judge.start().marked(context=context))
@@ -65,11 +63,7 @@ class Stages:
                 best = last
             if self._shows_steps:
                 yield from offered(last)
-        # The peak cost ends a little above its lowest peak, for the sake of the far sidelobes.
-        is_peak = designer.context.request.cost_name == "peak" and last.cost < 1.2 * best.cost
-        result = last if not best.within_limits or (last.within_limits and is_peak) else best
-        if result is last and is_peak and judge is designer and last.within_limits:
-            self.best = None
+        result = best if best.within_limits else last
         if result.within_limits or not self._shows_steps:
             yield from offered(result)
         return result

@@ -188,3 +188,13 @@ def test_python_is_warned_when_quantizing_breaks_a_line(tmp_path):
     with pytest.warns(OfbWarning, match="Quantizing breaks") as caught:
         ofbstudio.export(result, tmp_path / "bank.h", bits=8)
     assert any("Synthesis rejection" in str(warning.message) for warning in caught)
+
+
+def test_a_rejection_that_the_start_meets_still_leaves_the_cost_to_lower():
+    options = {"channels": 64, "decimation": 8}
+    plain, limited = (
+        ofbstudio.design("hann", **options, rejection=r, length=64) for r in (None, 46)
+    )
+    assert plain.figures.rejection_db < 46 < plain.start_figures.rejection_db
+    assert rejections(limited)[1] == pytest.approx(46.1, abs=0.1)
+    assert plain.cost < limited.cost < limited.start_cost
