@@ -2,13 +2,14 @@
 
 from pyqtgraph.util.garbage_collector import GarbageCollector
 from PySide6.QtCore import QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QResizeEvent
 from PySide6.QtWidgets import QMainWindow
 
 from ofbstudio.assets import folder
 from ofbstudio.core.studies.jobs import opening_request
 from ofbstudio.model.studio import Studio
 from ofbstudio.views.dialogs import questions
+from ofbstudio.views.docks.layout import keep_side_widths
 from ofbstudio.views.file_actions import FileActions
 from ofbstudio.views.menus import Menus
 from ofbstudio.views.status_bar import StatusBar
@@ -64,6 +65,10 @@ class MainWindow(QMainWindow):
         else:
             event.ignore()
             self.file_actions.after_saving(self._close_for_good)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        if 0 < event.oldSize().width() != self.width():
+            keep_side_widths(self, self.docks, self.width() / event.oldSize().width())
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if event.mimeData().hasUrls() or event.mimeData().hasText():

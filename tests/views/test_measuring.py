@@ -90,6 +90,18 @@ def test_zooming_out_of_a_prototype_draws_more_of_its_response(user):
     assert not panel.whole_band.isChecked()
 
 
+def test_a_drag_pans_and_sets_no_marker_and_on_an_axis_moves_only_that(user):
+    plot = user.panel("frequency").plot
+    (left, _), (low, _) = plot.canvas().spans
+    user.drag_in(plot, (300 / RATE, -10), (250 / RATE, -15), (200 / RATE, -20))
+    x, y = plot.canvas().spans
+    assert ((x[0] - left) * RATE, y[0] - low) == pytest.approx((100, 10), abs=2)
+    assert not plot.probe.markers
+    user.drag_in(plot, (300 / RATE, y[0] - 3), (350 / RATE, y[0] - 4))
+    assert plot.canvas().spans[1] == y
+    assert (plot.canvas().spans[0][0] - x[0]) * RATE == pytest.approx(-50, abs=2)
+
+
 def test_a_long_filter_turns_to_stems_when_few_taps_are_in_view(user):
     plot = user.panel("impulse").plot
     assert not plot.layers["synthesis"][0].stems

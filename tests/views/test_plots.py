@@ -156,6 +156,14 @@ def test_the_first_layout_shows_the_three_plots_and_the_results(launch, size):
     assert areas["frequency"] > max(areas["impulse"], areas["cost"])
 
 
+def test_a_wider_window_gives_the_room_to_the_plots(user):
+    docks = user.window.docks
+    before = docks["frequency"].width()
+    user.window.resize(1366 + 500, 1000)
+    user.settle()
+    assert docks["frequency"].width() > before + 450
+
+
 def test_the_settings_of_the_first_release_do_no_harm(launch, tmp_path):
     old = QMainWindow()
     for name in ("analysis", "synthesis", "impulse", "frequency", "cost", "results"):

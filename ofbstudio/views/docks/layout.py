@@ -170,3 +170,18 @@ def arrange(window: QMainWindow, docks: dict[str, Dock]) -> None:
     ]
     for wanted, direction in sizes:
         window.resizeDocks([docks[name] for name in wanted], list(wanted.values()), direction)
+
+
+def keep_side_widths(window: QMainWindow, docks: dict[str, Dock], growth: float) -> None:
+    """After a resize. Qt scales every dock alike, but only the plots can use more room or less."""
+    tabs = docks["frequency"], *window.tabifiedDockWidgets(docks["frequency"])
+    docked = [dock for dock in docks.values() if dock.is_seen and not dock.isFloating()]
+    middle = next((dock for dock in docked if dock in tabs), None)
+    digit, widths = window.fontMetrics().horizontalAdvance("0"), {}
+    for name, digits in {"design": _FORM_DIGITS, "results": _RESULTS_DIGITS}.items():
+        if (dock := docks[name]) in docked and dock is not middle:
+            wanted = max(round(dock.width() / growth), digits * digit)
+            widths[dock] = min(wanted, max(dock.width(), window.width() * 3 // 10))
+    if middle is not None:
+        widths[middle] = middle.width() + sum(d.width() - width for d, width in widths.items())
+        window.resizeDocks(list(widths), list(widths.values()), Qt.Orientation.Horizontal)

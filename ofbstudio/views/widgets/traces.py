@@ -119,7 +119,9 @@ class Curve(QGraphicsItem):
             painter.setPen(QPen(self.line.color(), 1))
             painter.drawLines([QLineF(tip, QPointF(tip.x(), ground)) for tip in tips])
         size = 8 if self.dots and len(tips) < 20 else 5
-        painter.setPen(QPen(self.line.color(), size, c=Qt.PenCapStyle.RoundCap))
+        painter.setPen(
+            QPen(self.line.color(), size, Qt.PenStyle.SolidLine, Qt.PenCapStyle.RoundCap)
+        )
         painter.drawPoints(QPolygonF(tips))
 
 
