@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QSettings, QTimer, Signal
 
@@ -56,6 +56,7 @@ class Files(QObject):
     failed = Signal(str, str)  # what was tried, and why it failed
     ambiguous = Signal(object, object)  # the error, and a function that takes the user's choice
     unreadable = Signal(object, object)  # the error, and the `Reading` that led to it
+    cure_chosen = Signal(object)  # the options of reading that the user wants changed
     orphan_found = Signal(object)
 
     def __init__(
@@ -113,11 +114,6 @@ class Files(QObject):
 
         reading = Reading("the pasted text", chosen, partial(self.paste, text))
         self._read(read, reading)
-
-    def cure(self, changes: dict[str, Any]) -> None:
-        """Read the open coefficients again, with these options of reading changed."""
-        if reading := self.last.reading:
-            reading.again(replace(reading.options, **changes))
 
     def _read(self, read: Callable[[], Opened], reading: Reading) -> None:
         def done(opened: Opened) -> None:

@@ -2,8 +2,10 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import QMimeData, QObject
 from PySide6.QtGui import QGuiApplication
@@ -45,6 +47,7 @@ class FileActions(QObject):
         self._files.failed.connect(self._tell)
         self._files.ambiguous.connect(self._ask_reading)
         self._files.unreadable.connect(self._tell_unreadable)
+        self._files.cure_chosen.connect(self._cure)
         self._files.orphan_found.connect(self._offer_orphan)
 
     def after_saving(self, action: Callable[[], object]) -> None:
@@ -76,7 +79,7 @@ class FileActions(QObject):
 
     def read_again(self) -> None:
         if (reading := self._files.last.reading) is not None:
-            self.after_saving(partial(self._ask_options, reading))
+            self._before_rereading(partial(self._ask_options, reading))
 
     def choose_and_open(self) -> None:
         ask_file(
@@ -156,6 +159,15 @@ class FileActions(QObject):
 
     def _tell(self, title: str, text: str) -> None:
         tell(self._window, title, text)
+
+    def _cure(self, changes: dict[str, Any]) -> None:
+        if (reading := self._files.last.reading) is not None:
+            self._before_rereading(partial(reading.again, replace(reading.options, **changes)))
+
+    def _before_rereading(self, action: Callable[[], object]) -> None:
+        """Pasted text counts as unsaved, but only edits and pins are lost by reading it again."""
+        has_work = self._studio.document.undo_stack.canUndo() or self._studio.pins.all
+        self.after_saving(action) if has_work else action()
 
     def _tell_unreadable(self, error: OfbError, reading: Reading) -> None:
         remedies: Answers = {

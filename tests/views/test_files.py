@@ -208,6 +208,10 @@ def test_flipped_signs_are_cured_in_one_click(user, tmp_path):
     user.open(tmp_path / "codec.txt")
     (caution,) = user.panel("design").notices.cautions.notices
     assert "--" not in caution.text
+    user.set(extra_noise=1)
+    user.click(caution.button)
+    assert "Save the changes" in user.answer("Cancel")
+    user.keys("Ctrl+Z")
     user.click(caution.button)
     user.settle()
     assert user.request.coefficients == pytest.approx(prototype)

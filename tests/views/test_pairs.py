@@ -153,3 +153,10 @@ def test_my_prototype_is_improved_and_shown_beside_the_result(user, tmp_path):
     assert start / start.max() == pytest.approx(taps / taps.max())
     assert any(entry.text.startswith("start (yours)") for entry in plot.legend.entries)
     assert user.panel("results").table.text("analysis_stopband_db", CHANGE) == "better"
+    user.set(delay=63)
+    user.optimize()
+    signal = user.panel("signal")
+    user.choose(signal.source, "Noise")
+    report = user.studio.signal_test.result[0]
+    expected = -user.run.design.error_db, -user.run.design.start_figures.error_db
+    assert (report.ratio_db, report.start_ratio_db) == pytest.approx(expected, abs=1)

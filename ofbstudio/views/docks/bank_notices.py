@@ -23,7 +23,7 @@ class BankNotices(QWidget):
         column.setSpacing(4)
         for each in (self.cautions, self.notes, self.verdict):
             column.addWidget(each)
-        self.cautions.accepted.connect(studio.files.cure)
+        self.cautions.accepted.connect(studio.files.cure_chosen)
         self.verdict.accepted.connect(lambda changes: studio.document.edit(**changes))
         studio.files.opened.connect(self._show_reading)
         studio.document.edited.connect(self._drop_notes)

@@ -271,7 +271,7 @@ class PassbandPanel(_ResponsePanel):
         left = 0.0 if shown.viewpoint.home[0] == 0 and abs(centre) < 1e-9 else centre - reach
         low, high = outlines.passband_levels(shown)
         ripple = self.studio.request.ripple if self.studio.request.is_pair else None
-        middle, depth = (low + high) / 2, ripple or max(high - low, 1e-3) * 0.7
+        middle, depth = (low + high) / 2, max(ripple or 1e-3, 0.7 * (high - low))
         if shown.sides.analysis is None:
             middle, depth = -3, 4
         return (left, centre + reach), (middle - depth, middle + depth)
