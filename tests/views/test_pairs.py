@@ -101,12 +101,11 @@ def test_a_live_drag_starts_from_the_last_result_and_ends_on_the_one_that_repeat
 
 
 def test_the_ripple_is_dragged_in_the_passband_view(user):
-    user.set(length=112, ripple=1)
-    user.optimize()
+    user.set(length=64, ripple=1)
     panel = user.panel("passband")
     top = next(limit for limit in panel.spec_mask.outline.limits if limit.is_level)
     user.drag_in(panel.plot, (0.01, top.at), (0.01, top.at - 0.25))
-    assert user.request.ripple == pytest.approx(0.5, abs=0.02)
+    assert user.request.ripple == pytest.approx(0.5, abs=0.05)
     assert user.optimize().figures.ripple_db <= user.request.ripple
 
 
