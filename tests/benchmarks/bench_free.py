@@ -5,7 +5,9 @@ equations and analytic gradients outside its time, keeps to the same noise limit
 as soon as it has our cost to five digits.
 """
 
+import os
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 from scipy.linalg import null_space
@@ -119,6 +121,11 @@ def large_banks():
             ofbstudio.design, random_taps(1, (128, 256), is_complex=True), decimation=64
         ),
     }
+    if folder := os.environ.get("OFBSTUDIO_FIELD_DATA"):
+        gammatone = Path(folder, "banks", "gammatone_32x400.csv")
+        works["design, gammatone, M 32, N 4, 400 taps"] = partial(
+            ofbstudio.design, gammatone, decimation=4
+        )
     for name, work in works.items():
         yield name, duration(timed(work)[1]), f"{peak_mib(work):.0f}"
 

@@ -41,6 +41,10 @@ def works():
         for case in FIELD_CASES:
             work = partial(ofbstudio.design, case.prototype(Path(folder)), **case.options)
             yield f"{case.name}, {case.length} taps", work, None
+        station = FIELD_CASES[4]
+        size = {"modulation": "dft", "channels": station.channels, "decimation": station.decimation}
+        work = partial(ofbstudio.design, station.prototype(Path(folder)), **size)
+        yield f"{station.name}, every default", work, None
 
 
 def rows():

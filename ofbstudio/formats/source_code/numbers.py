@@ -86,10 +86,6 @@ def integer_type(*names: str) -> IntegerType | None:
     return IntegerType(None, is_signed) if _WIDE_TYPES.intersection(words) else None
 
 
-def is_octal(text: str) -> bool:
-    return text[0] == "0" and text.rstrip("uUlL").isdigit()
-
-
 def literal(text: str, has_octal: bool) -> Any:
     """The number that a token spells. Raises ValueError if it spells none."""
     if len(text) > _MAX_CHARACTERS:
