@@ -67,10 +67,11 @@ class DesignKeywords(BankKeywords, total=False):
 KEYWORDS = by_keyword(Request, ReadOptions)
 
 
-def resolve(source: Source, options: Mapping[str, Any]) -> Opened:
+def resolve(source: Source, options: Mapping[str, Any], sample_rate: float | None = None) -> Opened:
     """The source with the options applied, and what there is to say about either.
 
-    A stored result is kept only if the options leave its design as it is.
+    A stored result is kept only if the options leave its design as it is. ``sample_rate``
+    is that of a signal, and stands in where neither states one.
     """
     changes = _by_field(options)
     reading = ReadOptions(**{name: changes.pop(name, None) for name in options_of(ReadOptions)})
@@ -80,9 +81,15 @@ def resolve(source: Source, options: Mapping[str, Any]) -> Opened:
         opened = open_source(source if isinstance(source, str) else Path(source), reading)
     else:
         opened = source_of_array(source, reading)
-    if isinstance(changes.get("family"), str) and changes["family"] == "auto":
-        del changes["family"]  # the source's own
-    request, cautions = apply_edit(opened.project.request, changes)
+    before = opened.project.request
+    result = source if isinstance(source, Design) else opened.project.design
+    if sample_rate is not None and before.sample_rate is None:
+        changes.setdefault("sample_rate", sample_rate)
+    family = changes.get("family", "")
+    is_built_in = before.coefficients is None
+    if (family is None and is_built_in) or (isinstance(family, str) and family == "auto"):
+        changes["family"] = "dft" if is_built_in and before.window else before.family
+    request, cautions = apply_edit(before, changes, result.analysis_prototype if result else None)
     of_families = ("window",) if request.is_pair else ("window", "analysis_length")
     for name in of_families:
         if name in changes and getattr(request, name) and request.coefficients is not None:

@@ -196,3 +196,20 @@ def test_python_is_shown_no_flags(source, options):
 def test_an_exported_step_is_not_taken_for_the_result(step, tmp_path):
     ofbstudio.export(list(ofbstudio.iterate("mclt-time"))[step], tmp_path / "step.ofb")
     assert ofbstudio.design(tmp_path / "step.ofb").cost == pytest.approx(107.1, abs=0.01)
+
+
+@pytest.mark.parametrize("reset", [None, "auto"])
+def test_the_modulation_the_kernels_and_the_format_are_reset_too(reset, tmp_path):
+    plain = ofbstudio.design("hann", **HANN)
+    changed = ofbstudio.design(plain, modulation="mclt", kernels=np.diag(np.arange(16.0)))
+    result = ofbstudio.design(changed, modulation=reset, kernels=reset)
+    assert np.array_equal(result.synthesis, plain.synthesis)
+    ofbstudio.export(result, tmp_path / "a.npz", format=reset)
+    assert np.array_equal(np.load(tmp_path / "a.npz")["synthesis"], plain.synthesis)
+
+
+def test_a_format_never_overwrites_a_project(tmp_path):
+    project, library = tmp_path / "a.ofb", tmp_path / "a.c"
+    outputs = ["-o", str(project), "-o", str(library), "--format", "c-library"]
+    assert main(["design", "speech-stft", *outputs]) == 0
+    assert ofbstudio.design(project).channels == 512

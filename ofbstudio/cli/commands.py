@@ -121,7 +121,7 @@ def run_roundtrip(arguments: Arguments) -> int:
     processing.validate(0)
     sample_rate = read_rate(arguments["sound"])
     _writable([arguments["output"]])
-    design = _solve(_open(arguments))[1]
+    design = _solve(_open(arguments, sample_rate))[1]
     muted = parse_channels(arguments.get("mute", ""), design.pair, sample_rate)
     with _progress() as progress:
         trip = round_trip_file(
@@ -132,6 +132,8 @@ def run_roundtrip(arguments: Arguments) -> int:
             progress,
         )
     notes = trip.notes
+    if (stated := design.request.sample_rate) not in (None, sample_rate):
+        notes.append(f"The design is for {stated:g} Hz, and this sound has {sample_rate:g} Hz.")
     if missing := sorted(set(with_mirrors(muted, design.pair)) - set(muted)):
         notes.append(
             f"Half of a real signal passes through the mirror channels, from {missing[0]} to "
@@ -159,8 +161,8 @@ def _pick(arguments: Arguments, *names: str) -> Arguments:
     return {name: arguments[name] for name in names if name in arguments}
 
 
-def _open(arguments: Arguments) -> Project:
-    opened = resolve(arguments["source"], _pick(arguments, *KEYWORDS))
+def _open(arguments: Arguments, sample_rate: float | None = None) -> Project:
+    opened = resolve(arguments["source"], _pick(arguments, *KEYWORDS), sample_rate)
     _tell(opened.notes, opened.cautions)
     return opened.project
 

@@ -57,6 +57,10 @@ def solve(request: Request, progress: Progress = silent) -> Design:
 
 
 def _designs(request: Request, progress: Progress, hint: Design | None) -> Iterator[Design]:
+    if request.rejection is not None and not request.has_stopband:
+        plain = _designs(request.changed(rejection=None), progress, hint)
+        yield from (design.relabelled(request) for design in plain)
+        return
     with _suggesting_a_decimation(request, progress):
         if request.is_pair or request.rejection is not None or request.cost_name == "peak":
             yield from meet(request, progress, hint)

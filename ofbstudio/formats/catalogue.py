@@ -152,7 +152,7 @@ def format_for(path: Path, name: str | None = None) -> Format:
     """The format of that name, or else the one that the path's suffix stands for."""
     if name in FORMATS:
         return FORMATS[name]
-    if name:
+    if name and name != "auto":
         cause = f"There is no format named {name!r}."
     else:
         for entry in _FORMATS:

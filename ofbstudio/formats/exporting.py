@@ -41,7 +41,7 @@ def quantization_for(
 
 
 def names_project(path: Path, format_name: str | None) -> bool:
-    return format_name == PROJECT_FORMAT or (not format_name and path.suffix.lower() == SUFFIX)
+    return format_name == PROJECT_FORMAT or path.suffix.lower() == SUFFIX
 
 
 def refusals(design: Design) -> dict[str, InputError]:

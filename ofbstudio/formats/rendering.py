@@ -90,6 +90,9 @@ class _Stored:
         """The design with these sides in place of its own."""
         analysis = self.banks.get("analysis", self.design.analysis)
         synthesis = self.banks.get("synthesis", self.design.synthesis)
+        held = next(iter(self.banks.values()))
+        if self.design.is_shared and len(self.banks) == 1 and not isinstance(held, FreeBank):
+            analysis, synthesis = analysis.with_taps(held.taps), synthesis.with_taps(held.taps)
         if isinstance(analysis, FreeBank):
             synthesis = FreeBank(synthesis.matrix())
         return replace(self.design, analysis=analysis, synthesis=synthesis)

@@ -1,11 +1,13 @@
 """The request being edited: its undo history, its file, and whether it is saved."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
+from ofbstudio.core.base.arrays import Array
 from ofbstudio.core.base.errors import OfbError
 from ofbstudio.core.requests.choices import MODULATIONS
 from ofbstudio.core.requests.editing import apply_edit
@@ -51,6 +53,8 @@ class Document(QObject):
         self.request = Request()
         self.path: Path | None = None
         self.origins: list[Origin] = []
+        # Gives the analysis prototype of the result on show, if there is one.
+        self.designed: Callable[[], Array | None] = lambda: None
         self.undo_stack = QUndoStack(self)
         self.undo_stack.setUndoLimit(_UNDO_LIMIT)
         self._opened = self.request
@@ -124,7 +128,7 @@ class Document(QObject):
         try:
             if (channels := OPTIONS["channels"].accept(changes.get("channels"))) is not None:
                 implied |= in_proportion(self._opened, self.request, channels)
-            request = apply_edit(self.request, implied | changes)[0]
+            request = apply_edit(self.request, implied | changes, self.designed())[0]
         except OfbError as error:
             self.rejected.emit(error)
             return False

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from PySide6.QtCore import QObject, QSettings, Signal
 
 from ofbstudio.core.banks.banks import CosineBank, FreeBank
+from ofbstudio.core.base.arrays import Array
 from ofbstudio.core.base.progress import Progress
 from ofbstudio.core.designs.design import Design
 from ofbstudio.core.generator import check
@@ -67,6 +68,7 @@ class Studio(QObject):
         self._checked: Request | None = None
         self._wants_offers = False
         self.document.edited.connect(self._follow_edit)
+        self.document.designed = self._designed_prototype
         self.document.gesture_ended.connect(self.run.settle)
         self.pins.edited.connect(self.document.mark_modified)
         self.files.opened.connect(self._follow_opening)
@@ -191,6 +193,10 @@ class Studio(QObject):
         """Wait for the threads, after ``close`` and once no window is left to freeze."""
         for worker in self.findChildren(Worker):
             worker.wait()
+
+    def _designed_prototype(self) -> Array | None:
+        design = self.run.design
+        return design.analysis_prototype if design and design.within_limits else None
 
     def _go_on(self) -> None:
         if self.run.is_active:

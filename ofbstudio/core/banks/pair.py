@@ -35,6 +35,11 @@ class BankPair:
         """Whether each side is one prototype."""
         return not isinstance(self.synthesis, FreeBank)
 
+    @property
+    def is_shared(self) -> bool:
+        """Whether the two sides are one and the same prototype."""
+        return self.is_modulated and np.array_equal(self.analysis.taps, self.synthesis.taps)
+
     @cached_property
     def error_db(self) -> float:
         """The power of ``out[n] - x[n - delay]`` for white input of power 1."""

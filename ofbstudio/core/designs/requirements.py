@@ -68,7 +68,7 @@ def requirements(
     if math.isfinite(request.extra_noise):
         most = least_noise_db + request.extra_noise
         lines.append(line("noise_gain_db", "Noise gain", "extra_noise", most, _SLACK_DB))
-    if (rejection := request.rejection) is not None:
+    if (rejection := request.rejection) is not None and request.has_stopband:
         if request.is_pair:
             lines.append(
                 line("analysis_rejection_db", "Analysis rejection", "rejection", rejection)

@@ -132,7 +132,7 @@ def quantized_pair(
 ) -> BankPair:
     """The pair with those sides quantized and scaled back. A modulated side keeps its carriers."""
     banks = {}
-    for side in sides:
+    for side in SIDES if pair.is_shared else sides:
         bank = getattr(pair, side)
         integers, scale = quantize(bank.taps, quantization)
         banks[side] = bank.with_taps(integers / scale)

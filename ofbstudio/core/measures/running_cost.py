@@ -39,10 +39,9 @@ class RunningCost:
 
 def running_cost(pair: BankPair) -> RunningCost:
     banks = pair.analysis, pair.synthesis
-    shared = banks[0].taps.shape == banks[1].taps.shape and (banks[0].taps == banks[1].taps).all()
     return RunningCost(
         sum(map(_per_frame, banks)) / pair.decimation,
-        sum(map(_real_taps, banks[:1] if shared else banks)),
+        sum(map(_real_taps, banks[:1] if pair.is_shared else banks)),
         banks[0].length + banks[1].length,
         pair.delay,
     )

@@ -6,8 +6,8 @@ from typing import TypeAlias
 
 import numpy as np
 
+from ofbstudio.core.banks.pair import EXACT_DB
 from ofbstudio.core.base.arrays import Array, energy
-from ofbstudio.core.newton.coupling import EXACT_AIM
 from ofbstudio.core.newton.descent import Newton, Penalty
 from ofbstudio.core.newton.peaks import NEPERS_PER_DB, SHARPEST, Maximum
 from ofbstudio.core.newton.problem import DEAREST_REJECTION, FAR_WEIGHT, Goal, Problem
@@ -21,6 +21,8 @@ _RUNG = 15 * NEPERS_PER_DB
 # away would cost more than this.
 _NEARLY_EXACT = -135 * NEPERS_PER_DB
 _PROJECTION_LOSS, _HOPEFUL = 0.1 * NEPERS_PER_DB, 3
+# Its aim is this share of the error that counts as exact, which leaves room for rounding.
+_EXACT_SHARE = 0.8
 # Each aim is this far inside its limit, so that a round that comes close ends within it.
 _MARGIN = 2e-3
 # A round ends when a step gains less than the first; an attempt, when a round has less than the
@@ -60,6 +62,7 @@ class Attempt:
         self.problem, self.rungs, self.rounds = problem, rungs, 0
         self.bound, self.is_done = -math.inf, False
         self._exact: Array | None = None
+        self._exact_aim = _EXACT_SHARE * 10 ** (min(problem.goal.exact_db, EXACT_DB) / 10)
         self._penalties = penalties = _penalties(problem, lessons)
         self._limits = {name: p.aim for name, p in penalties.items() if p.aim is not None}
         self._margins = {n: _MARGIN * min(4 / penalties[n].stiffness, 1) for n in self._limits}
@@ -121,7 +124,7 @@ class Attempt:
         if self.rounds >= _MOST_ROUNDS and not self.is_done:
             self.is_done, self.bound = True, self.bound + _FAILED * bool(missed)
             if is_fine and not self.problem.goal.error:
-                self._exact = self.problem.coupling.made_exact(self._newton.x)
+                self._exact = self.problem.coupling.made_exact(self._newton.x, self._exact_aim)
 
     def _is_deep_enough(self) -> bool:
         problem = self.problem
@@ -183,18 +186,18 @@ class Attempt:
         if not problem.fine and is_near:
             return True
         if is_near:
-            exact = problem.coupling.made_exact(x)
+            exact = problem.coupling.made_exact(x, self._exact_aim)
             loss = self._value(exact) - self._value(x)
-            is_exact = energy(problem.coupling.residual(exact)) < EXACT_AIM
+            is_exact = energy(problem.coupling.residual(exact)) < self._exact_aim
             if is_exact and loss < _PROJECTION_LOSS and self._keeps_limits(exact):
                 self._exact = exact
                 return True
-        self._limits["error"] = max(self._limits["error"] - _RUNG, math.log(EXACT_AIM))
+        self._limits["error"] = max(self._limits["error"] - _RUNG, math.log(self._exact_aim))
         return False
 
     @property
     def _is_projected(self) -> bool:
-        return not self.problem.goal.error and self._limits["error"] > math.log(EXACT_AIM)
+        return not self.problem.goal.error and self._limits["error"] > math.log(self._exact_aim)
 
     def _value(self, x: Array) -> float:
         if "cost" in self._limits:

@@ -10,8 +10,6 @@ from ofbstudio.core.newton.sides import Side
 
 # Up to this many unknowns, one dense matrix is quicker than blocks and a correction.
 _DENSE_UNKNOWNS = 200
-# A little below the -200 dB that counts as exact.
-EXACT_AIM = 8e-21
 _MOST_PROJECTIONS = 30
 
 
@@ -29,8 +27,8 @@ class Coupling(Protocol):
     def curvature(self, residual: Array) -> Array | None:
         """The residual times its own second derivatives, by (block, slot, slot)."""
 
-    def made_exact(self, x: Array) -> Array:
-        """The nearest point without error, or as near to one as can be found."""
+    def made_exact(self, x: Array, aim: float) -> Array:
+        """The nearest point whose error is below the aim, or as near to one as can be found."""
 
 
 def is_dense(size: int, rank: float) -> bool:
@@ -114,12 +112,12 @@ class Bilinear:
         half = np.bincount(self._corners, weights, count * width**2).reshape(count, width, width)
         return np.asarray(half + half.mT)
 
-    def made_exact(self, x: Array) -> Array:
+    def made_exact(self, x: Array, aim: float) -> Array:
         """Gauss-Newton steps of least norm, damped block by block: the solutions are singular."""
         residual = self.residual(x)
         caution = np.full(len(residual), 1e-3)
         for _ in range(_MOST_PROJECTIONS):
-            if energy(residual) < EXACT_AIM:
+            if energy(residual) < aim:
                 break
             jacobian, errors = self.jacobian(x), np.vecdot(residual, residual)
             normal = jacobian @ jacobian.mT

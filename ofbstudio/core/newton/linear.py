@@ -29,7 +29,7 @@ class Linear:
     def curvature(self, residual: Array) -> None:
         return None
 
-    def made_exact(self, x: Array) -> Array:
+    def made_exact(self, x: Array, aim: float) -> Array:
         strengths = np.vecdot(self._matrices, self._matrices)
         shares = self.residual(x) / np.where(strengths > 0, strengths, 1)
         return x - from_blocks((shares[:, None] @ self._matrices)[:, 0], self.slots, self._size)

@@ -45,6 +45,7 @@ class Goal:
     ripple_db: float | None = None
     passband: float = 0.0
     noise_room: float = 1.0  # the logarithm of the noise limit over the least noise
+    exact_db: float = 0.0  # what an exact design must stay under, if that is less than usual
     watch: float = 1.0  # more sidelobes than usual, for the last tenths of a dB
     least_noise: bool = False  # the cost is the noise gain itself
 

@@ -6,19 +6,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from ofbstudio.core.banks.pair import BankPair
-from ofbstudio.core.base.arrays import Array, frozen
+from ofbstudio.core.banks.pair import EXACT_DB, BankPair
+from ofbstudio.core.base.arrays import Array, blocks_of, fft_size, frozen
 from ofbstudio.core.base.progress import Progress
 from ofbstudio.core.designs.design import Context, Design, judged
 from ofbstudio.core.designs.metering import meter_for
 from ofbstudio.core.measures.kernels import Kernel
 from ofbstudio.core.newton.attempt import Lessons
 from ofbstudio.core.pairs.plan import Plan, Prototypes
-from ofbstudio.core.pairs.planning import goal_for, has_own_start, kernel_for, plan_for
+from ofbstudio.core.pairs.planning import goal_for, has_own_start, kernel_for, period_of, plan_for
 from ofbstudio.core.pairs.search import Found, search
 from ofbstudio.core.pairs.starts import plain_start, short_start
 from ofbstudio.core.requests.families import pair_of, prototype_of
 from ofbstudio.core.requests.request import Request
+
+_PHASES_TRIED, _DELAYS_TRIED = 16, 3
 
 
 class PairDesigner:
@@ -106,12 +108,28 @@ class PairDesigner:
 
 def _as_shipped(request: Request, prototype: Array) -> BankPair:
     """The prototype on both sides, as it is or reversed, at the delay with the least error."""
-    size = 2 * len(prototype)
-    peak = int(np.fft.irfft(np.fft.rfft(prototype, size) ** 2).argmax())
-    pairs = [pair_of(request, prototype, prototype, delay) for delay in (peak, len(prototype) - 1)]
-    if request.optimize != "shared":
-        pairs.append(pair_of(request, prototype, frozen(prototype[::-1]), len(prototype) - 1))
-    return min(map(_at_best_gain, pairs), key=lambda pair: round(pair.error_db, 6))
+    partners = [prototype, *[frozen(prototype[::-1])] * (request.optimize != "shared")]
+    pairs = [
+        pair_of(request, prototype, partner, delay)
+        for partner in partners
+        for delay in _likely_delays(request, prototype, partner)
+    ]
+    return min(map(_at_best_gain, pairs), key=lambda pair: round(max(pair.error_db, EXACT_DB), 1))
+
+
+def _likely_delays(request: Request, w: Array, v: Array) -> list[int]:
+    """Those at which a few of the output phases put the most of their response on the target."""
+    step, period, size = request.decimation or 1, period_of(request), fft_size(2 * len(w))
+    phases = np.unique(np.linspace(0, step - 1, _PHASES_TRIED).round())
+    parts = v * (np.arange(len(v)) % step == phases[:, None])
+    responses = np.fft.irfft(np.fft.rfft(parts, size) * np.fft.rfft(w, size), size)
+    responses = responses[:, : 2 * len(w) - 1]
+    powers = blocks_of((responses**2).sum(axis=0), period).sum(axis=0)
+    totals = np.resize(powers, responses.shape[1])
+    shares = responses.sum(axis=0) ** 2 / (totals + 1e-300)
+    best = np.argsort(-shares, kind="stable")[:_DELAYS_TRIED].tolist()
+    asked = [] if request.delay is None or request.delay >= len(shares) else [request.delay]
+    return [*asked, len(w) - 1, *best]
 
 
 def _at_best_gain(pair: BankPair) -> BankPair:

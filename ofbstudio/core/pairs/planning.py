@@ -39,7 +39,9 @@ def has_own_start(request: Request) -> bool:
 def require_pair(request: Request) -> None:
     """Refuse what no length or delay would mend."""
     bank = analysis_bank(
-        request if has_own_start(request) else request.changed(analysis_length=None)
+        request
+        if has_own_start(request)
+        else request.changed(analysis_length=None, window="rectangular")
     )
     if request.family not in MODULATIONS:
         raise InputError(
@@ -150,7 +152,7 @@ def _require_reach(request: Request, plan: Plan) -> None:
     phase = {"phase": "auto"} if request.phase == "linear" else {}
     need = f"each side needs at least {step} taps"
     if min(first, second) >= step:
-        need = f"the delay must be from {step - 1} to {total - step - 1} at this length"
+        need = f"the delay must be from {step - 1} to {total - step - 1} for {second} taps"
     raise InfeasibleError(
         f"With a decimation of {step}, {need}: the least error here is "
         f"{10 * math.log10(least):z.1f} dB. Use {_worded(changes)}.",
@@ -204,6 +206,7 @@ def goal_for(request: Request, plan: Plan) -> Goal:
     has_kernel = cost not in ("stopband", "peak", "none")
     return Goal(
         error=0 if limit_db <= EXACT_DB + 30 else 10 ** (limit_db / 10),
+        exact_db=limit_db,
         noise=10 ** (noise_db / 10),
         noise_room=noise_db * math.log(10) / 10,
         kernel=partial(kernel_for, request, plan) if has_kernel else None,

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from ofbstudio.core.banks.windows import WINDOWS
+from ofbstudio.core.base.arrays import Array
 from ofbstudio.core.base.units import FREQUENCY, SAMPLES
-from ofbstudio.core.requests.choices import COSTS, FAMILIES
+from ofbstudio.core.requests.choices import COSTS, FAMILIES, MODULATIONS
 from ofbstudio.core.requests.families import window_of
 from ofbstudio.core.requests.request import OPTIONS, Request
 
@@ -16,16 +17,30 @@ _OF_PAIRS = ("ripple", "balance", "effort")
 _NOT_OF_PAIRS = ("weights", "centres", "solver", "hermitian")
 
 
-def apply_edit(request: Request, changes: Mapping[str, Any]) -> tuple[Request, list[str]]:
-    """The request with these fields set as a user gave them, and notes on what else that did."""
-    values = dict(changes)
+def apply_edit(
+    request: Request, changes: Mapping[str, Any], designed: Array | None = None
+) -> tuple[Request, list[str]]:
+    """The request with these fields set as a user gave them, and notes on what else that did.
+
+    ``designed`` is the analysis prototype of the request's result, if it has one.
+    """
+    values, notes = dict(changes), []
     rate = OPTIONS["sample_rate"].accept(values.get("sample_rate", request.sample_rate))
     for name in values.keys() & OPTIONS.keys() - {"centres"}:
         values[name] = OPTIONS[name].accept(values[name], rate)
     if values.get("kernels") is not None:
         values.setdefault("cost", "custom")
+    elif "kernels" in values and request.cost == "custom":
+        values.setdefault("cost", "auto")
+    is_same_bank = values.keys().isdisjoint(("coefficients", "window", "channels"))
+    is_same_bank &= values.get("family", request.family) in MODULATIONS
+    if request.is_pair and values.get("optimize") == "synthesis" and is_same_bank:
+        if designed is not None:
+            values |= {"coefficients": designed, "window": None, "analysis_length": None}
+        elif request.coefficients is None and request.window is None:
+            notes.append("The pair has no result yet, so the analysis side is a standard window.")
     centres = values.pop("centres", None)
-    edited, notes = request.changed(**values), []
+    edited = request.changed(**values)
     if "centres" in changes:
         unit = SAMPLES if COSTS[edited.cost_name].centres_in_time else FREQUENCY
         declared = replace(OPTIONS["centres"], unit=unit)
@@ -64,6 +79,8 @@ def why_unused(request: Request, name: str) -> str:
         return _why_no_window(request, name)
     if name == "analysis_length" and request.coefficients is not None and not request.is_pair:
         return "this bank has coefficients of its own"
+    if name == "rejection" and not request.has_stopband:
+        return "there is no stopband at this decimation, unless you give an edge (--edge)"
     is_preference = request.phase != "free" and request.delay is None
     if (name in _OF_PAIRS or (name == "phase" and not is_preference)) and not request.is_pair:
         return "it is for a pair (--optimize both)"

@@ -190,6 +190,13 @@ class Request:
         return self.cost
 
     @property
+    def has_stopband(self) -> bool:
+        """On a side that is optimized."""
+        edges = [self.edge or 0.5 / (self.decimation or 2)]
+        edges += [self.analysis_edge or 0.5] * (self.optimize == "both")
+        return min(edges) < 0.5
+
+    @property
     def error_limit_db(self) -> float:
         return EXACT_DB if self.max_error is None else self.max_error
 

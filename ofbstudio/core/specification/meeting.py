@@ -2,7 +2,10 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
 
+from ofbstudio.core.base.errors import InfeasibleError
 from ofbstudio.core.base.progress import Progress
 from ofbstudio.core.designs.design import Design
 from ofbstudio.core.pairs.planning import period_of, require_pair
@@ -21,21 +24,32 @@ def meet(request: Request, progress: Progress, hint: Design | None) -> Iterator[
     refusals.require_room(request)
     hint = hint if hint is not None and _resembles(hint, request) else None
     stages = Stages(request, progress, shows_steps=hint is None)
+    meets = partial(_meets, progress=progress)
     is_fixed = isinstance(request.length, int) or request.cost_name == "custom"
     is_fixed |= request.is_pair and request.phase == "linear" and request.delay is not None
     is_fixed |= request.optimize == "shared" and request.analysis_length is not None
     if request.rejection is None or is_fixed:
-        nearest = yield from _at_one_length(stages, hint)
+        try:
+            nearest = yield from _at_one_length(stages, hint)
+        except InfeasibleError as error:
+            raise refusals.before_any_design(request, error, progress, meets) from None
         if stages.best is None and hint is not None:
             nearest = yield from _at_one_length(stages, None)
         if stages.best is None:
-            raise refusals.at_this_length(request, nearest, progress)
+            raise refusals.at_this_length(request, nearest, progress, meets)
     else:
         outcome = yield from shortest(stages, hint)
         if outcome.design is None or not outcome.works:
-            raise refusals.at_any_length(request, outcome, progress)
+            raise refusals.at_any_length(request, outcome, progress, meets)
         yield from stages.run([outcome.design], 0, **outcome.changes)
     yield from stages.finish()
+
+
+def _meets(request: Request, progress: Progress) -> bool:
+    stages = Stages(request, progress, shows_steps=False)
+    with suppress(InfeasibleError):
+        refusals.unseen(_at_one_length(stages, None))
+    return stages.best is not None
 
 
 def _resembles(hint: Design, request: Request) -> bool:

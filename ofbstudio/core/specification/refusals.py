@@ -1,9 +1,9 @@
 """Why a specification cannot be met, and the nearest request that can."""
 
 import math
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from contextlib import suppress
-from typing import TypeVar
+from typing import TypeAlias, TypeVar
 
 from ofbstudio.core.base.errors import InfeasibleError, OfbError
 from ofbstudio.core.base.progress import OutOfTime, Progress, within
@@ -16,6 +16,8 @@ from ofbstudio.core.specification.shortest import Outcome, shortest
 from ofbstudio.core.specification.stages import Stages, rejection_of
 
 T = TypeVar("T")
+# Whether a request with a length of its own can be met.
+Meets: TypeAlias = Callable[[Request], bool]
 
 # The search for a remedy spends this share of the usual effort, so that a refusal is quick.
 _REMEDY_EFFORT, _REMEDY_SECONDS = 0.25, 4.0
@@ -23,6 +25,7 @@ _REMEDY_EFFORT, _REMEDY_SECONDS = 0.25, 4.0
 _CROSSOVER_DB = 12.0
 # A search from afresh may end a hair lower than one that was led there, so advice adds this much.
 _SPARE_LENGTH, _SPARE_DB = 0.004, 0.2
+_TRIED_TAPS = 200
 
 
 def require_room(request: Request) -> None:
@@ -42,7 +45,7 @@ def require_room(request: Request) -> None:
         )
 
 
-def _unseen(steps: Generator[Design, None, T]) -> T:
+def unseen(steps: Generator[Design, None, T]) -> T:
     while True:
         try:
             next(steps)
@@ -52,13 +55,15 @@ def _unseen(steps: Generator[Design, None, T]) -> T:
 
 
 def _shortest_for(request: Request, progress: Progress) -> Outcome:
-    quick = request.changed(length="auto", effort=2 * _REMEDY_EFFORT)
+    quick = request.changed(length="auto")
     with suppress(OfbError):
-        return _unseen(shortest(Stages(quick, progress, shows_steps=False)))
+        return unseen(shortest(Stages(quick, progress, shows_steps=False)))
     return Outcome(None, False, {})
 
 
-def at_this_length(request: Request, nearest: Design, progress: Progress) -> InfeasibleError:
+def at_this_length(
+    request: Request, nearest: Design, progress: Progress, meets: Meets
+) -> InfeasibleError:
     size = f"{nearest.length} taps with a delay of {_delay(nearest)}"
     if not nearest.within_limits:
         return _broken_limit(request, nearest, size, progress)
@@ -66,42 +71,77 @@ def at_this_length(request: Request, nearest: Design, progress: Progress) -> Inf
         f"{size} reach a rejection of {_floored(rejection_of(nearest)):g} dB, "
         f"not {request.rejection:g}."
     )
+    return _with_more_taps(request, cause, nearest, progress, meets)
+
+
+def before_any_design(
+    request: Request, error: InfeasibleError, progress: Progress, meets: Meets
+) -> InfeasibleError:
+    """A length or a delay that only just reconstructs is no remedy where a rejection is asked."""
+    if request.rejection is None or error.option not in ("length", "delay", "phase"):
+        return error
+    return _with_more_taps(request, str(error).rpartition(". ")[0] + ".", None, progress, meets)
+
+
+def _with_more_taps(
+    request: Request, cause: str, best: Design | None, progress: Progress, meets: Meets
+) -> InfeasibleError:
     is_tied = request.optimize == "shared" and request.analysis_length is not None
     freed: dict[str, object] = {"analysis_length": None} if is_tied else {}
+    request = request.changed(**freed)
     if request.delay is None or not (request.is_pair and request.phase == "linear"):
-        outcome = _shortest_for(request.changed(**freed), progress)
+        outcome = _shortest_for(request, progress)
         if outcome.works and outcome.design is not None:
-            changes = freed | {"length": _safe_length(outcome.design, nearest.length)}
-            text = f"{cause} {changes['length']} taps would do."
-            return InfeasibleError(text, option="length", suggestion=changes)
-    return _with_more_delay(request.changed(**freed), cause, nearest, progress, freed)
+            length = _safe_length(request, outcome.design, meets)
+            text = f"{cause} {length} taps would do."
+            return InfeasibleError(text, option="length", suggestion=freed | {"length": length})
+    return _with_more_delay(request, cause, best, progress, freed, meets)
 
 
-def _safe_length(design: Design, longer_than: int = 0) -> int:
-    length = max(design.length, longer_than + 1)
-    return length + 2 * math.ceil(_SPARE_LENGTH * length / 2)
+def _safe_length(request: Request, shortest: Design, meets: Meets) -> int:
+    """A small design is tried at that length. A large one is given a little to spare."""
+    length = shortest.length
+    if shortest.pair.synthesis.taps.size > _TRIED_TAPS:
+        return length + 2 * math.ceil(_SPARE_LENGTH * length / 2)
+    lengths = range(length, length + 7, 2)
+    return next((taps for taps in lengths if meets(request.changed(length=taps))), lengths.stop + 1)
 
 
-def at_any_length(request: Request, outcome: Outcome, progress: Progress) -> InfeasibleError:
+def at_any_length(
+    request: Request, outcome: Outcome, progress: Progress, meets: Meets
+) -> InfeasibleError:
     delay = "" if request.delay is None else f" with a delay of {request.delay}"
     cause = (
         f"No length{delay} gives a rejection of {request.rejection:g} dB within the other limits"
     )
     if (best := outcome.design) is None:
-        # If the request is refused even without its rejection, that is the better message.
-        _unseen(Stages(request.changed(rejection=None), progress, False).run([], _REMEDY_EFFORT))
-        return _with_more_delay(request, f"{cause}.", None, progress, {})
+        # If the request is refused even without its rejection, that says more.
+        try:
+            unseen(Stages(request.changed(rejection=None), progress, False).run([], _REMEDY_EFFORT))
+        except InfeasibleError as error:
+            return before_any_design(request, error, progress, meets)
+        return _with_more_delay(request, f"{cause}.", None, progress, {}, meets)
     cause += f": {best.length} taps reach {_floored(rejection_of(best)):g} dB."
-    return _with_more_delay(request, cause, best, progress, {})
+    if request.is_pair and request.delay is None and request.phase != "free":
+        free = _shortest_for(request.changed(phase="free"), progress)
+        if free.works and free.design is not None:
+            text = f"{cause} Free phase (--phase free) would do, with {free.design.length} taps."
+            return InfeasibleError(text, option="phase", suggestion={"phase": "free"})
+    return _with_more_delay(request, cause, best, progress, {}, meets)
 
 
 def _with_more_delay(
-    request: Request, cause: str, best: Design | None, progress: Progress, also: dict[str, object]
+    request: Request,
+    cause: str,
+    best: Design | None,
+    progress: Progress,
+    also: dict[str, object],
+    meets: Meets,
 ) -> InfeasibleError:
     if request.delay is not None:
         outcome = _shortest_for(request.changed(delay=None), progress)
         if outcome.works and (found := outcome.design) is not None:
-            length = _safe_length(found)
+            length = _safe_length(request.changed(delay=None), found, meets)
             sides = 2 if request.is_pair and request.analysis_length is None else 1
             delay = found.delay + sides * (length - found.length) // 2
             spelled = _delay(found, delay)
@@ -143,7 +183,7 @@ def _broken_limit(
     for text, changes in remedies:
         with suppress(OfbError, OutOfTime):
             stages = Stages(plain.changed(**changes), budget, shows_steps=False)
-            if _unseen(stages.run([], _REMEDY_EFFORT)).within_limits:
+            if unseen(stages.run([], _REMEDY_EFFORT)).within_limits:
                 option = next(iter(changes))
                 return InfeasibleError(
                     f"{cause} {text} would do.", option=option, suggestion=changes

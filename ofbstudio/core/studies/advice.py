@@ -30,6 +30,7 @@ _SELECTIVE_DB = -30.0
 _WORTH_DB = 0.5
 # Beyond so many taps in all, a design is tried again only if something is wrong with it.
 _QUICK_TAPS = 40_000
+_ALLOWING = f"An error limit of {SUGGESTED_ERROR_DB:g} dB (--max-error)"
 _IN_FREQUENCY = ("frequency", "stopband", "none")
 
 
@@ -92,7 +93,6 @@ def _about_noise(text: str, remedies: Sequence[Remedy]) -> _Concern:
 
 def _of_a_synthesis_bank(design: Design) -> Iterator[_Concern]:
     request, figures, cost = design.request, design.figures, design.request.cost_name
-    allowing = f"An error limit of {SUGGESTED_ERROR_DB:g} dB (--max-error)"
     is_noisy = design.noise_gain_db > _NOISY_DB
     if is_noisy:
         half, remedies = max(design.decimation // 2, 1), list[Remedy]()
@@ -101,7 +101,7 @@ def _of_a_synthesis_bank(design: Design) -> Iterator[_Concern]:
         if request.length != "auto":
             remedies.append(("The automatic length", {"length": "auto"}))
         if request.max_error is None:
-            remedies.append((allowing, {"max_error": SUGGESTED_ERROR_DB}))
+            remedies.append((_ALLOWING, {"max_error": SUGGESTED_ERROR_DB}))
         remedies.append((f"A decimation of {half}", {"decimation": half}))
         how = "ran away to" if design.extra_noise_db > _NOISY_DB else "is"
         text = f"The noise gain {how} {design.noise_gain_db:.0f} dB: subband noise is amplified."
@@ -120,7 +120,7 @@ def _of_a_synthesis_bank(design: Design) -> Iterator[_Concern]:
     )
     by_cost: Remedy = "The stopband cost (--cost stopband)", {"cost": "stopband"}
     by_error: Remedy = (
-        f"{allowing} with the stopband cost",
+        f"{_ALLOWING} with the stopband cost",
         {"max_error": SUGGESTED_ERROR_DB, "cost": "stopband"},
     )
     if is_exact and cost in _IN_FREQUENCY and is_ruined:
@@ -170,6 +170,17 @@ def _of_a_pair(design: Design) -> Iterator[_Concern]:
             (f"A decimation of {n}", {"decimation": n}) for n in (channels, divisor)
         ]
         yield _about_stopband(text, nearby, _CLEAR_DB, True)
+    is_plain = request.cost_name == "stopband" and request.rejection is None
+    if is_plain and request.max_error is None and design.length < _QUICK_TAPS:
+        text = f"Exact reconstruction has a stopband of {stopband:.0f} dB."
+        if request.optimize == "shared":
+            # One prototype is held back where its middle tap must pair with itself.
+            other: Remedy = f"A delay of {design.delay + 1}", {"delay": design.delay + 1}
+            if request.delay is None:
+                other = f"A length of {design.length + 1} taps", {"length": design.length + 1}
+            yield _about_stopband(text, [other], _LARGE_DB, False)
+        allowing: Remedy = _ALLOWING, {"max_error": SUGGESTED_ERROR_DB}
+        yield _about_stopband(text, [allowing], 2 * _LARGE_DB, False)
     bump = max(figures.overshoot_db, figures.analysis_overshoot_db)
     if bump > _BUMP_DB:
         less = round(design.noise_gain_db / 4, 2)
@@ -186,7 +197,6 @@ def _of_a_pair(design: Design) -> Iterator[_Concern]:
     is_linear = (
         request.phase == "auto" and design.delay == (design.length + design.analysis_length) / 2 - 1
     )
-    is_plain = request.cost_name == "stopband" and request.rejection is None
     if is_linear and is_plain and design.length < _QUICK_TAPS:
         text = f"With linear phase the stopband is {stopband:.0f} dB."
         free: list[Remedy] = [("Free phase (--phase free)", {"phase": "free"})]
@@ -204,7 +214,7 @@ def _of_a_pair(design: Design) -> Iterator[_Concern]:
 
 def _remarks(design: Design) -> Iterator[Advice]:
     request, analysis = design.request, design.pair.analysis
-    is_about_stopband = request.cost_name in ("stopband", "peak") or request.rejection is not None
+    is_about_stopband = request.cost_name in ("stopband", "peak")
     if is_about_stopband and math.isnan(design.figures.stopband_db):
         yield Advice("There is no stopband to lower at this decimation. Give an edge (--edge).")
     if request.is_pair and start_title(design):

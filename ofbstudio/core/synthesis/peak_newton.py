@@ -47,6 +47,7 @@ def newton_peaks(
     cost, root = request.cost_name, math.sqrt(constraints.decimation)
     goal = newton.Goal(
         error=allowance / root**2,
+        exact_db=request.error_limit_db,
         noise=max_energy / root**2,
         noise_room=math.log(max_energy / energy(start)),
         kernel=None if cost in ("stopband", "peak", "none") else lambda side: objective.kernel,

@@ -65,6 +65,10 @@ def check(outline: Outline) -> None:
         changes["channels"] = fitting
     elif fitting > size:
         changes["analysis_length"] = fitting = size
+    if outline.request is not None and outline.request.is_pair:
+        # So short a pair would miss them.
+        limits = {name: getattr(outline.request, name) for name in ("rejection", "ripple")}
+        changes |= {name: "none" for name, limit in limits.items() if limit is not None}
     raise refusal(reason, changes | {"length": fitting, "delay": fitting - 1})
 
 

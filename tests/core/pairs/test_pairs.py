@@ -187,3 +187,29 @@ def test_the_verdict_on_a_pair_is_on_its_own_analysis_bank(family):
     result = small(family, optimize="shared", max_error=-30)
     theirs = ofbstudio.check(result.analysis, decimation=8).frame_bounds
     assert ofbstudio.check(result).frame_bounds == pytest.approx(theirs)
+
+
+def test_a_users_low_delay_bank_is_shown_at_its_own_delay():
+    own = small(optimize="shared", delay=29, max_error=None).analysis_prototype
+    start = next(ofbstudio.iterate(own, modulation="dft", **SMALL))
+    assert (start.delay, start.error_db < -140) == (29, True)
+
+
+def test_synthesis_alone_keeps_the_designed_analysis_prototype(tmp_path):
+    pair = small()
+    ofbstudio.export(pair, tmp_path / "pair.ofb")
+    for source in (pair, tmp_path / "pair.ofb"):
+        longer = ofbstudio.design(source, optimize="synthesis", length=80, cost="stopband")
+        assert np.array_equal(longer.analysis_prototype, pair.analysis_prototype)
+
+
+def test_a_shared_prototype_is_quantized_on_both_sides(tmp_path):
+    result = ofbstudio.design("pqmf-4", max_error=None, length=64)
+    one, both = (ofbstudio.export(result, tmp_path / name, bits=10) for name in ("a.h", "a.npz"))
+    assert one.totals() == both.totals()
+
+
+def test_an_error_limit_below_exact_costs_next_to_nothing():
+    exact, beyond = (small(max_error=level) for level in (None, -240))
+    assert measured(beyond)[0] <= -240
+    assert beyond.figures.pair_stopband_db < exact.figures.pair_stopband_db + 1

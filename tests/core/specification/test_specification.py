@@ -155,6 +155,9 @@ def test_the_shortest_synthesis_has_the_central_delay():
     [
         ({"length": 48}, r"48 taps with a delay of 47 reach a rejection of \d+.\d dB, not 60"),
         ({"delay": 15}, r"No length with a delay of 15 .* A delay of \d+ would do"),
+        ({"length": 3}, r"at least 8 taps.* dB. \d+ taps would do"),
+        ({"length": 32, "delay": 20, "phase": "linear"}, r"not 20. A delay of \d+ would do"),
+        ({"optimize": "shared", "channels": 4, "decimation": 2, "ripple": 0.5}, "Free phase"),
         ({"decimation": 16}, "half way to the next channel"),
     ],
 )
@@ -198,3 +201,12 @@ def test_a_rejection_that_the_start_meets_still_leaves_the_cost_to_lower():
     assert plain.figures.rejection_db < 46 < plain.start_figures.rejection_db
     assert rejections(limited)[1] == pytest.approx(46.1, abs=0.1)
     assert plain.cost < limited.cost < limited.start_cost
+
+
+def test_a_rejection_without_a_stopband_changes_nothing():
+    with pytest.warns(OfbWarning, match="no stopband"):
+        result = ofbstudio.design("lot", channels=4, decimation=1, rejection=40)
+    assert np.array_equal(
+        result.synthesis, ofbstudio.design("lot", channels=4, decimation=1).synthesis
+    )
+    assert [line.name for line in result.requirements] == ["error_db", "noise_gain_db"]

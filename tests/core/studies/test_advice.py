@@ -19,6 +19,7 @@ PAIR = {"channels": 16, "decimation": 8, "optimize": "both", "length": 80, "max_
         ("hann", HANN, "took the stopband from -49 to -36", "stopband_db"),
         (LOWPASS, {"modulation": "dft", "channels": 32, "decimation": 16}, "Exact", "stopband_db"),
         ("paper-table3", {"extra_noise": "inf"}, "ran away", "noise_gain_db"),
+        ("pqmf-4", {"length": 33, "max_error": None}, "34 taps", "pair_stopband_db"),
         ("dft", PAIR, "Free phase", "pair_stopband_db"),
         (
             "cosine",
