@@ -36,6 +36,7 @@ class Assignments:
     def __init__(self, scope: Scope, shapes: Shapes) -> None:
         self._scope, self._shapes, self._language = scope, shapes, scope.language
         self._runs: dict[tuple[str, str], Run] = {}
+        self._assigned: dict[tuple[str, tuple[int, ...]], Nodes] = {}
         self._selected = ""
         self._further_labels: list[Nodes] = []
 
@@ -46,14 +47,25 @@ class Assignments:
             return
         is_declared = self._language is VHDL and last_index(left, ("constant", "signal")) >= 0
         if target.brackets and not is_declared:
-            indices = [piece for each in target.brackets for piece in split(each.items, ",")]
             first = None if self._language.is_hardware else int(self._language is MATLAB)
-            self._add(target.name, "index", indices, right, first)
+            value = self._copied(target.name, right)
+            self._add(target.name, "index", _indices(target.brackets), value, first)
             return
         match = _NUMBERED.fullmatch(target.name) if self._language.is_hardware else None
         if match and self._shapes.is_numeric(right):
             run = self._run(match[1].rstrip("_"), "number", None, target.types)
             run.entries.append(Entry((int(match[2]),), right))
+
+    def _copied(self, name: str, value: Nodes) -> Nodes:
+        """What h[2] stands for in h[3] = h[2] or h[3] = -h[2], as symmetric taps are written."""
+        signs = int(value[0].text == "-")
+        brackets = value[signs + 1 :]
+        if not (brackets and value[signs].text == name and all(b.is_bracket for b in brackets)):
+            return value
+        earlier = self._assigned.get((name, tuple(map(self._address, _indices(brackets)))))
+        if earlier is None:
+            return value
+        return [*value[:signs], Node("group", "(", value[signs].start, value[-1].end, earlier)]
 
     def add_choice(self, clause: Nodes) -> None:
         """A further `value when label` of VHDL's `with ... select`, or a label before a comma."""
@@ -107,6 +119,7 @@ class Assignments:
         index = tuple(map(self._address, indices))
         if value and len(index) <= 2 and min(index) >= 0:
             self._run(name, form, first).entries.append(Entry(index, value))
+            self._assigned[name, index] = value
 
     def _address(self, items: Nodes) -> int:
         """A signed word that labels a case counts from zero all the same."""
@@ -140,6 +153,10 @@ class Assignments:
                 numeric = sum(map(self._shapes.is_numeric, values[:50]))
                 if len(values) > (3 if form == "number" else 1) and 2 * numeric > len(values[:50]):
                     yield Run(whole.name, entries, whole.first, whole.types)
+
+
+def _indices(brackets: Nodes) -> list[Nodes]:
+    return [piece for each in brackets for piece in split(each.items, ",")]
 
 
 def _compared(condition: Nodes) -> Nodes:

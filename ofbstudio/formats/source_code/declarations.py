@@ -21,6 +21,11 @@ class Declaration:
     types: tuple[str, ...] = ()
     brackets: Nodes = ()
 
+    @property
+    def is_new(self) -> bool:
+        """Whether a type stands before the name, and not just the head of a loop or a branch."""
+        return bool(self.types) and self.types[0] not in _CONTROL
+
 
 class Extent(NamedTuple):
     first: int

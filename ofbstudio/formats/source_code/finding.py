@@ -3,11 +3,13 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from ofbstudio.formats.source_code.assignments import Assignments
 from ofbstudio.formats.source_code.declarations import Declaration, declared
 from ofbstudio.formats.source_code.expressions import Definition, Scope
 from ofbstudio.formats.source_code.languages import GO, MATLAB, PYTHON, VERILOG, VHDL, C
+from ofbstudio.formats.source_code.later_changes import LaterChanges
 from ofbstudio.formats.source_code.lists import CONSTRUCTOR, Shape, Shapes, is_list, sublist
 from ofbstudio.formats.source_code.operations import is_conversion
 from ofbstudio.formats.source_code.tokens import Node, Nodes, last_index, leaves, spelling, split
@@ -40,13 +42,11 @@ class Found:
 
 
 class Finder:
-    """``changed`` has the place of the last assignment to each name."""
-
     def __init__(self, scope: Scope, code: str) -> None:
         self.lists: list[Found] = []
         self.shapes = Shapes(scope, code)
         self.assignments = Assignments(scope, self.shapes)
-        self.changed: dict[str, int] = {}
+        self.changes = LaterChanges(code)
         self._scope, self._code, self._language = scope, code, scope.language
         self._array_types: dict[str, Declaration] = {}
         self._marks = {*self._language.assignments, *_CHANGES}
@@ -60,6 +60,7 @@ class Finder:
             if cuts:
                 start = cuts[-2] + 1 if cuts[1:] else 0
                 self._assignment(clause[start:], cuts[-1] - start, outer, bracket)
+                self._chained(clause, cuts)
             elif bracket and len(clause) > 2 and clause[1].text in (":", "=>"):
                 key = spelling(self._scope.text, clause[:1]).strip("\"'")
                 prefix = outer.declaration.name if bracket == "list" else ""
@@ -92,6 +93,7 @@ class Finder:
 
     def _statement(self, clause: Nodes) -> None:
         """One that assigns nothing, though it may name a type or, in C++, hold a table."""
+        self.changes.see_statement(clause)
         if self._language is VHDL:
             self._array_type(clause)
         if self._language.is_hardware:
@@ -128,9 +130,8 @@ class Finder:
             self._search(right, outer.renamed(outer.declaration.name + designator))
             return
         target = declared(left, self._language)
-        if target.name:
-            self.changed[target.name] = clause[cut].start
         if clause[cut].text in _CHANGES:
+            self.changes.see_assignment(Declaration(target.name), clause[cut:], has_table=False)
             self._scope.define(target.name, Definition(()))
             self._search(right, Site(is_argument=True))
             return
@@ -141,10 +142,21 @@ class Finder:
         is_assignment = bracket not in ("(", "same") or len(left) > 1 or self._language is GO
         if target.name and is_assignment:
             is_scalar = not any(found.shape.count > 1 for found in self.lists[count:])
+            self.changes.see_assignment(target, right, has_table=not is_scalar)
             is_sized = self._language is VHDL and last_index(left, ("constant",)) >= 0
             is_constant = is_scalar and (is_sized or not target.brackets)
             self._scope.define(target.name, Definition(right if is_constant else ()))
             if is_scalar and right:
+                self.assignments.add(target, left, right)
+
+    def _chained(self, clause: Nodes, cuts: list[int]) -> None:
+        """The earlier targets of h[0] = h[5] = 0.25."""
+        right = clause[cuts[-1] + 1 :]
+        if self._language.is_hardware or not right:
+            return
+        for before, cut in pairwise([-1, *cuts[:-1]]):
+            left = clause[before + 1 : cut]
+            if clause[cut].text == "=" and (target := declared(left, self._language)).brackets:
                 self.assignments.add(target, left, right)
 
     def _of_table(self, target: Declaration, left: Nodes, right: Nodes) -> Declaration:

@@ -21,6 +21,7 @@ from ofbstudio.formats.source_code.languages import (
     PYTHON,
     Language,
 )
+from ofbstudio.formats.source_code.later_changes import LaterChanges
 from ofbstudio.formats.source_code.tables import Builder
 from ofbstudio.formats.source_code.tokens import Node, NotUnderstoodError, parse
 from ofbstudio.formats.text.arrangement import Grid
@@ -71,7 +72,7 @@ class Inventory:
         self._scope = Scope(text, language)
         self._code = without_comments(text, language)
         self._directives = Directives(self._code, self._scope)
-        self._changed: dict[str, int] = {}
+        self._changes: list[LaterChanges] = []
         tables: dict[tuple[str, Span], _Table] = {}
         for turn, omitted in enumerate(self._directives.whole_readings()):
             for table in self._tables(without(self._directives.code, omitted), turn):
@@ -89,7 +90,7 @@ class Inventory:
             yield bare
             return
         finder.walk(one_target_each(items) if language is PYTHON else items, Site())
-        self._changed |= finder.changed
+        self._changes.append(finder.changes)
         if self._is_guessed and not language.is_hardware:
             _require_one_pair_of_brackets(finder.lists, items, code)
         for found in finder.lists:
@@ -161,10 +162,11 @@ class Inventory:
                     f"array as it stands with --variable {name or 'array'}.",
                 ) from None
             table = replace(table, cautions=("The formula around the array was not evaluated.",))
-        if self._changed.get(name, -1) > group.end:
-            note = f"The file assigns to {name} again further on; that was not evaluated."
-            table = replace(table, notes=(*table.notes, note))
-        return table
+        return self._with_cautions(table, name, group.end)
+
+    def _with_cautions(self, table: Grid, name: str, end: int) -> Grid:
+        later = {each for changes in self._changes for each in changes.cautions(name, end)}
+        return replace(table, cautions=(*table.cautions, *sorted(later)))
 
     def _of_run(self, run: Run, builder: Builder) -> _Table:
         def build(omitted: tuple[Span, ...]) -> Grid:

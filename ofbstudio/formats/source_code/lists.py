@@ -8,7 +8,7 @@ from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
 from ofbstudio.formats.source_code.expressions import Scope
-from ofbstudio.formats.source_code.languages import MATLAB, PYTHON, VHDL, Language
+from ofbstudio.formats.source_code.languages import MATLAB, PYTHON, VERILOG, VHDL, Language
 from ofbstudio.formats.source_code.operations import is_conversion
 from ofbstudio.formats.source_code.tokens import (
     Node,
@@ -131,7 +131,7 @@ def _keyed(items: Nodes) -> Element:
 
 def sublist(value: Nodes, language: Language) -> Node | None:
     """The list that an element is, behind any type or constructor."""
-    if not value or not value[-1].is_bracket:
+    if not value or not value[-1].is_bracket or replication(value, language):
         return None
     last = value[-1]
     if is_list(value, len(value) - 1, language):
@@ -141,6 +141,16 @@ def sublist(value: Nodes, language: Language) -> Node | None:
     if len(value) > 1 and last.text == "(" and CONSTRUCTOR.fullmatch(value[-2].text):
         return sublist(split(last.items, ",")[0], language)
     return None
+
+
+def replication(value: Nodes, language: Language) -> tuple[Nodes, Node] | None:
+    """The count and the list of Verilog's {2{a, b}}, or of the inside of it."""
+    if language is not VERILOG:
+        return None
+    inside = value[0].items if len(value) == 1 and value[0].text == "{" else value
+    if len(inside) < 2 or inside[-1].text != "{" or any(item.text in "',:" for item in inside):
+        return None
+    return inside[:-1], inside[-1]
 
 
 def complex_record(value: Nodes, language: Language) -> Nodes:
@@ -221,6 +231,8 @@ class Shapes:
         """Whether it is a number, or was meant as one."""
         if value[-1].kind == "number" and (len(value) == 1 or value[0].text == "-"):
             return True
+        if repeated := replication(value, self._language):
+            return self.of(repeated[1]).rank > 0
         if self._language is not MATLAB and any(item.text in ("{", "return") for item in value):
             return bool(complex_record(value, self._language))
         tokens = list(leaves(value))

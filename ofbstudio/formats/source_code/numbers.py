@@ -75,7 +75,9 @@ class IntegerType:
 @lru_cache(maxsize=256)
 def integer_type(*names: str) -> IntegerType | None:
     """The integer type that the words of a declaration or a cast name, if they do."""
-    words = [re.split(r"\.|::", name.lower())[-1] for name in names]
+    words = [re.split(r"\.|::", name.lower())[-1].removesuffix("array") for name in names]
+    if REAL_TYPES.intersection(words):
+        return None
     is_signed = "unsigned" not in words
     for name in words:
         if match := _SIZED_TYPE.fullmatch(name):

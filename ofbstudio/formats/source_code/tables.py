@@ -15,7 +15,7 @@ from ofbstudio.formats.source_code.assignments import Run
 from ofbstudio.formats.source_code.declarations import Extent, extent
 from ofbstudio.formats.source_code.expressions import Scope
 from ofbstudio.formats.source_code.finding import Site
-from ofbstudio.formats.source_code.languages import GO, MATLAB, VHDL, C
+from ofbstudio.formats.source_code.languages import GO, MATLAB, VERILOG, VHDL, C
 from ofbstudio.formats.source_code.tokens import Node, Nodes, NotUnderstoodError, split
 from ofbstudio.formats.source_code.values import Row, grid_of
 from ofbstudio.formats.text.arrangement import Grid
@@ -105,6 +105,8 @@ class Builder:
                     rows += [[cell] for cell in column]
                     continue
                 cells = [each for cell in cells for each in self._repeated(cell, axis=1) or [cell]]
+            elif language is VERILOG:
+                cells = [each for cell in cells for each in self._replicated(cell)]
             inner = [lists.sublist(cell, language) for cell in cells]
             if not any(inner):
                 rows.append([lists.complex_record(cell, language) or cell for cell in cells])
@@ -130,6 +132,16 @@ class Builder:
         self._imply(sizes[axis], cell[0].start)
         digit = "1" if cell[0].text == "ones" else "0"
         return [[replace(cell[0], kind="number", text=digit)]] * sizes[axis]
+
+    def _replicated(self, cell: Nodes) -> list[Nodes]:
+        if not (repeated := lists.replication(cell, VERILOG)):
+            return [cell]
+        if (count := self.scope.whole(repeated[0])) is None:
+            raise NotUnderstoodError(cell[0].start, "the file does not settle this count.")
+        listed = split(lists.opened(repeated[1], self.code, VERILOG).items, ",")
+        cells = [each for piece in listed for each in self._replicated(piece)]
+        self._imply((count - 1) * len(cells), cell[0].start)
+        return cells * count
 
     def _one_row(self, group: Node, sizes: Sequence[Extent | None]) -> Row:
         """The lines of an inner list are one row, as numpy prints it, and so is a column."""

@@ -51,10 +51,24 @@ def grid_of(rows: list[Row], types: Sequence[str], scope: Scope, options: ReadOp
         flat = _with_signs(numbers, kind, options, _start(cells))
     else:
         flat = Grid(_array(numbers) if cells else np.concatenate([np.asarray(r) for r in rows]))
+        # Codecs make their "word" types floats in some builds.
+        if kind and not notes and not any("word" in name.lower() for name in types):
+            flat = _as_stored(flat, scope)
         declared = kind.bits if kind and kind.is_signed else None
         flat = words.decimal_words(flat, options.width or declared)
     table = stack_rows(flat.values, widths)
     return Grid(table.values, notes + flat.notes, table.blank, bits=flat.bits)
+
+
+def _as_stored(table: Grid, scope: Scope) -> Grid:
+    """A table of an integer type keeps no fractions. If nothing else is left, it was misjudged."""
+    values = table.values
+    if values.dtype.kind != "f" or not 1 < np.abs(values).max() < _EXACT_INTEGERS:
+        return table
+    rounds = scope.language.rounds_casts
+    whole = np.trunc(values + rounds * np.copysign(0.5, values)).astype(np.int64)
+    note = f"The table holds integers, so fractions were {'rounded' if rounds else 'cut off'}."
+    return Grid(whole, (note,) * bool((whole != values).any()))
 
 
 def _start(cells: Sequence[Nodes]) -> int:

@@ -39,6 +39,14 @@ TABLES = [
     (".c", WHOLE, "typedef short q;\nq h[] = {(q)(-21.9), 0454, 1000UL, 0xfffe};"),
     (".c", WHOLE, "const FIXP h[] = {P(0xffffffeb), P(0x0000012c), P(0x000003e8), P(0xfffffffe)};"),
     (".c", WHOLE, "const uint16_t h[] = {0xFFEB, 0x012C, 0x03E8, 0xFFFE};"),
+    (".c", WHOLE, "const int16_t h[] = {-0.0215 * 1000, 300.9, 1e3, -2.5};"),
+    (".c", REAL, "const codec_word16_t h[] = {0.5f, -0.25f, 1.5f};"),
+    (".c", REAL, "const long double h[] = {0.5, -0.25, 1.5};"),
+    (".c", [5, 7, 9, 7, 5], "void f() { h[0] = h[4] = 5; h[1] = h[3] = 7; h[2] = 9; }"),
+    (".c", [5, 7, -7, 5], "void f() { h[0] = 5; h[1] = 3 + 4; h[2] = -h[1]; h[3] = h[0]; }"),
+    (".cpp", [0.03125, 1.5], "double h[] = {0.031'25, 1.5};"),
+    (".sv", [1, 5, 6, 5, 6, 2], "localparam [47:0] h = {8'd1, {2{8'd5, 8'd6}}, 8'd2};"),
+    (".sv", [5, 6, 5, 6], "localparam N = 2; localparam int h [4] = '{N{8'd5, 8'd6}};"),
     (".c", [16, 128, 240, 128, 16], "const uint8_t h[] = {0x10, 0x80, 0xF0, 0x80, 0x10};"),
     (".c", [-16, 240, 16], "int h[] = {-0x10, 0xF0, 0x10};"),
     (".c", [1, 2, 0, 0, 0], "#define N 2\nint h[2 * N + 1] = {1, 2};"),
@@ -197,6 +205,8 @@ REFUSALS = [
     (".c", "int h[] = {1, 2,\n" + "".join(f"#if A{n}\n1,\n#endif\n" for n in range(40)) + "};", "more than 32 readings"),
     (".c", "#define F0(x) (x)\n" + "".join(f"#define F{n + 1}(x) F{n}(F{n}(x))\n" for n in range(40)) + "int h[] = {1, F40(1)};", "too many"),
     (".c", "int h[][2] = {" + "{[999999] = 1}, " * 99 + "};", "above the limit"),
+    (".v", "localparam h = {8'd1, {99999999{8'd5}}};", "above the limit"),
+    (".js", "const h = new Int16Array([0.3 * 4096, 0.7 * 4096]);", "formula"),
     (".py", "h = [1, 9**9**9]", "not a finite number"),
     (".py", "h = [1, 2] * 3", "formula"),
     (".py", "h = [x / 4 for x in [1, 2, 1]]", "formula"),
@@ -232,6 +242,32 @@ def test_an_array_in_a_formula_is_taken_only_by_name_and_with_a_warning(read):
     taken = read(".m", "h = fliplr([1 2 3]);", variable="h")
     assert taken.values.tolist() == [1, 2, 3]
     assert "not evaluated" in taken.cautions[0]
+
+
+@pytest.mark.parametrize(
+    ("suffix", "later", "caution"),
+    [
+        (".py", "h = h + h[::-1]", "with its reverse"),
+        (".py", "g = np.concatenate([h, h[::-1]])", "with its reverse"),
+        (".py", "g = np.r_[h, np.flip(h[:-1])]", "with its reverse"),
+        (".m", "g = [h fliplr(h)];", "with its reverse"),
+        (".m", "g = [h, h(end-1:-1:1)];", "with its reverse"),
+        (".py", "h.append(4)", "changes h"),
+        (".py", "h /= sum(h)", "changes h"),
+        (".m", "h = h / sum(h);", "changes h"),
+        (".c", "void f() { for (int n = 0; n < 3; n++) h[n] = -h[n]; }", "changes h"),
+        (".c", "void f() { if (x) { h[1] = 0; } }", "changes h"),
+        (".cpp", "void f() { std::reverse(h.begin(), h.end()); }", "changes h"),
+        (".py", "h = np.array(h, float)\ny = np.convolve(x, h[::-1])\nplot(h=h)", ""),
+        (".m", "y = filter(h, 1, x);", ""),
+        (".c", "void f(int *p) { int *h = p; y = h[0] * h[1]; }", ""),
+    ],
+)
+def test_code_that_alters_a_table_draws_a_warning(suffix, later, caution, read):
+    table = "int h[] = {1, 2, 3};" if suffix.startswith(".c") else "h = [1, 2, 3];"
+    taken = read(suffix, f"{table}\n{later}\n")
+    assert taken.values.tolist() == [1, 2, 3]
+    assert [caution in each for each in taken.cautions] == [True] * bool(caution)
 
 
 def test_tables_stack_as_a_bank_and_answer_to_a_last_name(read):

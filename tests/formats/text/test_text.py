@@ -254,10 +254,6 @@ def test_notes_tell_what_was_skipped_or_padded():
     )
 
 
-def test_code_that_changes_the_array_is_noted():
-    assert "not evaluated" in parse_text("h = [1 2 1];\nh = h / sum(h);").notes[0]
-
-
 def test_a_long_file_keeps_every_value_and_its_line_numbers():
     taps, stream = noise(30_000), io.StringIO()
     np.savetxt(stream, taps, header="taps")

@@ -1,0 +1,63 @@
+"""Code that alters a table after listing it. It is not run, so the user is told of it."""
+
+import re
+from collections import Counter
+
+from ofbstudio.formats.source_code.declarations import Declaration
+from ofbstudio.formats.source_code.lists import CONSTRUCTOR
+from ofbstudio.formats.source_code.tokens import Nodes, split
+
+_ALTERING_METHOD = re.compile(
+    r"(?:.*\.)?(\w+)\.(?:append|extend\w*|insert|push\w*|unshift|resize|reverse|Add\w*|Reverse)"
+)
+_REVERSAL = re.compile(r"flip|[rR]everse|\brev\b|: *-1\b")
+_WHOLE_NAME = re.compile(r"\b[^\W\d]\w*+(?! *+[\[(][^:\])]*+[\])])")
+_LONGEST_FORMULA = 400
+
+
+class LaterChanges:
+    def __init__(self, code: str) -> None:
+        self._code = code
+        self._last: dict[str, tuple[int, str]] = {}
+
+    def see_assignment(self, target: Declaration, right: Nodes, has_table: bool) -> None:
+        """A new declaration of the name, or a new list for it, is another table."""
+        if not (target.name and right):
+            return
+        start = right[0].start
+        is_replaced = target.is_new or (has_table and not target.brackets)
+        if not (is_replaced or _is_same(target.name, right)):
+            self._altered(target.name, start)
+        formula = "" if has_table else self._code[start : right[-1].end][:_LONGEST_FORMULA]
+        if _REVERSAL.search(formula):
+            for name, uses in Counter(_WHOLE_NAME.findall(formula)).items():
+                if uses > 1:
+                    caution = (
+                        f"The file combines {name} with its reverse, which was not evaluated. If "
+                        "it is half of a symmetric window, use --mirror."
+                    )
+                    self._last[name] = start, caution
+
+    def see_statement(self, clause: Nodes) -> None:
+        if len(clause) < 2 or clause[-1].text != "(":
+            return
+        call, arguments = clause[-2], clause[-1].items
+        if method := _ALTERING_METHOD.fullmatch(call.text):
+            self._altered(method[1], call.start)
+        if arguments and call.text.lower().endswith("reverse"):
+            self._altered(arguments[0].text.partition(".")[0], call.start)
+
+    def _altered(self, name: str, offset: int) -> None:
+        caution = f"The file changes {name} after listing it, which was not evaluated."
+        self._last[name] = offset, caution
+
+    def cautions(self, name: str, end: int) -> tuple[str, ...]:
+        """For the table of that name which ends there."""
+        offset, caution = self._last.get(name, (-1, ""))
+        return (caution,) if offset >= end else ()
+
+
+def _is_same(name: str, right: Nodes) -> bool:
+    """h = np.array(h)"""
+    is_conversion = len(right) == 2 and CONSTRUCTOR.fullmatch(right[0].text)
+    return bool(is_conversion) and [item.text for item in split(right[1].items, ",")[0]] == [name]
