@@ -23,7 +23,7 @@ from PySide6.QtWidgets import (
 from ofbstudio.views.dialogs.export_dialog import ExportDialog
 
 LEFT = Qt.MouseButton.LeftButton
-PATIENCE_SECONDS = 300
+PATIENCE_SECONDS = 120
 
 
 def plain(text):
@@ -65,9 +65,15 @@ class User:
         self.wait(lambda: not self.studio.is_busy)
         QCoreApplication.processEvents()
 
+    def activate(self, window):
+        """A change of the active window that is still on its way would close the next menu."""
+        QCoreApplication.processEvents()
+        window.activateWindow()
+        QCoreApplication.processEvents()
+        self.wait(window.isActiveWindow)
+
     def focus(self, widget):
-        widget.window().activateWindow()
-        self.wait(widget.window().isActiveWindow)
+        self.activate(widget.window())
         widget.setFocus()
 
     def click(self, widget):
@@ -91,7 +97,9 @@ class User:
         QTest.keySequence(self.window.focusWidget() or self.window, QKeySequence(sequence))
 
     def menu(self, *path, holder=None):
-        holder = holder or self.window.menuBar()
+        if holder is None:
+            self.activate(self.window)
+            holder = self.window.menuBar()
         for text in path:
             self.clicks += 1
             action = next(a for a in holder.actions() if plain(a.text()).startswith(text))
@@ -103,6 +111,7 @@ class User:
                 self.wait(holder.isVisible)
 
     def new(self, *path):
+        self.activate(self.window)
         self.click(self.window.menus.toolbar.new)
         self.menu(*path, holder=self.window.menus.jobs)
         if self.dialogs(QMessageBox):
