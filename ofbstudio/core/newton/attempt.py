@@ -17,6 +17,9 @@ Lessons: TypeAlias = Mapping[str, Array]
 
 # The error limit tightens by this much a round: the tighter it is, the shorter the steps.
 _RUNG = 15 * NEPERS_PER_DB
+# A round keeps the error within so much of its aim, or of where it began. A limit that was slack
+# pulls too weakly to stop a descent from giving up reconstruction for the sake of the cost.
+_LEASH, _LEASH_FROM_START = 2 * _RUNG, _RUNG / 2
 # An exact design tightens it to here, and on for as long as projecting the rest of the error
 # away would cost more than this.
 _NEARLY_EXACT = -135 * NEPERS_PER_DB
@@ -37,7 +40,7 @@ _FAILED = 100.0
 _NEAR = 0.05
 _WARM_SHARPNESS = 4.0
 # A stopband below -140 dB is of no use, and would be bought with noise and a bump in the passband.
-_DEEPEST = 1e-14
+DEEPEST = 1e-14
 
 
 def rungs_from(error_db: float, goal: Goal) -> int:
@@ -82,6 +85,11 @@ class Attempt:
         return self._newton.x if self._exact is None else self._exact
 
     @property
+    def is_at_floor(self) -> bool:
+        """Whether the stopband is as deep as is of use, so that only the noise can gain."""
+        return "cost" in self._limits and self._penalties["cost"].excess < _NEAR
+
+    @property
     def lessons(self) -> Lessons:
         """Each limit's multiplier, and the weights of each kind of soft maximum."""
         found = {name: np.array(self._penalties[name].multiplier) for name in self._limits}
@@ -104,9 +112,12 @@ class Attempt:
         tolerance *= scale * max(self.rounds / 10, 1) ** 2  # more work done asks for more gain
         self._exact = None
         self._aim()
-        yield from self._newton.minimize(step_tolerance * scale, _MOST_STEPS)
+        for _ in self._newton.minimize(step_tolerance * scale, _MOST_STEPS):
+            yield
+            if self._is_deep_enough():
+                break  # further steps would only wander
         self.bound = self._newton.merit(self._newton.x)
-        self.bound += math.log(_DEEPEST) * ("cost" in self._limits)
+        self.bound += math.log(DEEPEST) * ("cost" in self._limits)
         self.rounds += 1
         is_settled = self._focus() < 5 * tolerance
         unsettled = [name for name in self._limits if not self._holds(name, tolerance)]
@@ -129,11 +140,11 @@ class Attempt:
     def _is_deep_enough(self) -> bool:
         problem = self.problem
         is_plain = problem.cost is problem.stopband and not problem.goal.has_peaks
-        return is_plain and "cost" not in self._limits and problem.stopband.mean < _DEEPEST
+        return is_plain and "cost" not in self._limits and problem.stopband.mean < DEEPEST
 
     def _turn_to_noise(self) -> None:
         """The stopband becomes a limit, and what freedom is left goes to lower the noise."""
-        self._limits["cost"], self._margins["cost"] = math.log(_DEEPEST), _MARGIN
+        self._limits["cost"], self._margins["cost"] = math.log(DEEPEST), _MARGIN
         self._penalties["cost"].multiplier, self._penalties["cost"].most = 0.05, 1.0
         self._penalties["quiet"] = Penalty(1.0, term=self.problem.quiet)
         self._newton.penalties = list(self._penalties.values())
@@ -147,6 +158,8 @@ class Attempt:
             self._penalties[name].aim = (
                 limit - margin - gap + (name == "error") * self.rungs * _RUNG
             )
+        error, aim = self._penalties["error"], self._limits["error"] + self.rungs * _RUNG
+        error.ceiling = max(aim + _LEASH, error.term.evaluate(self._newton.x) + _LEASH_FROM_START)
 
     def _holds(self, name: str, tolerance: float) -> bool:
         """Whether a limit is kept, with no slack that is worth using, or else is out of reach."""

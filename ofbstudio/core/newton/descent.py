@@ -25,6 +25,10 @@ _NARROW = 1e-12
 _FASTEST_CHANGE, _STIFFEST = 30, 64.0
 # A limit that is slack keeps this much, so that it is still felt when it comes near.
 _LEAST_PULL = 3e-4
+# The merit's slope above a ceiling. It is finite, so that bending a step can bring it back under.
+_WALL = 1e3
+# Damping that holds back this share of a step, and is falling, is left from an earlier difficulty.
+_SMOTHERED = 0.9
 
 
 @dataclass(eq=False)
@@ -32,7 +36,7 @@ class Pull:
     """A term's part in the merit: plain if ``aim`` is None, and otherwise a limit.
 
     A limit's pull is ``multiplier`` at the aim. It fades exponentially inside, and grows only
-    linearly outside, where steps must stay long.
+    linearly outside, where steps must stay long. No step may take the term above ``ceiling``.
     """
 
     multiplier: float
@@ -40,6 +44,7 @@ class Pull:
     stiffness: float = 4.0
     most: float = 1e6  # a limit that needs a greater multiplier counts as out of reach
     value: float = 0.0
+    ceiling: float = math.inf
     _last_excess: float = math.inf
 
     @property
@@ -51,7 +56,8 @@ class Pull:
         if self.aim is None:
             return self.multiplier * value
         t = self.stiffness * self.excess
-        return self.multiplier / self.stiffness * (t + t * t / 2 if t > 0 else math.expm1(t))
+        wall = _WALL * max(value - self.ceiling, 0)
+        return wall + self.multiplier / self.stiffness * (t + t * t / 2 if t > 0 else math.expm1(t))
 
     def slopes(self) -> tuple[float, float]:
         """The first two derivatives of the merit by the term."""
@@ -94,7 +100,7 @@ class Newton:
         """Step until there is less than ``tolerance`` to gain. The terms stay evaluated at x."""
         merit = self.merit(self.x)
         for _ in range(most_steps):
-            model, found = self._model(), None
+            model, found, first_damping = self._model(), None, self._damping
             while found is None and self._damping < _MOST_DAMPING:
                 if (solve := model.inverse(self._damping)) is None:
                     self._damping *= _INDEFINITE
@@ -127,6 +133,8 @@ class Newton:
                     self._damping / (_ACCEPTED * (1 if held > 0.02 else 2.5)), _LEAST_DAMPING
                 )
             yield
+            if held > _SMOTHERED and _LEAST_DAMPING < self._damping < first_damping:
+                continue
             if max(promise, gain) < tolerance * (0.1 if held > 0.3 else 1):
                 return
 

@@ -12,7 +12,7 @@ from ofbstudio.core.base.progress import Progress
 from ofbstudio.core.designs.design import Context, Design, judged
 from ofbstudio.core.designs.metering import meter_for
 from ofbstudio.core.measures.kernels import Kernel
-from ofbstudio.core.newton.attempt import Lessons
+from ofbstudio.core.newton.attempt import DEEPEST, Lessons
 from ofbstudio.core.pairs.plan import Plan, Prototypes
 from ofbstudio.core.pairs.planning import goal_for, has_own_start, kernel_for, period_of, plan_for
 from ofbstudio.core.pairs.search import Found, search
@@ -103,7 +103,10 @@ class PairDesigner:
                 plan: Plan = replace(self._plan, lengths=lengths, delay=pair.delay)
                 self._kernels[side, bank.length] = kernel_for(request, plan, side)
             ratios.append(self._kernels[side, bank.length].ratios(bank.taps[None])[0])
-        return float(np.average(ratios, weights=weights) * pair.channels)
+        mean = float(np.average(ratios, weights=weights))
+        if request.cost_name == "stopband":  # of those that are deep enough, the quietest wins
+            mean = max(mean, DEEPEST * 10 ** (pair.noise_gain_db / 10))
+        return mean * pair.channels
 
 
 def _as_shipped(request: Request, prototype: Array) -> BankPair:

@@ -27,6 +27,9 @@ _SMALL_KEPT, _MIDDLE_KEPT = (1.5, 4), (0.3, 2)
 _REFINED_ERROR_DB = -95.0
 # Two attempts have met if their bounds, and the logarithms of their shapes, are this close.
 _SAME_BOUND, _SAME_SHAPE = 0.02, 1e-3
+# At the stopband's floor every tight frame ties, even one with a notch in its passband. The first
+# start is a plain low-pass, and wins unless another is this much quieter.
+_PLAIN_LEAD = 0.05 * NEPERS_PER_DB
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,6 +103,8 @@ def _race(
             break
         if attempt.is_done:
             done.append(_found(plan, attempt))
+            if attempt.is_at_floor:
+                break
             continue
         rungs, is_fine = attempt.rungs, attempt.problem.fine
         stage = "Refining" if is_fine else "Trying"
@@ -121,7 +126,8 @@ def _race(
             for other in trail
         ):
             trails[number] = [*own, (rungs, attempt.bound, shape)]
-            heapq.heappush(queue, (attempt.bound, number))
+            handicap = _PLAIN_LEAD * (attempt.is_at_floor and number > 0)
+            heapq.heappush(queue, (attempt.bound + handicap, number))
     return done
 
 
