@@ -148,7 +148,9 @@ def _next_guess(
         gain = level - levels[others[0]]
         if working is None and gain < _LEAST_GAIN_DB and length > 1.4 * others[0]:
             return None
-        slope = max(gain / (length - others[0]), slope / 20)
+        # Between near lengths, a small gain is more likely the search's scatter than a plateau.
+        is_near = abs(math.log(length / others[0])) < _SEARCH_AGAIN
+        slope = max(gain / (length - others[0]), slope / (2 if is_near else 20))
     move = (asked - level) / slope
     move += math.copysign(max(spacing, close * length / 2), move)
     if working is None and length >= longest:
