@@ -17,7 +17,7 @@ from ofbstudio.core.designs.design import Design, verified
 from ofbstudio.core.generator import check, iterate
 from ofbstudio.core.measures.fixed_point import Quantization
 from ofbstudio.core.measures.roundtrip import Processing
-from ofbstudio.core.studies.advice import advise
+from ofbstudio.core.studies.advice import advise, forewarnings
 from ofbstudio.core.studies.muting import parse_channels, with_mirrors
 from ofbstudio.formats.catalogue import format_for
 from ofbstudio.formats.content.coefficients import ReadOptions
@@ -184,6 +184,7 @@ def _quantization(arguments: Arguments) -> Quantization | None:
 def _solve(project: Project) -> tuple[Project, Design]:
     if project.design is not None and project.optimized:
         return project, project.design
+    _tell(forewarnings(project.request))
     costs: list[float] = []
     with _progress() as progress:
 

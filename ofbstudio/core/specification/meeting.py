@@ -25,10 +25,7 @@ def meet(request: Request, progress: Progress, hint: Design | None) -> Iterator[
     hint = hint if hint is not None and _resembles(hint, request) else None
     stages = Stages(request, progress, shows_steps=hint is None)
     meets = partial(_meets, progress=progress)
-    is_fixed = isinstance(request.length, int) or request.cost_name == "custom"
-    is_fixed |= request.is_pair and request.phase == "linear" and request.delay is not None
-    is_fixed |= request.optimize == "shared" and request.analysis_length is not None
-    if request.rejection is None or is_fixed:
+    if not seeks_length(request):
         try:
             nearest = yield from _at_one_length(stages, hint)
         except InfeasibleError as error:
@@ -43,6 +40,14 @@ def meet(request: Request, progress: Progress, hint: Design | None) -> Iterator[
             raise refusals.at_any_length(request, outcome, progress, meets)
         yield from stages.run([outcome.design], 0, **outcome.changes)
     yield from stages.finish()
+
+
+def seeks_length(request: Request) -> bool:
+    """Whether the rejection decides the length, because nothing else does."""
+    is_fixed = isinstance(request.length, int) or request.cost_name == "custom"
+    is_fixed |= request.is_pair and request.phase == "linear" and request.delay is not None
+    is_fixed |= request.optimize == "shared" and request.analysis_length is not None
+    return request.rejection is not None and not is_fixed
 
 
 def _meets(request: Request, progress: Progress) -> bool:

@@ -13,6 +13,8 @@ from ofbstudio.core.base.progress import OutOfTime, Progress, silent, within
 from ofbstudio.core.designs.design import Design
 from ofbstudio.core.generator import iterate
 from ofbstudio.core.requests.editing import apply_edit
+from ofbstudio.core.requests.request import Request
+from ofbstudio.core.specification.meeting import seeks_length
 from ofbstudio.core.specification.stages import rejection_of
 from ofbstudio.core.studies.wording import start_title
 from ofbstudio.core.synthesis.sizing import SUGGESTED_ERROR_DB
@@ -28,6 +30,8 @@ _CLEAR_DB, _LARGE_DB = 3.0, 10.0
 _SELECTIVE_DB = -30.0
 # More taps are worth a word if they lower the cost by this much.
 _WORTH_DB = 0.5
+# Fewer taps are worth one from a saving of 5 %.
+_SHORTER_DB = 0.22
 # Beyond so many taps in all, a design is tried again only if something is wrong with it.
 _QUICK_TAPS = 40_000
 _ALLOWING = f"An error limit of {SUGGESTED_ERROR_DB:g} dB (--max-error)"
@@ -55,6 +59,19 @@ def advise(design: Design, progress: Progress = silent) -> list[Advice]:
         elif concern.is_fault:
             found.append(Advice(concern.text))
     return found + list(_remarks(design))
+
+
+def forewarnings(request: Request) -> list[str]:
+    """What is worth knowing before a long wait."""
+    text = (
+        "The shortest exact pair can take minutes to find. "
+        "An error limit (--max-error) is quicker, and needs fewer taps."
+    )
+    return [text] * _seeks_exact_pair(request)
+
+
+def _seeks_exact_pair(request: Request) -> bool:
+    return request.is_pair and request.max_error is None and seeks_length(request)
 
 
 def _remedied(design: Design, concern: _Concern, budget: Progress) -> Advice | None:
@@ -159,6 +176,7 @@ def _of_a_pair(design: Design) -> Iterator[_Concern]:
     same_size: dict[str, object] = (
         {"length": design.length} if request.length != design.length else {}
     )
+    allowing: Remedy = _ALLOWING, {"max_error": SUGGESTED_ERROR_DB}
     channels, step = design.channels, design.decimation
     if request.family == "cosine" and channels % step:
         divisor = max(n for n in range(1, step) if channels % n == 0)
@@ -179,8 +197,16 @@ def _of_a_pair(design: Design) -> Iterator[_Concern]:
             if request.delay is None:
                 other = f"A length of {design.length + 1} taps", {"length": design.length + 1}
             yield _about_stopband(text, [other], _LARGE_DB, False)
-        allowing: Remedy = _ALLOWING, {"max_error": SUGGESTED_ERROR_DB}
         yield _about_stopband(text, [allowing], 2 * _LARGE_DB, False)
+    if _seeks_exact_pair(request):
+        yield _Concern(
+            f"Exact reconstruction takes {design.length} taps.",
+            [allowing],
+            lambda d: 10 * math.log10(d.length),
+            lambda d: f"{rejection_of(d):.0f} dB of rejection",
+            _SHORTER_DB,
+            is_fault=False,
+        )
     bump = max(figures.overshoot_db, figures.analysis_overshoot_db)
     if bump > _BUMP_DB:
         less = round(design.noise_gain_db / 4, 2)

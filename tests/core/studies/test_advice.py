@@ -7,10 +7,17 @@ from scipy import signal
 
 import ofbstudio
 from ofbstudio.core.base.progress import OutOfTime, silent, within
+from ofbstudio.core.studies.advice import forewarnings
 
 HANN = {"channels": 64, "decimation": 8}
 LOWPASS = signal.firwin(160, 0.018, window=("kaiser", 6), fs=1)
 PAIR = {"channels": 16, "decimation": 8, "optimize": "both", "length": 80, "max_error": -60}
+
+
+@pytest.fixture(autouse=True)
+def _unhurried(monkeypatch):
+    """A slow machine must not change which remedies are found."""
+    monkeypatch.setattr("ofbstudio.core.studies.advice._BUDGET_SECONDS", 600.0)
 
 
 @pytest.mark.parametrize(
@@ -47,6 +54,16 @@ def test_more_taps_are_offered_only_while_they_help():
     assert offers == 1
     critical = ofbstudio.design("dct", channels=8, decimation=8)
     assert [item.suggestion for item in ofbstudio.advise(critical)] == [{}]
+
+
+def test_an_exact_specification_is_told_what_an_error_limit_saves():
+    exact = ofbstudio.design("dft", channels=8, decimation=4, optimize="both", rejection=45)
+    advice = next(item for item in ofbstudio.advise(exact) if "max_error" in item.suggestion)
+    shorter = ofbstudio.design(exact, **advice.suggestion)
+    assert shorter.length <= int(re.search(r"with (\d+) taps", advice.text)[1]) < exact.length
+    assert shorter.figures.rejection_db >= 45
+    assert "minutes" in forewarnings(exact.request)[0]
+    assert forewarnings(shorter.request) == forewarnings(exact.request.changed(length=40)) == []
 
 
 def test_a_good_design_gets_none():
