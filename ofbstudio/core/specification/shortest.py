@@ -15,8 +15,8 @@ from ofbstudio.core.synthesis.inversion import design_bank
 # The search ends when the shortest that works is within this share of the longest that fails.
 # A hinted run follows a hand that is still moving, and a run without one comes after it.
 _CLOSE, _CLOSE_WHEN_HINTED = 0.006, 0.03
-# Further than this from every length that had its own search over starts, a trial gets one.
-_SEARCH_AGAIN = 0.06
+# Lengths within this share of each other are near: one search over starts serves both.
+_NEAR = 0.06
 # The search for a length spends this share of the usual effort on each such trial.
 _TRIAL_EFFORT = 0.5
 _MOST_TRIALS, _MOST_GROWTH = 24, 1.6
@@ -57,7 +57,7 @@ def shortest(stages: Stages, hint: Design | None = None) -> Generator[Design, No
             break
         near = sorted(designs.values(), key=lambda design: abs(design.length - length))
         seeds = near[:1] or ([hint] if hint else [])
-        is_new = all(abs(math.log(length / other)) > _SEARCH_AGAIN for other in searched)
+        is_new = not any(_are_near(length, other) for other in searched)
         effort = request.effort * _TRIAL_EFFORT * ((is_new and not hint) or not seeds)
         searched += [length] * bool(effort)
         stages.progress(f"Trying {length} taps")
@@ -87,6 +87,10 @@ def peak_trial(request: Request) -> dict[str, object]:
     cost = COSTS[request.cost_name]
     keeps_centres = "centres" in cost.options and not cost.centres_in_time
     return {"cost": "peak", "rejection": None} | ({} if keeps_centres else {"centres": None})
+
+
+def _are_near(length: int, other: int) -> bool:
+    return abs(math.log(length / other)) < _NEAR
 
 
 def _spacing(request: Request) -> tuple[int, int]:
@@ -149,8 +153,8 @@ def _next_guess(
         if working is None and gain < _LEAST_GAIN_DB and length > 1.4 * others[0]:
             return None
         # Between near lengths, a small gain is more likely the search's scatter than a plateau.
-        is_near = abs(math.log(length / others[0])) < _SEARCH_AGAIN
-        slope = max(gain / (length - others[0]), slope / (2 if is_near else 20))
+        least_slope = slope / (2 if _are_near(length, others[0]) else 20)
+        slope = max(gain / (length - others[0]), least_slope)
     move = (asked - level) / slope
     move += math.copysign(max(spacing, close * length / 2), move)
     if working is None and length >= longest:

@@ -93,6 +93,10 @@ def _remedied(design: Design, concern: _Concern, budget: Progress) -> Advice | N
     return None
 
 
+def _allowing_error() -> Remedy:
+    return _ALLOWING, {"max_error": SUGGESTED_ERROR_DB}
+
+
 def _stopband(design: Design) -> float:
     figures = design.figures
     return figures.pair_stopband_db if design.request.is_pair else figures.stopband_db
@@ -118,7 +122,7 @@ def _of_a_synthesis_bank(design: Design) -> Iterator[_Concern]:
         if request.length != "auto":
             remedies.append(("The automatic length", {"length": "auto"}))
         if request.max_error is None:
-            remedies.append((_ALLOWING, {"max_error": SUGGESTED_ERROR_DB}))
+            remedies.append(_allowing_error())
         remedies.append((f"A decimation of {half}", {"decimation": half}))
         how = "ran away to" if design.extra_noise_db > _NOISY_DB else "is"
         text = f"The noise gain {how} {design.noise_gain_db:.0f} dB: subband noise is amplified."
@@ -176,7 +180,6 @@ def _of_a_pair(design: Design) -> Iterator[_Concern]:
     same_size: dict[str, object] = (
         {"length": design.length} if request.length != design.length else {}
     )
-    allowing: Remedy = _ALLOWING, {"max_error": SUGGESTED_ERROR_DB}
     channels, step = design.channels, design.decimation
     if request.family == "cosine" and channels % step:
         divisor = max(n for n in range(1, step) if channels % n == 0)
@@ -197,11 +200,11 @@ def _of_a_pair(design: Design) -> Iterator[_Concern]:
             if request.delay is None:
                 other = f"A length of {design.length + 1} taps", {"length": design.length + 1}
             yield _about_stopband(text, [other], _LARGE_DB, False)
-        yield _about_stopband(text, [allowing], 2 * _LARGE_DB, False)
+        yield _about_stopband(text, [_allowing_error()], 2 * _LARGE_DB, False)
     if _seeks_exact_pair(request):
         yield _Concern(
             f"Exact reconstruction takes {design.length} taps.",
-            [allowing],
+            [_allowing_error()],
             lambda d: 10 * math.log10(d.length),
             lambda d: f"{rejection_of(d):.0f} dB of rejection",
             _SHORTER_DB,
