@@ -11,6 +11,7 @@ from scipy import optimize, signal
 import ofbstudio
 from ofbstudio import InfeasibleError, OfbWarning
 from ofbstudio.cli import main
+from ofbstudio.core.specification.shortest import _next_guess
 from tests import reference
 from tests.core.pairs.rows import measured
 
@@ -210,3 +211,17 @@ def test_a_rejection_without_a_stopband_changes_nothing():
         result.synthesis, ofbstudio.design("lot", channels=4, decimation=1).synthesis
     )
     assert [line.name for line in result.requirements] == ["error_db", "noise_gain_db"]
+
+
+def test_scatter_between_near_lengths_does_not_throw_the_search_far():
+    # At about 0.2 dB a tap, the missing 2 dB are some 10 taps away.
+    assert 410 < _next_guess({400: 78.0, 410: 78.05}, 80, 1, 0.006, 4096) < 440
+
+
+def test_the_command_line_says_that_an_exact_pair_is_slow_before_it_searches(capsys, monkeypatch):
+    def refuse(*_):
+        raise InfeasibleError("The search began.")
+
+    monkeypatch.setattr("ofbstudio.cli.commands.iterate", refuse)
+    assert main(shlex.split("design dft -M 8 -N 4 --optimize both --rejection 45")) == 1
+    assert re.search("can take minutes.*The search began", capsys.readouterr().err, re.DOTALL)
