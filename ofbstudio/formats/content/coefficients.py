@@ -9,6 +9,7 @@ from ofbstudio.core.base.errors import Advice, InputError
 from ofbstudio.core.base.limits import MAX_VALUES
 from ofbstudio.core.base.options import accept_fields, option
 from ofbstudio.core.base.units import BITS
+from ofbstudio.formats.content.stamp import Facts
 
 NumberType: TypeAlias = Literal[
     "float32", "float64", "float16", "complex64", "complex128",
@@ -126,6 +127,7 @@ class Coefficients:
     scale: float | None = None
     cautions: tuple[str, ...] = ()
     cures: tuple[Advice, ...] = ()
+    facts: Facts = field(default_factory=dict)  # all that one of our own files states
 
 
 @dataclass(frozen=True)
