@@ -1,7 +1,7 @@
 """The kernels K of the general cost, the sum over filters of ``g^H K g / g^H g``."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -19,6 +19,10 @@ class Kernel:
     diagonal: Array | None = None
     lags: Array | None = None  # the first column of a Toeplitz matrix
     dense: Array | None = None
+    # For a preconditioner: the Toeplitz part is much like this times a second difference about
+    # the centre, or else it is the identity less a projector on the passband.
+    second_difference: float = 0.0
+    is_stopband: bool = False
 
     def apply(self, filters: Array) -> Array:
         parts = []
@@ -38,17 +42,6 @@ class Kernel:
         energies = squared(filters).sum(axis=-1)
         result: Array = weighted / np.where(energies > 0, energies, 1)
         return result
-
-    def matrices(self, length: int) -> Array:
-        """The matrices themselves, for small problems."""
-        total: Array = np.zeros((1, length, length))
-        if self.diagonal is not None:
-            total = total + self.diagonal[:, :, None] * np.eye(length)
-        if self.lags is not None:
-            lag = np.subtract.outer(np.arange(length), np.arange(length))
-            entries = self.lags[:, np.abs(lag)]
-            total = total + np.where(lag >= 0, entries, entries.conj())
-        return total if self.dense is None else total + self.dense
 
     def mean_eigenvalues(self) -> Array:
         total: Array = np.zeros(1)
@@ -85,6 +78,31 @@ class Kernel:
         return np.fft.irfft(np.fft.rfft(filters, size) * self._folded, size)[..., :length]
 
 
+@dataclass(frozen=True, eq=False)
+class Objective:
+    """The sum over filters of ``weight * g^H K g / g^H g``; the weights sum to M."""
+
+    kernel: Kernel
+    weights: Array
+
+    def evaluate(self, filters: Array) -> tuple[float, Array]:
+        """The cost, and its gradient with respect to the real and imaginary parts of the taps."""
+        weighted = self.kernel.apply(filters)
+        energies = np.vecdot(filters, filters).real + 1e-300
+        ratios = np.vecdot(filters, weighted).real / energies
+        weighted -= ratios[:, None] * filters
+        weighted *= (2 * self.weights / energies)[:, None]
+        return max(float(self.weights @ ratios), 0.0), weighted
+
+    def rounding(self) -> float:
+        """About the least cost that can be told from zero."""
+        if self.kernel.is_stopband:
+            return 1e-15 * float(self.weights.sum())  # the stopband is a difference from 1
+        if self.kernel.lags is None and self.kernel.dense is None:
+            return 1e-14 * float(self.weights.sum())
+        return 1e-15 * float((self.weights * self.kernel.mean_eigenvalues()).sum())
+
+
 def time_kernel(length: int, centres: Array, alpha: float) -> Kernel:
     """Weighs tap n by ``|n - centre| ** alpha``."""
     return Kernel(diagonal=np.abs(np.arange(length) - centres[:, None]) ** alpha)
@@ -106,11 +124,12 @@ def stopband_kernel(length: int, centres: Array, edge: float, two_lobes: bool) -
     """Counts the power further than ``edge`` from the centre (or from the nearer of ±centre)."""
     lag = np.arange(length)
     if not two_lobes:
-        return _shifted((lag == 0) - 2 * edge * np.sinc(2 * edge * lag), centres)
+        kernel = _shifted((lag == 0) - 2 * edge * np.sinc(2 * edge * lag), centres)
+        return replace(kernel, is_stopband=True)
     folded = fold(centres)[:, None]
     low, high = np.maximum(folded - edge, 0), np.minimum(folded + edge, 0.5)
     passband = 2 * high * np.sinc(2 * high * lag) - 2 * low * np.sinc(2 * low * lag)
-    return Kernel(lags=(lag == 0) - passband)
+    return Kernel(lags=(lag == 0) - passband, is_stopband=True)
 
 
 def fold(frequencies: Array) -> Array:

@@ -12,6 +12,7 @@ from ofbstudio.core.newton.descent import Newton, Penalty
 from ofbstudio.core.newton.peaks import NEPERS_PER_DB, SHARPEST, Maximum
 from ofbstudio.core.newton.problem import DEAREST_REJECTION, FAR_WEIGHT, Goal, Problem
 from ofbstudio.core.newton.terms import Imbalance
+from ofbstudio.core.requests.costs import DEEPEST
 
 Lessons: TypeAlias = Mapping[str, Array]
 
@@ -39,8 +40,6 @@ _FAILED = 100.0
 # Once a soft maximum is this near the true one, the aim makes up for the rest.
 _NEAR = 0.05
 _WARM_SHARPNESS = 4.0
-# A stopband below -140 dB is of no use, and would be bought with noise and a bump in the passband.
-DEEPEST = 1e-14
 
 
 def rungs_from(error_db: float, goal: Goal) -> int:

@@ -14,9 +14,6 @@ from ofbstudio.core.newton.terms import Error, KernelWeighing, Noise, Share, Ter
 
 KernelFor: TypeAlias = Callable[[int], Kernel]  # from the number of a side
 
-# The peak cost gives up 1 dB of peak for this many of stopband energy. That costs a fraction of a
-# dB in all, and makes the far sidelobes fall.
-PEAK_WEIGHT = 30.0
 # A rejection that costs more dB than this, for each dB, counts as out of reach. It must be above
 # the peak's weight, so that whatever the peak cost reaches can be asked for.
 DEAREST_REJECTION = 60.0

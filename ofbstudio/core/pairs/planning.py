@@ -4,20 +4,17 @@ import math
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
-
 from ofbstudio.core.banks.pair import EXACT_DB
 from ofbstudio.core.base.errors import InfeasibleError, InputError
 from ofbstudio.core.designs.design import LEAST_EXTRA_NOISE_DB
-from ofbstudio.core.measures.bands import Bands
+from ofbstudio.core.designs.pricing import prototype_setting, side_weights
 from ofbstudio.core.measures.kernels import Kernel
-from ofbstudio.core.newton.problem import PEAK_WEIGHT, Goal
+from ofbstudio.core.newton.problem import Goal
 from ofbstudio.core.pairs.plan import Plan
 from ofbstudio.core.pairs.starts import plain_start
-from ofbstudio.core.requests.choices import MODULATIONS
+from ofbstudio.core.requests.choices import COSTS, MODULATIONS
 from ofbstudio.core.requests.families import analysis_bank, length_of
 from ofbstudio.core.requests.request import Request
-from ofbstudio.core.synthesis.costs import KERNELS, Setting
 
 # A transition band this many times 1/length wide gives a stopband of about -70 dB.
 _DEFAULT_LOBES = 5
@@ -75,7 +72,7 @@ def require_pair(request: Request) -> None:
 
 
 def default_length(request: Request) -> int:
-    if request.kernels is not None and request.cost_name == "custom":
+    if request.kernels is not None and COSTS[request.cost_name].fixes_length:
         return int(request.kernels.shape[-1])
     if request.analysis_length is not None:
         return request.analysis_length
@@ -201,18 +198,18 @@ def _worded(changes: dict[str, int]) -> str:
 
 
 def goal_for(request: Request, plan: Plan) -> Goal:
-    cost, limit_db = request.cost_name, request.error_limit_db
+    cost, limit_db = COSTS[request.cost_name], request.error_limit_db
     noise_db = min(max(request.extra_noise, LEAST_EXTRA_NOISE_DB), _MOST_NOISE_DB)
-    has_kernel = cost not in ("stopband", "peak", "none")
+    has_kernel = not (cost.is_stopband or cost.is_noise)
     return Goal(
         error=0 if limit_db <= EXACT_DB + 30 else 10 ** (limit_db / 10),
         exact_db=limit_db,
         noise=10 ** (noise_db / 10),
         noise_room=noise_db * math.log(10) / 10,
         kernel=partial(kernel_for, request, plan) if has_kernel else None,
-        least_noise=cost == "none",
-        peak_weight=PEAK_WEIGHT if cost == "peak" else 0,
-        weights=(1.0 if plan.shared else 10 ** (request.balance / 10), 1.0),
+        least_noise=cost.is_noise,
+        peak_weight=cost.peak_weight,
+        weights=tuple(side_weights(request).values()),
         rejection_db=request.rejection,
         ripple_db=request.ripple,
         passband=plan.passband,
@@ -220,8 +217,6 @@ def goal_for(request: Request, plan: Plan) -> Goal:
 
 
 def kernel_for(request: Request, plan: Plan, side: int) -> Kernel:
-    """In time, each side is drawn towards its share of the delay."""
-    centre = (plan.delay + 1) * plan.lengths[side] / sum(plan.lengths) - 0.5
-    bands = Bands(np.zeros(1), False, plan.edges[side])
-    setting = Setting(request, bands, np.array([centre]), plain_start(plan)[side][None])
-    return KERNELS[request.cost_name](setting)[0]
+    taps, edge = plain_start(plan)[side], plan.edges[side]
+    setting = prototype_setting(request, taps, edge, plan.lengths, plan.delay)
+    return COSTS[request.cost_name].kernel(setting)

@@ -14,6 +14,7 @@ from ofbstudio.core.newton.peaks import NEPERS_PER_DB
 from ofbstudio.core.pairs.plan import Plan, Prototypes, prototypes_of, unknowns_of
 from ofbstudio.core.pairs.planning import goal_for
 from ofbstudio.core.pairs.starts import plain_start, random_starts, short_start
+from ofbstudio.core.requests.choices import COSTS
 from ofbstudio.core.requests.request import Request
 
 _SMALL_STEP, _MIDDLE_STEP = 4, 12
@@ -53,7 +54,7 @@ def search(
     """Yield the best so far, then each step or round at full size, and last the best of all."""
     found: list[Found] = []
     if effort:
-        small = plan if request.cost_name == "custom" else plan.copy(_SMALL_STEP)
+        small = plan if COSTS[request.cost_name].fixes_length else plan.copy(_SMALL_STEP)
         attempts = _first_attempts(small, request, effort)
         found = yield from _race(small, attempts, _SMALL_KEPT, progress)
         middle = plan.copy(_MIDDLE_STEP)

@@ -1,6 +1,9 @@
-"""The named families and costs, with what each takes. How they are built is not known here."""
+"""The named families and costs, with what each takes."""
 
 from dataclasses import dataclass
+
+from ofbstudio.core.requests import costs
+from ofbstudio.core.requests.costs import Cost
 
 
 @dataclass(frozen=True)
@@ -23,20 +26,16 @@ FAMILIES = {
 }
 MODULATIONS = [name for name, family in FAMILIES.items() if family.window]
 
-
-@dataclass(frozen=True)
-class Cost:
-    label: str
-    options: tuple[str, ...]  # the fields of the request that it uses
-    centres_in_time: bool = False
-
-
+_SPREAD = ("alpha", "weights", "centres")
 COSTS = {
-    "frequency": Cost("Frequency spread", ("alpha", "weights", "centres")),
-    "time": Cost("Time spread", ("alpha", "weights", "centres"), centres_in_time=True),
-    "stopband": Cost("Stopband energy", ("weights", "centres")),
-    "peak": Cost("Stopband peak", ("centres",)),
-    "mix": Cost("Time and frequency", ("mix", "alpha", "weights", "centres")),
-    "none": Cost("None: least noise", ()),
-    "custom": Cost("Your own kernels", ("weights", "kernels")),
+    "frequency": Cost("Frequency spread", _SPREAD, costs.frequency, ("frequency_spread",)),
+    "time": Cost("Time spread", _SPREAD, costs.time, ("time_spread",), centres_in_time=True),
+    "stopband": Cost("Stopband energy", ("weights", "centres"), costs.stopband, ("stopband_db",)),
+    # Its share of the energy costs a fraction of a dB of peak, and makes the far sidelobes fall.
+    "peak": Cost("Stopband peak", ("centres",), costs.stopband, ("rejection_db",), peak_weight=30),
+    "mix": Cost(
+        "Time and frequency", ("mix", *_SPREAD), costs.mix, ("time_spread", "frequency_spread")
+    ),
+    "none": Cost("None: least noise", (), costs.noise, ("noise_gain_db",), power="noise_gain_db"),
+    "custom": Cost("Your own kernels", ("weights", "kernels"), costs.custom, ()),
 }

@@ -13,9 +13,9 @@ from typing import TypeAlias
 import numpy as np
 
 from ofbstudio.core.base.arrays import Array, energy, inner, squared
+from ofbstudio.core.measures.kernels import Objective
 from ofbstudio.core.synthesis import tolerances
 from ofbstudio.core.synthesis.constraints import Constraints, NullSpace
-from ofbstudio.core.synthesis.costs import Objective
 from ofbstudio.core.synthesis.preconditioners import Operator, Preconditioner
 from ofbstudio.core.synthesis.solvers import Function, Metric, Solver
 from ofbstudio.core.synthesis.spaces import Space

@@ -13,14 +13,16 @@ from ofbstudio.core.base.arrays import Array, energy, squared
 from ofbstudio.core.base.errors import InfeasibleError, InputError
 from ofbstudio.core.base.limits import MAX_FREE_TAPS, MAX_VALUES, require_at_most
 from ofbstudio.core.base.progress import Progress
-from ofbstudio.core.designs.design import Context, Design, judged, verified
+from ofbstudio.core.designs.design import Design, judged, verified
 from ofbstudio.core.designs.metering import meter_for, per_filter
+from ofbstudio.core.designs.pricing import Pricer
 from ofbstudio.core.measures.bands import shapes
+from ofbstudio.core.measures.kernels import Objective
+from ofbstudio.core.requests.choices import COSTS
 from ofbstudio.core.requests.families import analysis_bank
 from ofbstudio.core.requests.request import Request
 from ofbstudio.core.synthesis import tolerances
 from ofbstudio.core.synthesis.constraints import Constraints
-from ofbstudio.core.synthesis.costs import Objective, Setting, build_objective
 from ofbstudio.core.synthesis.descent import Problem, descend
 from ofbstudio.core.synthesis.peak_descent import descend_peaks
 from ofbstudio.core.synthesis.peak_newton import newton_peaks, suits_newton
@@ -44,46 +46,31 @@ class SynthesisDesigner:
         progress("Building the analysis bank")
         analysis, space = _choose_space(request)
         modulated, step = isinstance(space, ModulatedSpace), space.equations.decimation
-        weights = per_filter(request, "weights", analysis.channels, modulated)
-        per_filter(request, "centres", analysis.channels, modulated)  # refused before the search
+        for option in ("weights", "centres"):  # refused before the search
+            per_filter(request, option, analysis.channels, modulated)
 
         self._constraints, delay, self._allowance = _meet_error(request, analysis, space, progress)
         self._space, self._start = space, self._constraints.least_noise(self._allowance)
         first = BankPair(analysis, space.bank(self._start, delay), step, delay)
-        meter = meter_for(request, first)
-        setting = Setting(request, meter.bands, meter.time_centres, space.shapes(self._start))
-        self._setting = setting
-        self._objective = build_objective(setting, weights, analysis.channels)
-        self.context = Context(request, meter, first, self._objective.evaluate(setting.start)[0])
-        if request.cost_name == "peak" or request.rejection is not None:
-            self.context = replace(
-                self.context, start_cost=self.priced(Design(self.context, first, 0, 0)).cost
-            )
+        pricer = Pricer(request, first, meter_for(request, first))
+        self._cost, self._objective = COSTS[request.cost_name], pricer.objectives["synthesis"]
+        self.context, self.priced = pricer.context(first), pricer.priced
 
     def start(self) -> Design:
         design = Design(self.context, self.context.start, 0, self.context.start_cost)
         return verified(design if self._request.rejection is None else judged(design))
-
-    def priced(self, design: Design) -> Design:
-        if self._request.cost_name == "peak":
-            cost = design.channels * np.nan_to_num(10 ** (-design.figures.rejection_db / 10))
-        elif self._request.cost_name == "none":
-            cost = design.channels * 10 ** (design.noise_gain_db / 10)
-        else:
-            cost = self._objective.evaluate(shapes(design.pair.synthesis))[0]
-        return design.marked(cost=float(cost))
 
     def steps(
         self, seeds: Sequence[Design] = (), effort: float = 1, each_step: bool = True
     ) -> Iterator[Design]:
         """Without peaks each is better than the last. With them, the last is the best."""
         request, context = self._request, self.context
-        has_peaks = request.cost_name == "peak" or request.rejection is not None
+        has_peaks = self._cost.peak_weight or request.rejection is not None
         if has_peaks and context.meter.bands.has_stopband.any():
             stride = 1 if each_step else _STEPS_SHOWN
             for point in _thinned(self._lowering_peaks(seeds), stride, self._progress):
                 yield judged(self.priced(Design(context, self._pair(point), 0, 0)))
-        elif request.cost_name != "none":
+        elif not self._cost.is_noise:
             self._progress("Optimizing")
             solver = gradient_descent if request.solver == "gradient" else lbfgs
             is_modulated, iteration = context.start.is_modulated, 0
@@ -124,8 +111,8 @@ class SynthesisDesigner:
         if seeds and (seeds[0].length, seeds[0].delay) == (first.synthesis.length, first.delay):
             start = self._space.point_of(seeds[0].pair.synthesis)
         # The peaks' curvature is like the stopband's, and outweighs that of any other cost.
-        setting = replace(self._setting, request=request.changed(cost="stopband"))
-        guide = self._problem(build_objective(setting, None, first.channels))
+        stopband = Pricer(request.changed(cost="stopband", weights=None), first, self.context.meter)
+        guide = self._problem(stopband.objectives["synthesis"])
         steps = descend_peaks(guide, self._objective, start, bands, request)
         # Measuring the peaks of one of these steps takes longer than the step.
         yield from _thinned(steps, _STEPS_SHOWN, self._progress)
@@ -191,7 +178,7 @@ def _meet_error(
     exact = request.error_limit_db <= EXACT_DB
     limit_db = None if exact else request.max_error
     asked = request.length
-    if request.cost == "custom" and request.kernels is not None and asked == "auto":
+    if COSTS[request.cost_name].fixes_length and request.kernels is not None and asked == "auto":
         asked = request.kernels.shape[-1]
     may_sample &= asked == "auto"
     sizer = Sizer(analysis, space.equations, limit_db, asked, request.delay, progress, may_sample)

@@ -9,11 +9,12 @@ import numpy as np
 
 from ofbstudio.core.base.arrays import Array, fft_size, squared
 from ofbstudio.core.measures.bands import Bands
+from ofbstudio.core.measures.kernels import Objective
 from ofbstudio.core.newton.descent import Pull
 from ofbstudio.core.newton.peaks import NEPERS_PER_DB, SoftMaximum
-from ofbstudio.core.newton.problem import DEAREST_REJECTION, PEAK_WEIGHT
+from ofbstudio.core.newton.problem import DEAREST_REJECTION
+from ofbstudio.core.requests.choices import COSTS
 from ofbstudio.core.requests.request import Request
-from ofbstudio.core.synthesis.costs import Objective
 from ofbstudio.core.synthesis.descent import Problem, descent_for
 from ofbstudio.core.synthesis.solvers import lbfgs
 
@@ -80,16 +81,14 @@ def descend_peaks(
     problem: Problem, plain: Objective, start: Array, bands: Bands, request: Request
 ) -> Iterator[Array]:
     """Yield each step, within the limits on error and noise. ``problem`` is the stopband's."""
-    cost, rejection_db = request.cost_name, request.rejection
+    cost, rejection_db = COSTS[request.cost_name], request.rejection
     filters, guide = problem.space.shapes(start), problem.objective
     peaks = _Peaks(filters.shape[1], bands, guide.weights > 0)
-    penalty, limit = Pull(PEAK_WEIGHT), math.inf
-    if cost != "peak" and rejection_db is not None:
+    penalty, limit = Pull(cost.peak_weight), math.inf
+    if not cost.peak_weight and rejection_db is not None:
         limit = -NEPERS_PER_DB * rejection_db - _MARGIN
         penalty = Pull(1.0, limit, most=DEAREST_REJECTION)
-    objective = _WithPeaks(
-        plain.kernel, plain.outline, plain.weights, peaks, penalty, cost == "none"
-    )
+    objective = _WithPeaks(plain.kernel, plain.weights, peaks, penalty, cost.is_noise)
     descent = descent_for(problem, lbfgs)
     for number in range(_MOST_ROUNDS):
         filters = problem.space.shapes(start)

@@ -7,14 +7,15 @@ import numpy as np
 
 from ofbstudio.core.base.arrays import Array, energy
 from ofbstudio.core.measures.bands import Bands
+from ofbstudio.core.measures.kernels import Objective
 from ofbstudio.core.newton import problem as newton
 from ofbstudio.core.newton.attempt import Attempt, rungs_from
 from ofbstudio.core.newton.coupling import is_dense
 from ofbstudio.core.newton.linear import Linear
 from ofbstudio.core.newton.sides import Side
+from ofbstudio.core.requests.choices import COSTS
 from ofbstudio.core.requests.request import Request
 from ofbstudio.core.synthesis.constraints import Constraints
-from ofbstudio.core.synthesis.costs import Objective
 from ofbstudio.core.synthesis.tolerances import RANK_CUTOFF
 
 # Beyond this many columns in the basis, a step takes seconds.
@@ -44,15 +45,15 @@ def newton_peaks(
 
     ``is_pressed`` says that the rejection is more than the peak cost has reached.
     """
-    cost, root = request.cost_name, math.sqrt(constraints.decimation)
+    cost, root = COSTS[request.cost_name], math.sqrt(constraints.decimation)
     goal = newton.Goal(
         error=allowance / root**2,
         exact_db=request.error_limit_db,
         noise=max_energy / root**2,
         noise_room=math.log(max_energy / energy(start)),
-        kernel=None if cost in ("stopband", "peak", "none") else lambda side: objective.kernel,
-        least_noise=cost == "none",
-        peak_weight=newton.PEAK_WEIGHT if cost == "peak" else 0,
+        kernel=None if cost.is_stopband or cost.is_noise else lambda side: objective.kernel,
+        least_noise=cost.is_noise,
+        peak_weight=cost.peak_weight,
         rejection_db=request.rejection,
         watch=2.5 if is_pressed else 1.25,
     )

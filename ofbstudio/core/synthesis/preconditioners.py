@@ -14,8 +14,8 @@ import numpy as np
 from ofbstudio.core.base.arrays import Array, adjoint, fft_size, folded_ring
 from ofbstudio.core.base.threads import scipy_linalg
 from ofbstudio.core.measures.bands import Bands
+from ofbstudio.core.measures.kernels import Kernel, Objective
 from ofbstudio.core.synthesis.constraints import Constraints
-from ofbstudio.core.synthesis.costs import Objective
 from ofbstudio.core.synthesis.spaces import ModulatedSpace, Space
 
 Operator: TypeAlias = Callable[[Array], Array]
@@ -67,18 +67,22 @@ def _choose_model(
 ) -> Model:
     size, step = constraints.size, constraints.decimation
     if isinstance(space, ModulatedSpace) and objective.kernel.dense is None:
-        if objective.outline.passband:
+        if objective.kernel.is_stopband:
             if size * _passband_rank(size, bands.edge) <= _MAX_FACTOR_VALUES:
                 return _Passband(constraints, bands)
         elif size * min(2 * size // step, len(constraints.gains)) <= _MAX_FACTOR_VALUES:
             return _Banded(constraints, objective, bands)
     elif size <= _MAX_DENSE_UNKNOWNS and (
-        objective.outline.passband or objective.kernel.dense is not None
+        objective.kernel.is_stopband or objective.kernel.dense is not None
     ):
         return _Dense(space, constraints, objective)
-    elif size > _MAX_DENSE_UNKNOWNS and constraints.exact and objective.outline.curvature:
+    elif size > _MAX_DENSE_UNKNOWNS and constraints.exact and objective.kernel.second_difference:
         return _Spectral(space, constraints, objective, bands)
     return _Flat(constraints, objective)
+
+
+def _diagonal(kernel: Kernel) -> Array | float:
+    return 0.0 if kernel.diagonal is None else np.asarray(kernel.diagonal[0])
 
 
 def _level_inverse(constraints: Constraints, level: float, stiffnesses: Array) -> Operator:
@@ -132,13 +136,13 @@ class _Spectral:
     def __init__(
         self, space: Space, constraints: Constraints, objective: Objective, bands: Bands
     ) -> None:
-        self._space, outline = space, objective.outline
+        self._space, kernel = space, objective.kernel
         self._length = constraints.size // len(space.equations.filters)
         size = fft_size(2 * self._length)
         # A filter of this length cannot tell frequencies apart that are closer than this.
         blur = 2 / self._length
         angles = (2 * np.pi) ** 2 * (bands.distances(np.arange(size) / size) ** 2 + blur**2)
-        self._spectrum = outline.curvature * angles + np.mean(outline.diagonal)
+        self._spectrum = kernel.second_difference * angles + np.mean(_diagonal(kernel))
 
     def ceiling(self, weights: Array) -> float:
         return float((weights[:, None] * self._spectrum).max())
@@ -211,9 +215,9 @@ class _Banded:
 
     def __init__(self, constraints: Constraints, objective: Objective, bands: Bands) -> None:
         self._constraints = constraints
-        outline = objective.outline
-        self._diagonal = np.broadcast_to(outline.diagonal + 2 * outline.curvature, constraints.size)
-        self._below = -outline.curvature * _carrier(constraints, bands)[:2][-1]
+        bend = objective.kernel.second_difference
+        self._diagonal = np.broadcast_to(_diagonal(objective.kernel) + 2 * bend, constraints.size)
+        self._below = -bend * _carrier(constraints, bands)[:2][-1]
 
     def ceiling(self, weights: Array) -> float:
         return float(weights[0] * (self._diagonal.max() + 2 * abs(self._below)))

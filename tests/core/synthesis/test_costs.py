@@ -5,10 +5,15 @@ import pytest
 from scipy.signal import freqz, group_delay
 
 import ofbstudio
-from ofbstudio.core.measures.kernels import Kernel, frequency_kernel, stopband_kernel, time_kernel
+from ofbstudio.core.measures.kernels import (
+    Kernel,
+    Objective,
+    frequency_kernel,
+    stopband_kernel,
+    time_kernel,
+)
 from ofbstudio.core.measures.levels import Levels
 from ofbstudio.core.studies import responses
-from ofbstudio.core.synthesis.costs import Objective, Outline
 from tests import reference
 from tests.core.published import mclt
 from tests.reference import random_taps, spectral_means, time_spreads
@@ -45,7 +50,7 @@ def test_gradients_by_finite_differences(name, is_complex):
         "stopband": stopband_kernel(9, CENTRES, 0.1, not is_complex),
         "dense": Kernel(dense=root @ root.conj().mT),
     }[name]
-    evaluate = Objective(kernel, Outline(), np.array([1, 0, 2, 0.5])).evaluate
+    evaluate = Objective(kernel, np.array([1, 0, 2, 0.5])).evaluate
     filters, direction = random_taps(4, (2, 4, 9), is_complex)
     rise = evaluate(filters + 1e-6 * direction)[0] - evaluate(filters - 1e-6 * direction)[0]
     assert np.vdot(evaluate(filters)[1], direction).real == pytest.approx(rise / 2e-6, rel=1e-6)
