@@ -84,6 +84,7 @@ def command_parser(command: str) -> argparse.ArgumentParser:
     from ofbstudio.formats.content.coefficients import ReadOptions
     from ofbstudio.formats.rendering import ExportOptions
 
+    reading = options_of(ReadOptions)
     summary = _COMMANDS[command].capitalize() + "."
     operands = {"check": "SOURCE", "design": "SOURCE -o OUT", "convert": "IN -o OUT"}
     usage = f"ofbstudio {command} {operands.get(command, 'PROJECT IN.wav -o OUT.wav')} [options]"
@@ -116,10 +117,11 @@ def command_parser(command: str) -> argparse.ArgumentParser:
         )  # fmt: skip
         add("--format", metavar="NAME", help="default: by the suffix")
         _add_options(add, options_of(Quantization).values())
-        if command == "design":
-            _add_options(add, options_of(ExportOptions).values())
+        # A core is an option of reading as well, and is listed there.
+        writing = [o for o in options_of(ExportOptions).values() if o.name not in reading]
+        _add_options(add, [o for o in writing if command == "design" or o.name == "gain"])
     add = parser.add_argument_group("reading coefficients").add_argument
-    _add_options(add, options_of(ReadOptions).values())
+    _add_options(add, reading.values())
     return parser
 
 
