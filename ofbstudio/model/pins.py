@@ -37,11 +37,16 @@ class Pins(QObject):
             return "This result is pinned already."
         return f"Remove one of the {len(self.all)} pins first." * (len(self.all) >= MAX_PINS)
 
-    def add(self) -> None:
-        if (design := self._run.design) is not None and not self.why_not:
-            number = next(n for n in count() if n not in {pin.number for pin in self.all})
-            name = self._unique(f"{ascii_uppercase[number]}: {self._name_for(design)}")
-            self._set(*self.all, Pin(name, design, number))
+    def add(self, design: Design | None = None, name: str = "") -> bool:
+        """Pin a design, or else the result on show. Returns whether there was room."""
+        if design is None and not self.why_not:
+            design = self._run.design
+        if design is None or len(self.all) >= MAX_PINS:
+            return False
+        number = next(n for n in count() if n not in {pin.number for pin in self.all})
+        name = name[:_LONGEST_NAME] or f"{ascii_uppercase[number]}: {self._name_for(design)}"
+        self._set(*self.all, Pin(self._unique(name), design, number))
+        return True
 
     def rename(self, number: int, name: str) -> None:
         name = " ".join(name.split())[:_LONGEST_NAME]

@@ -4,6 +4,7 @@ The readers and writers are imported by the workers that use them, which keeps t
 """
 
 import os
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -31,7 +32,7 @@ from ofbstudio.model.document import Document
 from ofbstudio.model.files import Files, Opened
 from ofbstudio.model.frames import build_preview
 from ofbstudio.model.pins import Pins
-from ofbstudio.model.run import Run
+from ofbstudio.model.run import Run, State
 from ofbstudio.model.study import Study
 from ofbstudio.model.worker import Worker
 
@@ -67,6 +68,7 @@ class Studio(QObject):
         self.export = Study(self)
         self._checked: Request | None = None
         self._wants_offers = False
+        self._awaiting: Callable[[], object] | None = None
         self.document.edited.connect(self._follow_edit)
         self.document.designed = self._designed_prototype
         self.document.gesture_ended.connect(self.run.settle)
@@ -101,6 +103,15 @@ class Studio(QObject):
     def take_advice(self, changes: dict[str, Any]) -> None:
         if self.document.edit(**changes):
             self._go_on()
+
+    def with_result(self, action: Callable[[], object]) -> None:
+        """Do this now if the filters on show keep to the limits, and else after a run."""
+        if self.run.usable is not None:
+            action()
+        else:
+            self._awaiting = action
+            if not self.run.is_advancing:
+                self.run.start()
 
     def decline_offers(self) -> None:
         self._wants_offers = False
@@ -213,7 +224,7 @@ class Studio(QObject):
 
     def _follow_request(self) -> None:
         request, before = self.request, self._checked
-        self._checked = request
+        self._checked, self._awaiting = request, None
         is_new_bank = before is None or bool(request.differences(before) & _BANK)
         if is_new_bank:
             self.tradeoff.clear()
@@ -241,6 +252,9 @@ class Studio(QObject):
         # An example's result is a click away; a project's is part of its file.
         if self.document.path is not None:
             self.document.mark_modified()
+        action, self._awaiting = self._awaiting, None
+        if action is not None and self.run.state is State.FINISHED and self.run.usable:
+            action()
 
 
 def _muting(

@@ -18,6 +18,7 @@ from ofbstudio.views.dialogs.questions import show_about
 from ofbstudio.views.file_actions import FileActions
 from ofbstudio.views.toolbar import Toolbar
 from ofbstudio.views.widgets.icons import transport_icon
+from ofbstudio.views.widgets.shortcuts import ShortcutGuard
 from ofbstudio.views.widgets.theme import THEME_NAMES
 from ofbstudio.views.workspace import Workspace
 
@@ -43,7 +44,9 @@ class Menus(QObject):
         self._build_help(bar.addMenu("&Help"))
         self.toolbar = Toolbar(studio, self.actions, self.jobs)
         window.addToolBar(self.toolbar)
-        window.addAction("New", self.toolbar.offer_jobs).setShortcuts(Keys.New)
+        self.actions["new"] = window.addAction("New", self.toolbar.offer_jobs)
+        self.actions["new"].setShortcuts(Keys.New)
+        ShortcutGuard(window, self.actions.values())
         for changed in (self._run.state_changed, self._run.options_changed, studio.files.opened):
             changed.connect(self._enable)
         self._run.frame_changed.connect(self._enable_pin)
@@ -110,9 +113,9 @@ class Menus(QObject):
             menu,
             "export",
             "&Export…",
-            files.export,
+            partial(self._studio.with_result, files.export),
             "Ctrl+E",
-            "Write the filters on show to a file",
+            "Write the filters on show to a file; run first, if there are none yet",
         )
         self._plots = menu.addMenu("Save &plot")
         self._plots.aboutToShow.connect(self._list_plots)
@@ -209,7 +212,7 @@ class Menus(QObject):
             "step": not run.is_advancing,
             "stop": run.is_active
             and (run.state is not State.PAUSED or len(run.costs) > 1 or not run.is_waiting),
-            "export": run.usable is not None,
+            "export": run.state is not State.REFUSED,
             "clear_pins": bool(self._studio.pins.all),
             "read_again": self._studio.files.last.reading is not None,
         }.items():

@@ -3,7 +3,7 @@
 import html
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QLabel, QSizePolicy, QStatusBar
+from PySide6.QtWidgets import QLabel, QProgressBar, QSizePolicy, QStatusBar
 
 from ofbstudio.core.studies.wording import headline
 from ofbstudio.model.run import State
@@ -11,6 +11,7 @@ from ofbstudio.model.studio import Studio
 from ofbstudio.views.widgets.notice import without_flags
 
 _NEWS_MILLISECONDS = 15_000
+_LONG_RUN_MILLISECONDS = 1000
 _DOING = {
     State.RUNNING: "Running",
     State.PAUSED: "Paused",
@@ -23,6 +24,13 @@ class StatusBar(QStatusBar):
     def __init__(self, studio: Studio) -> None:
         super().__init__()
         self._run, self._stage = studio.run, ""
+        # A search cannot know how far it has to go, so the bar shows only that it is alive.
+        self.progress = QProgressBar(maximum=0, textVisible=False, visible=False)
+        self.progress.setAccessibleName("The run is under way")
+        self.progress.setFixedSize(8 * self.fontMetrics().height(), self.fontMetrics().height() - 4)
+        self.addPermanentWidget(self.progress)
+        self._progress_timer = QTimer(self, singleShot=True, interval=_LONG_RUN_MILLISECONDS)
+        self._progress_timer.timeout.connect(self.progress.show)
         self.summary, self.news = QLabel(indent=4), QLabel()
         self.news.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         for label, share in ((self.summary, 3), (self.news, 2)):
@@ -63,6 +71,11 @@ class StatusBar(QStatusBar):
     def _follow_state(self) -> None:
         if self._run.state is not State.RUNNING:
             self._stage = ""
+        if self._run.state not in (State.PREPARING, State.RUNNING):
+            self._progress_timer.stop()
+            self.progress.hide()
+        elif not self._progress_timer.isActive():
+            self._progress_timer.start()
         self._refresh()
 
     def _tell(self, text: str) -> None:

@@ -30,7 +30,7 @@ class Toolbar(QToolBar):
         self.addSeparator()
         self.addActions([actions[name] for name in ("run", "pause", "step", "stop")])
         self.addSeparator()
-        self.switches = {name: self._switch(actions[name]) for name in ("live", "draw_every")}
+        self.live = self._switch(actions["live"])
         self.addSeparator()
         self.addWidget(QLabel("Show", margin=4))
         self.picker = ChannelPicker(studio)

@@ -119,7 +119,7 @@ def test_undo_and_redo_bring_back_the_request_and_its_result(user):
 
 def test_a_word_can_be_typed_or_picked_and_the_arrows_step_from_it(user):
     user.set(delay="auto", length="shortest")
-    assert user.control("length").text() == "shortest (24)"
+    assert user.control("length").text() == "shortest"
     for _ in range(2):
         QTest.keyClick(user.control("length"), Qt.Key.Key_Up)
     assert user.request.length == 40

@@ -41,7 +41,7 @@ def test_the_picker_offers_all_channels_and_refuses_others(user):
     assert len(drawn(plot)) == len(drawn(user.panel("impulse").plot)) == 14
     user.type(picker, "3-99")
     assert "0 to 13" in user.window.status.news.text()
-    assert picker.currentText() == "All channels"
+    assert picker.currentText() == "3-99"
 
 
 def test_a_curve_that_hides_another_is_named_as_both(user):

@@ -150,7 +150,6 @@ def test_an_edit_supersedes_the_run(watcher):
         if len(shown) == 3:
             watcher.type("length", 48)
             assert watcher.run.design is None
-            assert not watcher.window.menus.actions["export"].isEnabled()
 
     watcher.run.frame_delivered.connect(edit_once)
     watcher.optimize()

@@ -85,7 +85,10 @@ class User:
         self.click(self.window.menus.toolbar.widgetForAction(self.window.menus.actions[name]))
 
     def switch(self, name):
-        self.click(self.window.menus.toolbar.switches[name])
+        if name == "live":
+            self.click(self.window.menus.toolbar.live)
+        else:
+            self.menu("Design", plain(self.window.menus.actions[name].text()))
 
     def optimize(self):
         self.tool("run")
@@ -169,6 +172,8 @@ class User:
     def panel(self, name):
         """Bring a dock forward by its tab."""
         dock = self.window.docks[name]
+        if not dock.toggleViewAction().isChecked():
+            self.menu("View", dock.windowTitle())
         for bar in self.window.findChildren(QTabBar):
             for tab in range(bar.count()):
                 if bar.isVisible() and bar.tabText(tab) == dock.windowTitle():

@@ -50,7 +50,9 @@ _SECTIONS = {
     "To run": ("multiplications", "coefficients", "state"),
 }
 _SPREADS = {"time_spread": ("time", "mix"), "frequency_spread": ("frequency", "mix")}
-_SLIGHT_DB = 0.05
+# Smaller differences than these are neither better nor worse.
+_SLIGHT_DB, _SLIGHT_RANGE_DB, _SLIGHT_SHARE = 0.1, 0.01, 0.002
+_RANGES = ("ripple_db", "flatness_db")
 _RARE = ("peak_stopband_db",)
 
 
@@ -120,6 +122,10 @@ def compare(name: str, value: float, reference: float) -> Literal["better", "wor
     """A difference counts if it shows in the digits, and is more than slight."""
     if math.isnan(value + reference) or spell(name, value, None) == spell(name, reference, None):
         return ""
-    if SCORES[name].unit == "dB" and name != "ripple_db" and abs(value - reference) < _SLIGHT_DB:
+    is_level = SCORES[name].unit == "dB"
+    slight = _SLIGHT_DB if is_level else _SLIGHT_SHARE * abs(reference)
+    if name in _RANGES:
+        slight = max(_SLIGHT_RANGE_DB, _SLIGHT_DB * reference)
+    if abs(value - reference) < slight:
         return ""
     return "better" if (value > reference) == SCORES[name].higher_is_better else "worse"

@@ -8,6 +8,9 @@ from ofbstudio.core.base.units import spell_time
 from ofbstudio.core.designs.design import Design
 from ofbstudio.core.measures.figures import Figures
 
+# An error of -50 dB, give or take the last digit shown, is the most that passes for near-exact.
+NEAR_EXACT_DB = -49.95
+
 
 @dataclass(frozen=True)
 class FigureName:
@@ -96,10 +99,18 @@ FIGURES = {
 }
 
 
+def reconstruction(error_db: float) -> str:
+    if error_db <= EXACT_DB:
+        return "Exact reconstruction"
+    return (
+        "Near-exact reconstruction" if error_db <= NEAR_EXACT_DB else "Approximate reconstruction"
+    )
+
+
 def headline(design: Design, figures: Figures, separator: str) -> str:
     rate, lengths = design.request.sample_rate, {design.analysis_length: 0, design.length: 0}
     parts = [
-        "Exact reconstruction" if figures.error_db <= EXACT_DB else "Near-exact reconstruction",
+        reconstruction(figures.error_db),
         f"{' + '.join(map(str, lengths)) if design.request.is_pair else design.length} taps",
         f"delay {design.delay}" + (f" ({spell_time(design.delay, rate)})" if rate else ""),
         f"error {figures.error_db:.1f} dB",

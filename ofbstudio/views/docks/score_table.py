@@ -20,6 +20,7 @@ LABEL, ASKED, REACHED, MET, REFERENCE, CHANGE = range(6)
 # These columns keep their width. The others grow with their text, so that no number is cut.
 _FIXED = {LABEL: "Synthesis rejection", MET: "✓", CHANGE: "better"}
 _PADDING = 8
+_BOLD = 1.16  # how much wider than plain text
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
@@ -177,7 +178,7 @@ class ScoreTable(QTableWidget):
             item.setTextAlignment(_LEFT if column in (LABEL, MET, CHANGE) else _RIGHT)
         item.setText(cell.text)
         if row or column <= REACHED:  # a pin's name may be cut
-            need = self.fontMetrics().horizontalAdvance(cell.text) * (1.16 if cell.is_bold else 1)
+            need = self.fontMetrics().horizontalAdvance(cell.text) * (_BOLD if cell.is_bold else 1)
             self._needs[column] = max(self._needs.get(column, 0), round(need))
         if cell.colour != old.colour:
             item.setForeground(QColor(cell.colour))
@@ -203,6 +204,13 @@ class ScoreTable(QTableWidget):
         wide = [
             column for column, width in enumerate(widths) if width and column not in (MET, CHANGE)
         ]
+        named = [column for column in wide if column >= REFERENCE]
+        for done, column in enumerate(
+            named
+        ):  # what room is left goes first to the names of the pins
+            heading = self._cells.get((0, column), _EMPTY).text
+            lack = round(advance(heading) * _BOLD) + _PADDING - widths[column]
+            widths[column] += max(min(lack, (room - sum(widths)) // (len(named) - done)), 0)
         spare = (room - sum(widths)) // max(len(wide), 1)
         widths = [width + max(spare, 0) * (column in wide) for column, width in enumerate(widths)]
         if spare < 0 < count:

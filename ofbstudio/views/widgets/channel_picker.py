@@ -61,6 +61,6 @@ class ChannelPicker(QComboBox):
                     )
         except InputError as error:
             self._studio.files.told.emit(str(error))
-        else:
-            self._run.set_options(channels=channels)
+            return
+        self._run.set_options(channels=channels)
         self._show_choice()

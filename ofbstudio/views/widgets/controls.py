@@ -22,6 +22,7 @@ from ofbstudio.core.base.errors import InputError
 _DRAG_SECONDS = 0.09
 _LONGEST_WAIT_SECONDS = 2.0
 _POLL_MILLISECONDS = 10
+_BARE = re.compile(r"[-+]?[\d.]+(e[-+]?\d+)?", re.IGNORECASE)
 
 Widget = TypeVar("Widget", bound=QWidget)
 
@@ -78,6 +79,7 @@ class NumberBox(QAbstractSpinBox):
         self.highest = math.inf
         self.is_stepping = False  # whether the value being announced comes from an arrow or a wheel
         self.spell: Callable[[float], str] = lambda number: f"{number:.10g} {unit}".strip()
+        self.bare_unit = ""  # of a number typed without one, if the value is in another
         self._unit = unit
         self._resolved: float | None = None
         self.value = value
@@ -89,7 +91,7 @@ class NumberBox(QAbstractSpinBox):
         self.show_value(value)
 
     def show_value(self, value: object, resolved: float | None = None) -> None:
-        """``resolved`` is the number that a word stands for at present. Typing is left alone."""
+        """``resolved`` is where the arrows start from a word. Typing is left alone."""
         self._is_typing &= value == self.value
         self.value, self._resolved = value, resolved
         if not self._is_typing:
@@ -145,45 +147,40 @@ class NumberBox(QAbstractSpinBox):
     def minimumSizeHint(self) -> QSize:
         return QSize(self.fontMetrics().horizontalAdvance("-123 dB") + 26, self.sizeHint().height())
 
-    def event(self, event: QEvent) -> bool:
-        # Undo belongs to the design, unless there is typing to take back.
-        if event.type() == QEvent.Type.ShortcutOverride and not self._is_typing:
-            keys = QKeySequence.StandardKey
-            if isinstance(event, QKeyEvent) and (
-                event.matches(keys.Undo) or event.matches(keys.Redo)
-            ):
-                return False
-        return super().event(event)
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        is_text = event.text().isprintable() and bool(event.text())
+        is_text |= event.matches(QKeySequence.StandardKey.Paste)
+        if is_text and not self._is_typing and self._word():
+            self.selectAll()  # a word is replaced whole, wherever the click fell
+        super().keyPressEvent(event)
 
     def _note_typing(self) -> None:
         self._is_typing = True
 
+    def _word(self) -> str:
+        return next((word for word, meaning in self.words.items() if meaning == self.value), "")
+
     def _rewrite(self) -> None:
-        word = next((w for w, meaning in self.words.items() if w and meaning == self.value), None)
-        if word == "auto" or (word is not None and word == self.value):
-            text = word if self._resolved is None else f"{word} ({self._hint(self._resolved)})"
-        elif word is not None:
-            text = word
-        elif isinstance(self.value, int | float):
-            text = self.spell(self.value)
-        else:
-            text = "" if self.value is None else str(self.value)
+        text = self._word()
+        if not text and self.value is not None:
+            text = (
+                self.spell(self.value) if isinstance(self.value, int | float) else str(self.value)
+            )
         if text != self.text():
             self.lineEdit().setText(text)
             self.lineEdit().setCursorPosition(0)
-
-    def _hint(self, number: float) -> str:
-        """A count goes without its unit, to leave room for the word."""
-        return f"{number}" if self.whole else self.spell(number)
+        self.lineEdit().setModified(False)
 
     def _parse(self, typed: str) -> object:
-        typed = typed.partition("(")[0].strip().replace("−", "-")
+        typed = typed.strip().replace("−", "-")
         if not self.whole:
             typed = re.sub(r"^(-?\d+),(\d+)(?![\d,.])", r"\1.\2", typed)
         text = typed.lower().removesuffix(self._unit.lower()).strip()
         for word, meaning in self.words.items():
             if word.startswith(text):
                 return meaning
+        if self.bare_unit and _BARE.fullmatch(typed):
+            return f"{typed} {self.bare_unit}"
         try:
             return int(text) if self.whole else float(text)
         except ValueError:

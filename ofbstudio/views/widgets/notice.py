@@ -84,7 +84,7 @@ class Notice(QWidget):
             return
         self._tone, self._suggestion = tone, dict(suggestion or {})
         self.label.setText(without_flags(text))
-        self.button.setText(_describe(self._suggestion))
+        self.button.setText(describe(self._suggestion))
         self.button.setToolTip(". ".join(_changes(self._suggestion)))
         self.button.setVisible(bool(self._suggestion))
         self.setVisible(bool(text))
@@ -164,7 +164,9 @@ def _changes(suggestion: dict[str, object]) -> list[str]:
     return [spelled(name, value) for name, value in suggestion.items()]
 
 
-def _describe(suggestion: dict[str, object]) -> str:
+def describe(suggestion: dict[str, object]) -> str:
     """The first change, which is the telling one. The button's tooltip has them all."""
+    if suggestion == {"optimize": "synthesis"}:
+        return "Design the synthesis side"
     first, *others = _changes(suggestion) or [""]
     return first.replace("&", "&&") + f", and {len(others)} more" * bool(others)

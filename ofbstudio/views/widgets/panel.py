@@ -1,18 +1,19 @@
 """What the panels with plots and tables share."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QFont, QPalette
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QVBoxLayout, QWidget
 
-from ofbstudio.core.base.errors import InputError
+from ofbstudio.core.base.errors import InputError, OfbError
 from ofbstudio.model.run import Run, State
 from ofbstudio.model.studio import Studio
 from ofbstudio.model.study import Study
 from ofbstudio.views.widgets.measured_plot import MeasuredPlot
-from ofbstudio.views.widgets.notice import plain_label, without_flags
+from ofbstudio.views.widgets.notice import describe, plain_label, without_flags
 
 
 class Panel(QWidget):
@@ -49,6 +50,12 @@ class Panel(QWidget):
                 is_label = isinstance(item, str)
                 row.addWidget(QLabel(item) if isinstance(item, str) else item, 0 if is_label else 1)
         self.column.addLayout(row)
+
+    def explain(self, plot: MeasuredPlot, text: str, problem: OfbError | None = None) -> None:
+        """Say why the plot is empty or out of date. A problem with a remedy gets a button."""
+        remedy = problem.suggestion if problem and not text else {}
+        plot.set_notice(without_flags(str(problem)) if remedy else text)
+        plot.offer(describe(remedy), partial(self.studio.take_advice, remedy))
 
     def tab_stops(self) -> list[QWidget]:
         return tab_stops(self)
@@ -130,8 +137,9 @@ class StudyPanel(Panel):
             self.ask() if asked else self.study.clear()
             return
         waiting = "Waiting for the run to end…" if self.run.is_advancing else ""
-        self.plot.set_notice(
-            staleness(self.run) or waiting or ("Working…" if self.study.is_busy else "")
-        )
-        self.status.setText(without_flags(complaint or str(self.study.problem or "")))
+        notice = staleness(self.run) or waiting or ("Working…" if self.study.is_busy else "")
+        problem = self.study.problem
+        self.explain(self.plot, notice, problem)
+        complaint = complaint or ("" if problem is None or problem.suggestion else str(problem))
+        self.status.setText(without_flags(complaint))
         self.show_answer(self.study.result)

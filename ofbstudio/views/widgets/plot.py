@@ -1,13 +1,13 @@
 """A plot's drawing: its axes, curves or map, legend and overlays, in the theme's colours."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import pyqtgraph as pg
 from PySide6.QtCore import QCoreApplication, QEvent, QRectF, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QFontMetricsF, QPainter
-from PySide6.QtWidgets import QGraphicsScene, QGraphicsView, QLabel
+from PySide6.QtWidgets import QGraphicsScene, QGraphicsView, QLabel, QPushButton
 
 from ofbstudio.core.studies.responses import Picture, Span
 from ofbstudio.views.widgets.canvas import Canvas, Overlay, Scale
@@ -74,9 +74,14 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         self._is_held = False
         self._image: Any = None
         self.notice = QLabel(self, margin=8, alignment=Qt.AlignmentFlag.AlignCenter)
+        self.notice.setWordWrap(True)
+        self.notice.setTextFormat(Qt.TextFormat.PlainText)
         self.notice.setAutoFillBackground(True)
         self.notice.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         self.notice.hide()
+        self.remedy = QPushButton(self, visible=False)
+        self.remedy.clicked.connect(self._take_offer)
+        self._offered: Callable[[], object] | None = None
         self._notice_timer = QTimer(self, singleShot=True, interval=_NOTICE_MILLISECONDS)
         self._notice_timer.timeout.connect(self.notice.show)
         self.sigDeviceRangeChanged.connect(self._lay_out)
@@ -176,6 +181,13 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
             self._notice_timer.stop()
             self.notice.setVisible(bool(text))
 
+    def offer(self, text: str, do: Callable[[], object] | None = None) -> None:
+        """A button under the notice, for what would give the plot something to show."""
+        self._offered = do
+        self.remedy.setText(text)
+        self.remedy.setVisible(bool(text))
+        self._place_notice()
+
     def flush(self) -> None:
         """Turn the changes into a request to paint now, not on a later turn of the event loop."""
         QCoreApplication.sendPostedEvents(self.scene(), QEvent.Type.MetaCall)
@@ -259,8 +271,17 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         return int(self._metrics.horizontalAdvance("-0.00005 ") + self._metrics.height())
 
     def _place_notice(self) -> None:
-        self.notice.adjustSize()
+        wanted = self._metrics.horizontalAdvance(self.notice.text()) + 24
+        width = int(min(wanted, max(self.width() - 16, 120)))
+        self.notice.resize(width, self.notice.heightForWidth(width))
+        self.remedy.adjustSize()
         self.notice.move(self.rect().center() - self.notice.rect().center())
+        left = (self.width() - self.remedy.width()) // 2
+        self.remedy.move(left, self.notice.geometry().bottom() + 4)
+
+    def _take_offer(self) -> None:
+        if self._offered is not None:
+            self._offered()
 
     def _hold_view(self) -> None:
         self._is_held = True

@@ -34,6 +34,7 @@ SYNTHESIS = BOLD = Stroke()
 ANALYSIS = SECOND = Stroke(colour=1)
 START = Stroke(colour=GREY, width=1, alpha=170)
 _FIRST_PIN_COLOUR = 2
+_STEM_PIXELS = 8
 
 
 def pin_stroke(number: int) -> Stroke:
@@ -87,6 +88,10 @@ class Curve(QGraphicsItem):
     def set_points(self, x: Array, y: Array) -> None:
         self.points, self._path = (x, y), None
 
+    def shows_stems(self, transform: QTransform) -> bool:
+        """Only where each tap has room to be told from the next."""
+        return self.stems and transform.m11() >= _STEM_PIXELS
+
     def boundingRect(self) -> QRectF:
         bounds: QRectF = self._box.viewRect()
         return bounds
@@ -94,7 +99,7 @@ class Curve(QGraphicsItem):
     def paint(self, painter: QPainter, option: Any, widget: Any = None) -> None:
         transform = painter.transform()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        if self.stems or self.dots:
+        if self.dots or self.shows_stems(transform):
             painter.resetTransform()
             self.draw_in_pixels(painter, transform)
             return
@@ -108,7 +113,7 @@ class Curve(QGraphicsItem):
 
     def draw_in_pixels(self, painter: QPainter, transform: QTransform) -> None:
         """With a pen of true width, as a saved picture needs it."""
-        if not (self.stems or self.dots):
+        if not (self.dots or self.shows_stems(transform)):
             painter.setPen(self.line)
             painter.drawPath(transform.map(self.path))
             return
