@@ -13,3 +13,9 @@ def field_data():
     if not folder or not Path(folder).is_dir():
         pytest.skip("OFBSTUDIO_FIELD_DATA does not name a folder")
     return Path(folder)
+
+
+@pytest.fixture(autouse=True)
+def no_time_budgets(monkeypatch):
+    """Searches for a remedy run to their end, however slow the machine is."""
+    monkeypatch.setattr("ofbstudio.core.base.progress.clock", lambda: 0.0)

@@ -1,30 +1,28 @@
-"""An analysis bank with its synthesis bank, and how well the two reconstruct."""
+"""The banks that run: an analysis bank alone, or with its synthesis bank."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Literal, Self, TypeAlias
 
 import numpy as np
 
 from ofbstudio.core.banks.banks import Bank, CosineBank, FreeBank, ModulatedBank
 from ofbstudio.core.base.arrays import Array, blocks_of, decibels, energy
 
+Side: TypeAlias = Literal["analysis", "synthesis"]
+SIDES: tuple[Side, ...] = ("analysis", "synthesis")
 EXACT_DB = -200.0
 
 
 @dataclass(frozen=True, eq=False)
-class BankPair:
-    """Two banks of M causal filters, h and g, that run at decimation N::
-
-        y_i[l] = sum_m h_i[m] x[l N - m]
-        out[n] = sum_i sum_l g_i[n - l N] y_i[l]        wanted: out[n] = x[n - delay]
-
-    A modulated synthesis bank always has a modulated analysis bank. A free one may have either.
-    """
-
+class _Sides:
     analysis: Bank
-    synthesis: Bank
-    decimation: int
-    delay: int
+
+    @property
+    def sides(self) -> dict[Side, Bank]:
+        return {side: getattr(self, side) for side in SIDES if hasattr(self, side)}
 
     @property
     def channels(self) -> int:
@@ -33,7 +31,41 @@ class BankPair:
     @property
     def is_modulated(self) -> bool:
         """Whether each side is one prototype."""
-        return not isinstance(self.synthesis, FreeBank)
+        return not any(isinstance(bank, FreeBank) for bank in self.sides.values())
+
+    def with_taps(self, taps: Mapping[Side, Array]) -> Self:
+        banks: dict[str, Bank] = {side: self.sides[side].with_taps(taps[side]) for side in taps}
+        return replace(self, **banks)
+
+
+@dataclass(frozen=True, eq=False)
+class AnalysisOnly(_Sides):
+    """A channelizer or a spectrometer: nothing is put together again."""
+
+    decimation: int
+
+    is_shared = False
+    error_db = noise_gain_db = math.nan
+
+    @property
+    def delay(self) -> int:
+        """Of a symmetric prototype, rounded up to whole samples."""
+        return self.analysis.length // 2
+
+
+@dataclass(frozen=True, eq=False)
+class BankPair(_Sides):
+    """Two banks of M causal filters, h and g, that run at decimation N::
+
+        y_i[l] = sum_m h_i[m] x[l N - m]
+        out[n] = sum_i sum_l g_i[n - l N] y_i[l]        wanted: out[n] = x[n - delay]
+
+    A modulated synthesis bank always has a modulated analysis bank. A free one may have either.
+    """
+
+    synthesis: Bank
+    decimation: int
+    delay: int
 
     @property
     def is_shared(self) -> bool:
@@ -120,3 +152,6 @@ class BankPair:
             n = np.arange(max(0, -shift), min(len(v), len(w) - shift))
             response[n % step, 2 * n + shift] -= (-1) ** k * v[n] * w[n + shift]
         return response, 1
+
+
+Banks: TypeAlias = BankPair | AnalysisOnly

@@ -9,18 +9,18 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ofbstudio.core.banks.banks import Bank, CosineBank, FreeBank, ModulatedBank
-from ofbstudio.core.banks.pair import BankPair
+from ofbstudio.core.banks.pair import BankPair, Banks
 from ofbstudio.core.base.arrays import Array, blocks_of
 
 
-def has_half_form(pair: BankPair) -> bool:
+def has_half_form(banks: Banks) -> bool:
     """Whether a real signal needs only the channels up to half way: the rest are conjugates."""
     return all(
         isinstance(bank, ModulatedBank)
         and bank.taps.dtype.kind != "c"
         and (bank.offset, bank.sign) == (0, 1)
         and bank.origin % 1 == 0
-        for bank in (pair.analysis, pair.synthesis)
+        for bank in banks.sides.values()
     )
 
 
@@ -161,13 +161,14 @@ class Synthesizer:
         return period
 
 
-def frames_per_block(pair: BankPair) -> int:
+def frames_per_block(pair: Banks) -> int:
     """Enough frames to make each call worth while, and few enough to stay in the cache."""
     width = pair.channels if pair.is_modulated else max(pair.channels, pair.analysis.length)
-    return max(2**15 // width, min(pair.synthesis.length // pair.decimation, 2**20 // width), 1)
+    longest = max(bank.length for bank in pair.sides.values())
+    return max(2**15 // width, min(longest // pair.decimation, 2**20 // width), 1)
 
 
-def analyse(pair: BankPair, signal: Array) -> Array:
+def analyse(pair: Banks, signal: Array) -> Array:
     """Every frame that the signal touches."""
     analyser = Analyser(pair.analysis, pair.decimation)
     size = frames_per_block(pair) * pair.decimation

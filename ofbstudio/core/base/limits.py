@@ -2,6 +2,8 @@
 
 from ofbstudio.core.base.errors import InputError
 
+# A double holds every integer of 53 bits.
+MIN_BITS, MAX_BITS = 2, 53
 MAX_CHANNELS = 65_536
 MAX_TAPS = 1_048_576
 # Values in one array that is read, built or written as a whole: 256 MiB if complex.

@@ -17,7 +17,7 @@ import numpy as np
 from ofbstudio.core.base.arrays import Array, frozen
 from ofbstudio.core.base.errors import InputError
 from ofbstudio.core.base.limits import MAX_VALUES, require_at_most
-from ofbstudio.core.base.units import NeedsRateError, Unit, parse_quantity
+from ofbstudio.core.base.units import NeedsChannelsError, NeedsRateError, Unit, parse_quantity
 
 _FLAG = re.compile(r"(?<![\w-])(?:--([a-z][a-z-]*[a-z])|-([MN]))(?![\w-])")
 _NUMBER = r"-?\d+(?:\.\d+)?(?!\w)"
@@ -66,7 +66,9 @@ class Option:
             return self.auto
         return f"{self.default:g}" if self.kind is float else str(self.default)
 
-    def accept(self, value: object, sample_rate: float | None = None) -> Any:
+    def accept(
+        self, value: object, sample_rate: float | None = None, spacing: float | None = None
+    ) -> Any:
         """The value that a user's text, number or array stands for. None and auto reset it."""
         value = value.item() if isinstance(value, np.generic) else value
         if value is None:
@@ -77,7 +79,7 @@ class Option:
             if value == "auto" or value in self.words:
                 return self.words.get(value, self.default)
             if self.kind not in (str, bool):
-                value = self._parsed(value, sample_rate)
+                value = self._parsed(value, sample_rate, spacing)
         value = as_numbers(value, self.name) if self.kind is list else value
         self.validate(value)
         return value
@@ -96,12 +98,14 @@ class Option:
         elif not isinstance(value, self.kind):
             raise self._refusal("True or False" if self.kind is bool else "text", value)
 
-    def _parsed(self, text: str, sample_rate: float | None) -> object:
+    def _parsed(self, text: str, sample_rate: float | None, spacing: float | None) -> object:
         parts = text.split(",") if self.kind is list else [text]
         try:
-            values = [parse_quantity(part, self.unit, sample_rate) for part in parts]
-        except NeedsRateError:
-            message = f"{self.flag} is {text}, which needs a sample rate (--sample-rate)."
+            values = [parse_quantity(part, self.unit, sample_rate, spacing) for part in parts]
+        except (NeedsRateError, NeedsChannelsError) as error:
+            need = "a sample rate (--sample-rate)"
+            need = need if isinstance(error, NeedsRateError) else "the number of channels (-M)"
+            message = f"{self.flag} is {text}, which needs {need}."
             raise InputError(message, option=self.name) from None
         except ValueError:
             wanted = {int: "a whole number", list: "numbers with commas"}.get(self.kind, "a number")

@@ -7,6 +7,9 @@ from typing import TypeAlias
 # Called between pieces of work with a short description. It may raise to end the work.
 Progress: TypeAlias = Callable[[str], None]
 
+# Tests stop this clock, so that no outcome depends on the machine's speed.
+clock = time.thread_time
+
 
 def silent(stage: str) -> None:
     """The progress report of a caller that wants none."""
@@ -18,11 +21,11 @@ class OutOfTime(Exception):
 
 def within(seconds: float, progress: Progress) -> Progress:
     """Raises `OutOfTime` once this thread has worked that long, however busy the machine is."""
-    end = time.thread_time() + seconds
+    end = clock() + seconds
 
     def report(stage: str) -> None:
         progress(stage)
-        if time.thread_time() > end:
+        if clock() > end:
             raise OutOfTime
 
     return report

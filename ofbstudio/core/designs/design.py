@@ -1,4 +1,4 @@
-"""A synthesis bank with the request that it answers: one iterate, or the final result."""
+"""Banks with the request that they answer: one iterate, or the final result."""
 
 import math
 from collections.abc import Mapping
@@ -6,17 +6,15 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from ofbstudio.core.banks.banks import Bank
-from ofbstudio.core.banks.pair import EXACT_DB, BankPair
+from ofbstudio.core.banks.pair import EXACT_DB, BankPair, Banks, Side
 from ofbstudio.core.base.arrays import Array
-from ofbstudio.core.base.errors import InfeasibleError
+from ofbstudio.core.base.errors import InfeasibleError, InputError
+from ofbstudio.core.designs.requirements import LEAST_EXTRA_NOISE_DB as LEAST_EXTRA_NOISE_DB
 from ofbstudio.core.designs.requirements import Requirement, requirements
 from ofbstudio.core.measures.figures import Figures, Meter
+from ofbstudio.core.measures.fixed_point import Words
 from ofbstudio.core.measures.running_cost import RunningCost, running_cost
 from ofbstudio.core.requests.request import Request
-
-# A noise limit of 0 dB has no inside to aim at, so it is read as this much.
-LEAST_EXTRA_NOISE_DB = 0.004
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +23,7 @@ class Context:
 
     request: Request
     meter: Meter
-    start: BankPair
+    start: Banks
     start_cost: float
 
     @cached_property
@@ -47,18 +45,26 @@ class Design:
         y_i[l] = sum_m h_i[m] x[l N - m]
         x[n - delay] = sum_i sum_l g_i[n - l N] y_i[l]
 
+    A design with one side has no g: what belongs to it is None, and its figures are NaN.
+
     Attributes
     ----------
     analysis, synthesis : ndarray
         The filters, M x taps. A modulated design builds them only when they are asked for.
     analysis_prototype, synthesis_prototype : ndarray or None
         The prototypes of a modulated design.
+    word_length : int or None
+        The bits of a design in integers.
+    analysis_integers, synthesis_integers : ndarray or None
+        Those integers, for each side that was designed: its prototype, or else its filters.
+    analysis_scale, synthesis_scale : float or None
+        The taps are exactly the integers over the scale.
     channels, decimation : int
         M and N.
     length, analysis_length : int
-        The taps of each synthesis filter, and of each analysis filter.
+        The taps of each synthesis filter, and of each analysis filter. With one side, both are its.
     delay : int
-        From input to output, in samples.
+        From input to output, in samples. With one side, its group delay, rounded up.
     error_db : float
         The power of the reconstruction error, for white input of power 1.
     is_exact : bool
@@ -86,21 +92,30 @@ class Design:
     """
 
     context: Context
-    pair: BankPair
+    banks: Banks
     iteration: int
     cost: float
     within_limits: bool = True
     is_final: bool = False  # its run came to an end, and would give it again
     lessons: Mapping[str, Array] = field(default_factory=dict)  # for a run that starts from it
+    words: Words | None = None
+    stage: str = ""  # the descent that it belongs to, in a run of several
+    stage_cost: float = math.nan  # what that descent lowers
 
     def __repr__(self) -> str:
         error = "exact" if self.is_exact else f"error {self.error_db:.1f} dB"
         stopband = self.figures.stopband_db
-        parts = [
-            f"M {self.channels}, N {self.decimation}, {self.length} taps, delay {self.delay}",
+        figures = [
             error,
             f"noise gain {self.noise_gain_db:z.2f} dB",
             "no stopband" if math.isnan(stopband) else f"stopband {stopband:.1f} dB",
+        ]
+        if self.request.is_one_sided:
+            figures = ["one side", f"rejection {self.figures.analysis_rejection_db:.1f} dB"]
+        parts = [
+            f"M {self.channels}, N {self.decimation}, {self.length} taps, delay {self.delay}",
+            *figures,
+            *([f"{self.words.bits} bits"] if self.words else []),
             f"iteration {self.iteration}" + ("" if self.within_limits else ", outside its limits"),
         ]
         return f"<Design: {', '.join(parts)}>"
@@ -110,53 +125,85 @@ class Design:
         return self.context.request
 
     @property
-    def analysis(self) -> Array:
-        """The analysis filters, M x taps."""
-        return self.pair.analysis.matrix()
+    def pair(self) -> BankPair:
+        """For whatever needs two sides."""
+        if isinstance(self.banks, BankPair):
+            return self.banks
+        raise InputError(
+            "This needs two sides, and the design has only an analysis side. "
+            "Design its inverse first (--optimize synthesis).",
+            option="optimize",
+            suggestion={"optimize": "synthesis"},
+        )
 
     @property
-    def synthesis(self) -> Array:
+    def analysis(self) -> Array:
+        """The analysis filters, M x taps."""
+        return self.banks.analysis.matrix()
+
+    @property
+    def synthesis(self) -> Array | None:
         """The synthesis filters, M x taps."""
-        return self.pair.synthesis.matrix()
+        return self.banks.synthesis.matrix() if isinstance(self.banks, BankPair) else None
 
     @property
     def analysis_prototype(self) -> Array | None:
         """w, for a modulated design."""
-        return self._prototype(self.pair.analysis)
+        return self._prototype("analysis")
 
     @property
     def synthesis_prototype(self) -> Array | None:
         """v, for a modulated design."""
-        return self._prototype(self.pair.synthesis)
+        return self._prototype("synthesis")
+
+    @property
+    def word_length(self) -> int | None:
+        return self.words.bits if self.words else None
+
+    @property
+    def analysis_integers(self) -> Array | None:
+        return self.words.integers(self.banks, "analysis") if self.words else None
+
+    @property
+    def synthesis_integers(self) -> Array | None:
+        return self.words.integers(self.banks, "synthesis") if self.words else None
+
+    @property
+    def analysis_scale(self) -> float | None:
+        return self.words.scales.get("analysis") if self.words else None
+
+    @property
+    def synthesis_scale(self) -> float | None:
+        return self.words.scales.get("synthesis") if self.words else None
 
     @property
     def channels(self) -> int:
-        return self.pair.channels
+        return self.banks.channels
 
     @property
     def decimation(self) -> int:
-        return self.pair.decimation
+        return self.banks.decimation
 
     @property
     def length(self) -> int:
-        return self.pair.synthesis.length
+        return self.banks.sides.get("synthesis", self.banks.analysis).length
 
     @property
     def analysis_length(self) -> int:
-        return self.pair.analysis.length
+        return self.banks.analysis.length
 
     @property
     def delay(self) -> int:
-        return self.pair.delay
+        return self.banks.delay
 
     @property
     def error_db(self) -> float:
         """The power of the reconstruction error for white input of power 1."""
-        return self.pair.error_db
+        return self.banks.error_db
 
     @property
     def noise_gain_db(self) -> float:
-        return self.pair.noise_gain_db
+        return self.banks.noise_gain_db
 
     @property
     def extra_noise_db(self) -> float:
@@ -173,7 +220,7 @@ class Design:
 
     @cached_property
     def figures(self) -> Figures:
-        return self.context.meter.measure(self.pair)
+        return self.context.meter.measure(self.banks)
 
     @property
     def start_figures(self) -> Figures:
@@ -185,7 +232,7 @@ class Design:
 
     @property
     def running_cost(self) -> RunningCost:
-        return running_cost(self.pair)
+        return running_cost(self.banks)
 
     def relabelled(self, request: Request) -> "Design":
         return self.marked(context=replace(self.context, request=request))
@@ -197,18 +244,26 @@ class Design:
             vars(copy)["figures"] = self.figures
         return copy
 
-    def _prototype(self, bank: Bank) -> Array | None:
-        return bank.taps if self.pair.is_modulated else None
+    def _prototype(self, side: Side) -> Array | None:
+        bank = self.banks.sides.get(side)
+        return bank.taps if bank and self.banks.is_modulated else None
+
+
+def misses(design: Design) -> list[Requirement]:
+    """The lines that its own taps do not meet. Peaks are measured only if a line needs them."""
+    request, banks = design.request, design.banks
+    if "analysis" in request.designed or request.rejection is not None:
+        figures = design.figures
+    else:
+        figures = Figures(banks.error_db, banks.noise_gain_db)
+    return [line for line in design.context.requirements(figures) if not line.met]
 
 
 def judged(design: Design) -> Design:
     """Marked by whether its own taps meet every line of the specification."""
     request = design.request
-    is_within = design.error_db <= request.error_limit_db
-    is_within = is_within and design.extra_noise_db <= max(
-        request.extra_noise, LEAST_EXTRA_NOISE_DB
-    )
-    is_within = is_within and all(line.met for line in design.requirements)
+    # The error is the quickest line to measure, and the one that most iterates miss.
+    is_within = not design.error_db > request.error_limit_db and not misses(design)
     return design.marked(within_limits=is_within)
 
 
@@ -217,17 +272,13 @@ def verified(design: Design) -> Design:
 
     An iterate that is marked as outside the limits claims nothing, and passes as it is.
     """
-    request = design.request
-    if not design.within_limits:
-        return design
-    if not design.error_db <= request.error_limit_db:
-        raise InfeasibleError(
-            f"This bank is too ill-conditioned at {design.length} taps: rounding leaves an error "
-            f"of {design.error_db:.1f} dB. Use a longer length, or allow more error (--max-error).",
-            option="length",
-        )
-    if request.is_pair or request.rejection is not None:
-        for line in design.requirements:
-            if not line.met:
-                raise InfeasibleError(f"The result misses a limit: {line}.", option=line.option)
+    for line in misses(design) if design.within_limits else []:
+        if line.option == "max_error":
+            raise InfeasibleError(
+                f"This bank is too ill-conditioned at {design.length} taps: rounding leaves an "
+                f"error of {design.error_db:.1f} dB. Use a longer length, or allow more error "
+                "(--max-error).",
+                option="length",
+            )
+        raise InfeasibleError(f"The result misses a limit: {line}.", option=line.option)
     return design

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ofbstudio.core.banks.pair import BankPair
+from ofbstudio.core.banks.pair import Banks
 from ofbstudio.core.base.arrays import Array
 from ofbstudio.core.base.errors import InputError
 from ofbstudio.core.measures.bands import find_bands
@@ -11,21 +11,24 @@ from ofbstudio.core.requests.choices import COSTS
 from ofbstudio.core.requests.request import Request
 
 
-def meter_for(request: Request, pair: BankPair) -> Meter:
+def meter_for(request: Request, pair: Banks) -> Meter:
     centres = per_filter(request, "centres", pair.channels, pair.is_modulated)
     in_time = COSTS[request.cost_name].centres_in_time
-    in_frequency = np.zeros(1) if request.is_pair else None if in_time else centres
+    in_frequency = np.zeros(1) if "analysis" in request.designed else None if in_time else centres
+    resolved = request.resolved
     bands = find_bands(
-        pair.analysis, pair.decimation, pair.is_modulated, request.edge, in_frequency
-    )
-    analysis_edge = None if request.optimize == "shared" else request.analysis_edge
-    return Meter(pair, bands, centres if in_time else None, analysis_edge, request.passband)
+        pair.analysis, pair.decimation, pair.is_modulated, resolved.edge, in_frequency,
+        request.slope,
+    )  # fmt: skip
+    passband = resolved.passband if request.is_one_sided else request.passband
+    return Meter(pair, bands, centres if in_time else None, resolved.analysis_edge, passband)
 
 
 def per_filter(request: Request, option: str, channels: int, modulated: bool) -> Array | None:
     """The user's weights or centres, one for each filter that is measured."""
     values: Array | None = getattr(request, option)
-    if values is None or request.is_pair or option not in COSTS[request.cost_name].options:
+    is_used = option in COSTS[request.cost_name].options and "analysis" not in request.designed
+    if values is None or not is_used:
         return None
     if values.dtype.kind == "c" or values.shape not in ((1,), (channels,)):
         raise InputError(

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ofbstudio.core.banks.pair import BankPair
+from ofbstudio.core.banks.pair import Banks
 from ofbstudio.core.base.arrays import Array, squared
 from ofbstudio.core.designs.design import Context, Design
 from ofbstudio.core.designs.metering import per_filter
@@ -42,12 +42,12 @@ class Pricer:
     ``like`` has the sizes of the designs to come, and the taps that a mix is relative to.
     """
 
-    def __init__(self, request: Request, like: BankPair, meter: Meter) -> None:
+    def __init__(self, request: Request, like: Banks, meter: Meter) -> None:
         self._request, self._like, self._meter = request, like, meter
         self._cost, self._weights = COSTS[request.cost_name], side_weights(request)
         self.objectives = {side: self._objective(side) for side in self._weights}
 
-    def context(self, start: BankPair) -> Context:
+    def context(self, start: Banks) -> Context:
         """For a run from this start, which may be a user's own, of other lengths."""
         context, pricer = Context(self._request, self._meter, start, math.nan), self
         if any(getattr(start, s).length != getattr(self._like, s).length for s in self._weights):
@@ -64,7 +64,7 @@ class Pricer:
             rejections = np.array([getattr(design.figures, _REJECTIONS[s]) for s in self._weights])
             level = np.nan_to_num(10 ** (-rejections / 10) * weights).max() / weights.prod() ** 0.5
         else:
-            banks, objectives = design.pair, self.objectives.items()
+            banks, objectives = design.banks, self.objectives.items()
             sums = [objective.evaluate(shapes(getattr(banks, s)))[0] for s, objective in objectives]
             level = np.average(sums, weights=weights) / design.channels
             if cost.is_stopband and self._request.is_pair:  # of the deep enough, the quietest wins

@@ -8,6 +8,15 @@ from ofbstudio.core.banks.banks import Bank, FreeBank
 from ofbstudio.core.base.arrays import Array, fft_size, squared
 from ofbstudio.core.measures.kernels import fold
 
+# A sloping mask falls no further than this.
+MASK_FLOOR_DB = -140.0
+
+
+def mask_db(distances: Array, edge: float, rejection: float, slope: float) -> Array:
+    """The highest level that is allowed this far from a filter's centre, beyond the edge."""
+    falling = -rejection - slope * np.log2(np.maximum(distances, edge) / edge)
+    return np.maximum(falling, min(MASK_FLOOR_DB, -rejection))
+
 
 @dataclass(frozen=True, eq=False)
 class Bands:
@@ -16,6 +25,7 @@ class Bands:
     centres: Array
     two_lobes: bool
     edge: float
+    slope: float = 0.0  # of the stopband's mask, in dB an octave
 
     def distances(self, frequencies: Array, rows: Array | slice = slice(None)) -> Array:
         """From each filter's centre, a row each, to these frequencies."""
@@ -43,13 +53,14 @@ def find_bands(
     modulated: bool,
     edge: float | None = None,
     centres: Array | None = None,
+    slope: float = 0.0,
 ) -> Bands:
     """The bands of the filters, or of the prototype if the synthesis is ``modulated``."""
     filters = shapes(analysis) if modulated else analysis.matrix()
     two_lobes = analysis.is_real and (isinstance(analysis, FreeBank) or not modulated)
     if centres is None:
         centres = _circular_means(filters, two_lobes)
-    return Bands(centres, two_lobes, edge or 0.5 / decimation)
+    return Bands(centres, two_lobes, edge or 0.5 / decimation, slope)
 
 
 def _circular_means(filters: Array, two_lobes: bool) -> Array:

@@ -1,28 +1,27 @@
 """Taps as two's-complement integers, and what each word length costs."""
 
 import math
-from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass, replace
-from typing import Literal, TypeAlias
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal, TypeAlias, TypeVar
 
 import numpy as np
 
-from ofbstudio.core.banks.pair import BankPair
+from ofbstudio.core.banks.pair import SIDES as SIDES
+from ofbstudio.core.banks.pair import AnalysisOnly, BankPair, Banks
+from ofbstudio.core.banks.pair import Side as Side
 from ofbstudio.core.base.arrays import Array
 from ofbstudio.core.base.errors import InputError
+from ofbstudio.core.base.limits import MAX_BITS, MIN_BITS
 from ofbstudio.core.base.options import accept_fields, option
 from ofbstudio.core.base.progress import Progress, silent
 from ofbstudio.core.base.units import BITS, SCALE
 from ofbstudio.core.measures.figures import Figures, Meter
 
-Side: TypeAlias = Literal["analysis", "synthesis"]
+B = TypeVar("B", BankPair, AnalysisOnly, Banks)
 Rounding: TypeAlias = Literal["nearest", "even", "floor", "truncate"]
 
-SIDES: tuple[Side, ...] = ("analysis", "synthesis")
 _SYNTHESIS: tuple[Side, ...] = ("synthesis",)
-MIN_BITS = 2
-# A double holds every integer of this many bits.
-MAX_BITS = 53
 SWEEP_BITS = range(4, 33)
 
 
@@ -63,6 +62,20 @@ class Quantization:
 
     def __post_init__(self) -> None:
         accept_fields(self)
+
+
+@dataclass(frozen=True)
+class Words:
+    """The taps of each side in ``scales`` are exactly integers of ``bits`` bits over its scale."""
+
+    bits: int
+    scales: Mapping[Side, float]
+
+    def integers(self, banks: Banks, side: Side) -> Array | None:
+        if side not in self.scales:
+            return None
+        whole = np.rint(banks.sides[side].taps * self.scales[side])
+        return whole if whole.dtype.kind == "c" else whole.astype(np.int64)
 
 
 @dataclass(frozen=True)
@@ -127,20 +140,18 @@ def _largest_exponent(extremes: Array, quantization: Quantization) -> int:
     return exponent
 
 
-def quantized_pair(
-    pair: BankPair, quantization: Quantization, sides: Collection[Side] = _SYNTHESIS
-) -> BankPair:
-    """The pair with those sides quantized and scaled back. A modulated side keeps its carriers."""
-    banks = {}
-    for side in SIDES if pair.is_shared else sides:
-        bank = getattr(pair, side)
-        integers, scale = quantize(bank.taps, quantization)
-        banks[side] = bank.with_taps(integers / scale)
-    return replace(pair, **banks)
+def quantized_pair(pair: B, quantization: Quantization, sides: Collection[Side] = _SYNTHESIS) -> B:
+    """The banks with those sides quantized and scaled back. A modulated side keeps its carriers."""
+    taps = {}
+    for side, bank in pair.sides.items():
+        if side in sides or pair.is_shared or len(pair.sides) == 1:
+            integers, scale = quantize(bank.taps, quantization)
+            taps[side] = integers / scale
+    return pair.with_taps(taps)
 
 
 def word_length_sweep(
-    pair: BankPair,
+    pair: Banks,
     rounding: Rounding = "nearest",
     sides: Collection[Side] = _SYNTHESIS,
     meter: Meter | None = None,

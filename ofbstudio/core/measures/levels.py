@@ -60,12 +60,15 @@ class Levels:
         return np.asarray(values * np.exp(1j * self._turn * nearest))
 
     def highest(
-        self, on_grid: Array, scales: Array, counts: Callable[[Array, Array], Array] | None = None
+        self,
+        on_grid: Array,
+        scales: Array,
+        weigh: Callable[[Array, Array, Array], Array] | None = None,
     ) -> float:
         """The greatest power times its filter's scale, found between the grid's points too.
 
-        ``on_grid`` is ``power``, with zeros where it does not count; ``counts`` tells the same
-        for filter numbers and any frequencies.
+        ``on_grid`` is ``power`` times a weight, which is 0 where it does not count. ``weigh`` gives
+        that weight for filter numbers, any frequencies and the scaled powers there.
         """
         scaled = on_grid * scales[:, None]
         top = float(scaled.max())
@@ -75,11 +78,16 @@ class Levels:
         is_peak = (values >= sides) | (columns == 0) | (columns == width - 1)
         kept = np.flatnonzero(is_peak)
         kept = kept[np.argsort(-values[kept])[:_MOST_PEAKS]]
-        rows, columns = rows[kept], columns[kept]
-        fine = squared(self._around(rows, columns) @ _FINE_WEIGHTS) * scales[rows, None]
-        if counts is not None:
-            fine *= counts(rows, (columns[:, None] + _BETWEEN) / self.size)
+        fine, frequencies = self.near(rows[kept], columns[kept])
+        fine *= scales[rows[kept], None]
+        if weigh is not None:
+            fine *= weigh(rows[kept], frequencies, fine)
         return float(fine.max(initial=top))
+
+    def near(self, rows: Array, columns: Array) -> tuple[Array, Array]:
+        """The power and the frequency on a fine grid, a step either way from each point."""
+        power = squared(self._around(rows, columns) @ _FINE_WEIGHTS)
+        return power, (columns[:, None] + _BETWEEN) / self.size
 
     def _around(self, rows: Array, columns: Array) -> Array:
         index = (columns[..., None] + _NEIGHBOURS) % self.size

@@ -1,15 +1,15 @@
-"""What it costs to run a pair of banks."""
+"""What it costs to run the banks."""
 
 import math
 from dataclasses import dataclass
 
 from ofbstudio.core.banks.banks import Bank, CosineBank, FreeBank
-from ofbstudio.core.banks.pair import BankPair
+from ofbstudio.core.banks.pair import Banks
 
 
 @dataclass(frozen=True)
 class RunningCost:
-    """What analysis and synthesis together take to run, for a real signal.
+    """What the sides of a design together take to run, for a real signal.
 
     A complex signal doubles the state, and at most doubles the multiplications.
 
@@ -20,7 +20,7 @@ class RunningCost:
     coefficients : int
         The real numbers in the taps. A prototype that both sides share counts once.
     state : int
-        The samples that the two delay lines hold.
+        The samples that the delay lines hold.
     latency : int
         From input to output, in samples. A caller that works in blocks adds its own buffering.
 
@@ -37,12 +37,12 @@ class RunningCost:
     latency: int
 
 
-def running_cost(pair: BankPair) -> RunningCost:
-    banks = pair.analysis, pair.synthesis
+def running_cost(pair: Banks) -> RunningCost:
+    banks = list(pair.sides.values())
     return RunningCost(
         sum(map(_per_frame, banks)) / pair.decimation,
         sum(map(_real_taps, banks[:1] if pair.is_shared else banks)),
-        banks[0].length + banks[1].length,
+        sum(bank.length for bank in banks),
         pair.delay,
     )
 

@@ -7,7 +7,7 @@ import numpy as np
 from ofbstudio.core.banks.banks import Bank, FreeBank, cosine_bank, modulate
 from ofbstudio.core.banks.lapped import dct, genlot
 from ofbstudio.core.banks.pair import BankPair
-from ofbstudio.core.banks.windows import WINDOWS
+from ofbstudio.core.banks.windows import WINDOWS, Shape
 from ofbstudio.core.base.arrays import Array, frozen
 from ofbstudio.core.base.errors import InputError
 from ofbstudio.core.base.limits import MAX_CHANNELS, MAX_TAPS, MAX_VALUES, require_at_most
@@ -31,7 +31,7 @@ def window_of(request: Request) -> str | None:
 
 def length_of(request: Request) -> int:
     """The analysis length of a family that is built without coefficients."""
-    family, channels = FAMILIES[request.family or ""], request.channels or 1
+    family, channels = FAMILIES[request.family or ""], request.resolved.channels
     window = WINDOWS.get(window_of(request) or "")
     overlap = 4 * family.overlap if window and window.is_lowpass else family.overlap
     return request.analysis_length or overlap * channels
@@ -39,15 +39,17 @@ def length_of(request: Request) -> int:
 
 def cutoff_of(request: Request) -> float:
     """By default a low-pass prototype reaches half way to the next channel."""
-    spacing = (0.5 if FAMILIES[request.family or ""].real else 1.0) / (request.channels or 1)
-    return request.cutoff or spacing / 2
+    return request.cutoff or request.resolved.spacing / 2
 
 
 def prototype_of(request: Request) -> Array:
     window = window_of(request)
     if window is not None:
         require_choice(window, WINDOWS, "window")
-        return frozen(WINDOWS[window].build(length_of(request), request.beta, cutoff_of(request)))
+        shape = Shape(
+            length_of(request), request.beta, cutoff_of(request), request.resolved.decimation
+        )
+        return frozen(WINDOWS[window].build(shape))
     assert request.coefficients is not None
     prototype = np.atleast_1d(request.coefficients.squeeze())
     if prototype.ndim != 1:
@@ -66,7 +68,8 @@ def _modulated(request: Request, channels: int) -> Bank:
 def _cosine(request: Request, channels: int) -> Bank:
     prototype = prototype_of(request)
     _require_matrix(channels, len(prototype))
-    return FreeBank(frozen(cosine_bank(prototype, channels, len(prototype) - 1).matrix()))
+    delay = len(prototype) - 1 if request.carrier_delay is None else request.carrier_delay
+    return FreeBank(frozen(cosine_bank(prototype, channels, delay).matrix()))
 
 
 def _dct(request: Request, channels: int) -> Bank:
@@ -131,13 +134,13 @@ def analysis_bank(request: Request) -> Bank:
 
 def pair_of(request: Request, analysis: Array, synthesis: Array, delay: int) -> BankPair:
     """Two prototypes on the carriers of the request's family."""
-    channels, family = request.channels or 1, request.family or ""
+    channels, family = request.resolved.channels, request.family or ""
     bank = (
         cosine_bank(analysis, channels, delay)
         if family == "cosine"
         else modulate(analysis, channels, family)
     )
-    return BankPair(bank, bank.partner(synthesis, delay), request.decimation or 1, delay)
+    return BankPair(bank, bank.partner(synthesis, delay), request.resolved.decimation, delay)
 
 
 def require_not_all_zero(taps: Array) -> None:

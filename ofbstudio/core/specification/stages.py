@@ -44,8 +44,8 @@ class Stages:
         judge = designer = designer_for(self.request.changed(**sizes), self.progress)
         if sizes != changes:
             if not self.request.is_pair:
-                start = judge.context.start  # its length and delay need not be searched for again
-                changes |= {"length": start.synthesis.length, "delay": start.delay}
+                start = judge.start()  # its length and delay need not be searched for again
+                changes |= {"length": start.length, "delay": start.delay}
             designer = designer_for(self.request.changed(**changes), self.progress)
         context = replace(judge.context, request=self.request)
         if self._last is None:
