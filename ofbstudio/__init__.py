@@ -15,12 +15,15 @@ from ofbstudio.version import VERSION as __version__
 if TYPE_CHECKING:
     from ofbstudio.api import (
         Advice,
+        Check,
         Design,
         Figures,
+        GainResponse,
         InfeasibleError,
         InputError,
         OfbError,
         OfbWarning,
+        PairFigures,
         Requirement,
         RunningCost,
         Verdict,
@@ -29,19 +32,24 @@ if TYPE_CHECKING:
         check,
         design,
         export,
+        gain_response,
         iterate,
         read,
+        roundtrip,
         synthesize,
     )
 
 __all__ = [
     "Advice",
+    "Check",
     "Design",
     "Figures",
+    "GainResponse",
     "InfeasibleError",
     "InputError",
     "OfbError",
     "OfbWarning",
+    "PairFigures",
     "Requirement",
     "RunningCost",
     "Verdict",
@@ -51,8 +59,10 @@ __all__ = [
     "check",
     "design",
     "export",
+    "gain_response",
     "iterate",
     "read",
+    "roundtrip",
     "synthesize",
 ]
 

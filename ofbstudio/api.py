@@ -1,45 +1,48 @@
 """The functions of the Python interface."""
 
 import os
-import warnings
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Literal, Unpack
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from ofbstudio.core import generator
-from ofbstudio.core.banks import streaming
 from ofbstudio.core.base.arrays import Array
 from ofbstudio.core.base.errors import Advice, InfeasibleError, InputError, OfbError, OfbWarning
-from ofbstudio.core.base.options import as_keyword, by_keyword, options_of, without_flags
+from ofbstudio.core.base.options import options_of
 from ofbstudio.core.designs.design import Design, verified
 from ofbstudio.core.designs.requirements import Requirement
 from ofbstudio.core.invertibility.verdict import Verdict
 from ofbstudio.core.measures.figures import Figures
 from ofbstudio.core.measures.fixed_point import Quantization
+from ofbstudio.core.measures.gains import GainResponse
 from ofbstudio.core.measures.running_cost import RunningCost
+from ofbstudio.core.requests.editing import SHORTHANDS
 from ofbstudio.core.requests.request import BANK, LABELS, OPTIONS, Request
 from ofbstudio.core.studies import advice
-from ofbstudio.documenting import plainly_signed, takes
+from ofbstudio.core.studies.checking import Check, PairFigures
+from ofbstudio.documenting import in_python_terms, plainly_signed, restated, takes, warn
 from ofbstudio.formats.content.coefficients import ReadKeywords, ReadOptions
 from ofbstudio.formats.disk.atomic import write_files
 from ofbstudio.formats.exporting import quantization_for, render_output
 from ofbstudio.formats.project import Project
 from ofbstudio.formats.reading import read_coefficients
 from ofbstudio.formats.rendering import ExportOptions
-from ofbstudio.keywords import BankKeywords, DesignKeywords, Source, resolve
+from ofbstudio.keywords import BankKeywords, DesignKeywords, Source, check_source, resolve
+from ofbstudio.signals import analyse, gain_response, roundtrip, synthesize
 
 __all__ = [
     "Advice",
+    "Check",
     "Design",
     "Figures",
+    "GainResponse",
     "InfeasibleError",
     "InputError",
     "OfbError",
     "OfbWarning",
+    "PairFigures",
     "Requirement",
     "RunningCost",
     "Verdict",
@@ -48,49 +51,60 @@ __all__ = [
     "check",
     "design",
     "export",
+    "gain_response",
     "iterate",
     "read",
+    "roundtrip",
     "synthesize",
 ]
 
 _READING = list(options_of(ReadOptions).values())
-_OF_BANKS = [option for option in OPTIONS.values() if option.group in (BANK, LABELS)]
+_DESIGNING = [*OPTIONS.values(), *SHORTHANDS.values()]
+_OF_BANKS = [option for option in _DESIGNING if option.group in (BANK, LABELS)]
 _WRITING = [*options_of(ExportOptions).values(), *options_of(Quantization).values()]
-_ALL = by_keyword(Request, ReadOptions, ExportOptions, Quantization)
 
 
 @takes([*_OF_BANKS, *_READING])
-def check(source: Source, **options: Unpack[BankKeywords]) -> Verdict:
-    """Whether an analysis bank has an exact FIR inverse, only an approximate one, or none.
+def check(
+    source: Source,
+    *,
+    synthesis: str | os.PathLike[str] | ArrayLike | None = None,
+    **options: Unpack[BankKeywords],
+) -> Check:
+    """Whether an analysis bank has an exact FIR inverse, and whether a pair reconstructs.
 
     Parameters
     ----------
     source : str, path, array_like or Design
-        As for `design`.
+        As for `design`. A design is judged by its own taps.
+    synthesis : str, path or array_like, optional
+        Your synthesis prototype, or one filter a row. ``"file:name"`` picks a file's variable.
+        Default: a design's own, or a lone prototype once more.
     {options}
 
     Returns
     -------
-    Verdict
+    Check
 
     Examples
     --------
     >>> check([[1, 1], [1, -1]], decimation=2).invertible
     True
     """
-    with _in_python_terms():
-        opened = resolve(source, options)
-        idle = sorted(options.keys() - BankKeywords.__optional_keys__)
-        _warn([*opened.cautions, *(f"{name} has no effect on a check." for name in idle)])
-        return generator.check(opened.project.request, result=opened.project.design)
+    with in_python_terms():
+        found, opened = check_source(source, synthesis, options)
+    idle = sorted(options.keys() - BankKeywords.__optional_keys__)
+    warn([*opened.cautions, *(f"{name} has no effect on a check." for name in idle)])
+    return found
 
 
-@takes([*OPTIONS.values(), *_READING])
+@takes([*_DESIGNING, *_READING])
 def design(source: Source, **options: Unpack[DesignKeywords]) -> Design:
     """Design a synthesis bank g for an analysis bank h, or both together, so that::
 
         sum_i sum_l g_i[n - l N] sum_m h_i[m] x[l N - m] = x[n - delay]
 
+    With ``optimize="analysis"`` it designs h alone, as for a channelizer or a spectrometer.
     The options override the source's own. None or "auto" puts one back to its default.
 
     Parameters
@@ -129,16 +143,16 @@ def design(source: Source, **options: Unpack[DesignKeywords]) -> Design:
     >>> result.synthesis.shape, result.cost < result.start_cost
     ((16, 32), True)
     """
-    with _in_python_terms():
+    with in_python_terms():
         opened = resolve(source, options)
-        _warn(opened.cautions)
+        warn(opened.cautions)
         project = opened.project
         if project.design is not None and project.optimized:
             return project.design
         return generator.solve(project.request)
 
 
-@takes([*OPTIONS.values(), *_READING])
+@takes([*_DESIGNING, *_READING])
 def iterate(source: Source, **options: Unpack[DesignKeywords]) -> Iterator[Design]:
     """Like `design`, but yield the start and then each step. The last is the result.
 
@@ -159,14 +173,14 @@ def iterate(source: Source, **options: Unpack[DesignKeywords]) -> Iterator[Desig
     >>> steps[0].iteration, steps[-1].cost < steps[0].cost
     (0, True)
     """
-    with _in_python_terms():
+    with in_python_terms():
         opened = resolve(source, options)
-    _warn(opened.cautions)
+    warn(opened.cautions)
     return _steps(opened.project.request)
 
 
 def _steps(request: Request) -> Iterator[Design]:
-    with _in_python_terms():
+    with in_python_terms():
         yield from map(verified, generator.iterate(request))
 
 
@@ -191,7 +205,7 @@ def advise(result: Design) -> list[Advice]:
     >>> better.figures.stopband_db < result.figures.stopband_db
     True
     """
-    return [Advice(_restated(item.text), item.suggestion) for item in advice.advise(result)]
+    return [Advice(restated(item.text), item.suggestion) for item in advice.advise(result)]
 
 
 @takes(_READING)
@@ -215,9 +229,9 @@ def read(path: str | os.PathLike[str], **options: Unpack[ReadKeywords]) -> Array
     >>> read("taps.txt").tolist() == [1, 2, 1]
     True
     """
-    with _in_python_terms():
+    with in_python_terms():
         coefficients = read_coefficients(Path(path), ReadOptions(**options))  # type: ignore[arg-type]
-    _warn(coefficients.cautions)
+    warn(coefficients.cautions)
     return coefficients.values
 
 
@@ -262,100 +276,11 @@ def export(
     >>> export(result, "dual.h", bits=16).error_db < -90
     True
     """
-    with _in_python_terms():
+    with in_python_terms():
         quantization = quantization_for(bits, scale, rounding)
         options = ExportOptions(side, form, parts, quantization=quantization)
         project = Project(result.request, result, optimized=result.is_final)
         output = render_output(project, Path(path), format, options)
         write_files(output.files)
-    _warn(output.cautions)
+    warn(output.cautions)
     return output.figures
-
-
-@plainly_signed
-def analyse(result: Design, signal: ArrayLike) -> Array:
-    """Split a signal into subbands: ``y[..., i, l] = sum_m h_i[m] signal[..., l N - m]``.
-
-    Parameters
-    ----------
-    result : Design
-        The banks.
-    signal : array_like
-        Real or complex, with time on the last axis.
-
-    Returns
-    -------
-    ndarray
-        Shaped (..., M, frames), with every frame that the signal touches.
-
-    Examples
-    --------
-    >>> analyse(design("hann", channels=8, decimation=2), [1, 2, 3]).shape
-    (8, 5)
-    """
-    return streaming.analyse(result.pair, _numbers(signal, "signal", 1)).swapaxes(-1, -2)
-
-
-@plainly_signed
-def synthesize(result: Design, subbands: ArrayLike, *, length: int | None = None) -> Array:
-    """Join subbands into a signal: ``sum_i sum_l g_i[n - l N] subbands[..., i, l]``.
-
-    Parameters
-    ----------
-    result : Design
-        The banks.
-    subbands : array_like
-        Shaped (..., M, frames).
-    length : int, optional
-        Return this many samples from the delay on, which lines them up with the input.
-        Default: the whole output.
-
-    Returns
-    -------
-    ndarray
-        Complex if the bank is.
-
-    Examples
-    --------
-    >>> result = design("hann", channels=8, decimation=2)
-    >>> synthesize(result, analyse(result, [1, 2, 3]), length=3).real.round(9)
-    array([1., 2., 3.])
-    """
-    values = _numbers(subbands, "subbands", 2)
-    if values.shape[-2] != result.channels:
-        raise InputError(
-            f"subbands has {values.shape[-2]} rows, but there are {result.channels} channels."
-        )
-    if length is not None and length < 0:
-        raise InputError(f"length must not be negative, and is {length}.")
-    output = streaming.synthesize(result.pair, values.swapaxes(-1, -2))
-    return output if length is None else output[..., result.delay : result.delay + length]
-
-
-def _numbers(values: ArrayLike, name: str, dimensions: int) -> Array:
-    try:
-        array = np.asarray(values)
-    except ValueError:
-        raise InputError(f"The rows of {name} differ in length.") from None
-    if array.dtype.kind not in "iufc" or array.ndim < dimensions:
-        raise InputError(f"{name} must be an array of numbers with at least {dimensions} axes.")
-    return array.astype(np.result_type(array, float), copy=False)
-
-
-def _restated(text: str) -> str:
-    text = text.replace("`ofbstudio design --help`", "help(ofbstudio.design)")
-    return without_flags(text, _ALL, as_keyword).replace("--format", "format")
-
-
-@contextmanager
-def _in_python_terms() -> Iterator[None]:
-    try:
-        yield
-    except OfbError as error:
-        error.args = (_restated(str(error)),)
-        raise
-
-
-def _warn(cautions: Iterable[str]) -> None:
-    for caution in cautions:
-        warnings.warn(_restated(caution), OfbWarning, stacklevel=3)

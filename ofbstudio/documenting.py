@@ -1,15 +1,23 @@
-"""Docstrings and signatures for the functions that take the declared options."""
+"""The declared options in Python's terms: in docstrings, signatures and messages."""
 
 import inspect
+import re
 import textwrap
-from collections.abc import Callable, Iterable
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
-from ofbstudio.core.base.options import Option, as_keyword, without_flags
+from ofbstudio.core.base.errors import OfbError, OfbWarning
+from ofbstudio.core.base.options import Option, as_keyword, by_keyword, without_flags
+from ofbstudio.core.measures.fixed_point import Quantization
+from ofbstudio.core.measures.roundtrip import Processing
+from ofbstudio.formats.rendering import ExportOptions
 from ofbstudio.keywords import KEYWORDS
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_ALL = KEYWORDS | by_keyword(ExportOptions, Quantization, Processing)
 _KINDS = {int: "int", float: "float", bool: "bool", str: "str", list: "array_like"}
 
 
@@ -55,3 +63,22 @@ def _entry(option: Option) -> str:
     text = without_flags(". ".join(sentences) + ".", KEYWORDS, as_keyword)
     body = textwrap.fill(text, 88, initial_indent="    ", subsequent_indent="    ")
     return f"{option.keyword} : {kind}, optional\n{body}"
+
+
+def restated(text: str) -> str:
+    text = text.replace("`ofbstudio design --help`", "help(ofbstudio.design)")
+    return re.sub("--(format|synthesis)", r"\1", without_flags(text, _ALL, as_keyword))
+
+
+@contextmanager
+def in_python_terms() -> Iterator[None]:
+    try:
+        yield
+    except OfbError as error:
+        error.args = (restated(str(error)),)
+        raise
+
+
+def warn(cautions: Iterable[str]) -> None:
+    for caution in cautions:
+        warnings.warn(restated(caution), OfbWarning, stacklevel=3)

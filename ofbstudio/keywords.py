@@ -2,18 +2,21 @@
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
 from numpy.typing import ArrayLike
 
-from ofbstudio.core.base.errors import InputError
-from ofbstudio.core.base.options import by_keyword, options_of
+from ofbstudio.core.base.options import as_numbers, by_keyword, options_of
+from ofbstudio.core.base.progress import Progress, silent
 from ofbstudio.core.designs.design import Design
-from ofbstudio.core.requests.editing import apply_edit
+from ofbstudio.core.requests.editing import Shorthands, apply_edit
 from ofbstudio.core.requests.request import Request
+from ofbstudio.core.studies.checking import Check, checked
 from ofbstudio.formats.content.coefficients import ReadKeywords, ReadOptions
 from ofbstudio.formats.project import Project
+from ofbstudio.formats.second_side import synthesis_named
 from ofbstudio.formats.sources import Source as Opened
 from ofbstudio.formats.sources import open_source, source_of_array, unread
 
@@ -21,6 +24,7 @@ Source: TypeAlias = str | os.PathLike[str] | ArrayLike | Design
 # A number, or text with a unit such as "4ms", or "auto".
 Whole: TypeAlias = int | str | None
 Number: TypeAlias = float | str | None
+Cost: TypeAlias = Literal["auto", "frequency", "time", "stopband", "peak", "mix", "none", "custom"]
 
 
 # Typed copies of the declarations, for editors. A test ties them to the originals.
@@ -35,25 +39,34 @@ class BankKeywords(ReadKeywords, total=False):
     window_length: Whole
     beta: Number
     cutoff: Number
+    carrier_delay: Whole
+    oversampling: Number
+    spacing: Number
     sample_rate: Number
     name: str | None
 
 
 class DesignKeywords(BankKeywords, total=False):
-    optimize: Literal["auto", "synthesis", "both", "shared"] | None
+    optimize: Literal["auto", "synthesis", "both", "shared", "analysis"] | None
     length: Whole
+    taps_per_channel: Whole
     delay: Whole
     max_error: Number
     extra_noise: Number
     rejection: Number
+    slope: Number
     ripple: Number
+    crossover: Number
+    flatness: Number
     passband: Number
     edge: Number
     analysis_edge: Number
     phase: Literal["auto", "linear", "free"] | None
     structure: Literal["auto", "modulated", "free"] | None
     hermitian: bool | Literal["auto"] | None
-    cost: Literal["auto", "frequency", "time", "stopband", "peak", "mix", "none", "custom"] | None
+    word_length: Whole
+    power_of_two: bool | Literal["auto"] | None
+    cost: Cost | None
     alpha: Number
     weights: ArrayLike | None
     centres: ArrayLike | None
@@ -64,7 +77,7 @@ class DesignKeywords(BankKeywords, total=False):
     effort: Number
 
 
-KEYWORDS = by_keyword(Request, ReadOptions)
+KEYWORDS = by_keyword(Request, Shorthands, ReadOptions)
 
 
 def resolve(source: Source, options: Mapping[str, Any], sample_rate: float | None = None) -> Opened:
@@ -73,31 +86,46 @@ def resolve(source: Source, options: Mapping[str, Any], sample_rate: float | Non
     A stored result is kept only if the options leave its design as it is. ``sample_rate``
     is that of a signal, and stands in where neither states one.
     """
+    reading, changes = _parted(options)
+    opened = _opened(source, reading)
+    if sample_rate is not None and opened.project.request.sample_rate is None:
+        changes.setdefault("sample_rate", sample_rate)
+    return _edited(opened, changes)
+
+
+def check_source(
+    source: Source, synthesis: Any, options: Mapping[str, Any], progress: Progress = silent
+) -> tuple[Check, Opened]:
+    """Nothing is designed for a source that has a result: the options apply to its own taps."""
+    reading, changes = _parted(options)
+    given = _opened(source, reading)
+    opened = _edited(given, changes)
+    if given.project.design is not None and opened.project.design is None:
+        opened = _edited(_edited(given, {"optimize": "synthesis"}), changes)
+    if isinstance(synthesis, str | os.PathLike):
+        read = synthesis_named(str(synthesis), reading)
+        notes, cautions = (*opened.notes, *read.notes), (*opened.cautions, *read.cautions)
+        opened, synthesis = replace(opened, notes=notes, cautions=cautions), read.values
+    taps = None if synthesis is None else as_numbers(synthesis, "synthesis taps")
+    return checked(opened.project.request, progress, opened.project.design, taps), opened
+
+
+def _parted(options: Mapping[str, Any]) -> tuple[ReadOptions, dict[str, Any]]:
     changes = _by_field(options)
     reading = ReadOptions(**{name: changes.pop(name, None) for name in options_of(ReadOptions)})
+    return reading, changes
+
+
+def _opened(source: Source, reading: ReadOptions) -> Opened:
     if isinstance(source, Design):
-        opened = unread(Project(source.request), reading)
-    elif isinstance(source, str | os.PathLike):
-        opened = open_source(source if isinstance(source, str) else Path(source), reading)
-    else:
-        opened = source_of_array(source, reading)
-    before = opened.project.request
-    result = source if isinstance(source, Design) else opened.project.design
-    if sample_rate is not None and before.sample_rate is None:
-        changes.setdefault("sample_rate", sample_rate)
-    family = changes.get("family", "")
-    is_built_in = before.coefficients is None
-    if (family is None and is_built_in) or (isinstance(family, str) and family == "auto"):
-        changes["family"] = "dft" if is_built_in and before.window else before.family
-    request, cautions = apply_edit(before, changes, result.analysis_prototype if result else None)
-    of_families = ("window",) if request.is_pair else ("window", "analysis_length")
-    for name in of_families:
-        if name in changes and getattr(request, name) and request.coefficients is not None:
-            raise InputError(
-                f"The {name.replace('_', ' ')} is an option of the built-in families; "
-                "this source has coefficients of its own.",
-                option=name,
-            )
+        return unread(Project(source.request, source), reading)
+    if isinstance(source, str | os.PathLike):
+        return open_source(source if isinstance(source, str) else Path(source), reading)
+    return source_of_array(source, reading)
+
+
+def _edited(opened: Opened, changes: Mapping[str, Any]) -> Opened:
+    request, cautions = apply_edit(opened.project.request, changes, opened.project.design)
     project = opened.project.with_request(request)
     return Opened(project, opened.notes, (*opened.cautions, *cautions))
 

@@ -37,6 +37,16 @@ def test_last_iterate_is_the_design():
         np.testing.assert_array_equal(step.synthesis, expected)
 
 
+def test_a_design_is_checked_by_its_own_taps(monkeypatch):
+    result = ofbstudio.design("dft", channels=8, decimation=4, optimize="both", length=16)
+    monkeypatch.setattr("ofbstudio.core.generator._designs", None)
+    assert ofbstudio.check(result).pair.error_db == result.error_db
+    for step in (4, 2):
+        taps = {"modulation": "dft", "channels": 8, "decimation": step}
+        expected = ofbstudio.check(result.analysis_prototype, **taps).frame_bounds
+        assert ofbstudio.check(result, decimation=step).frame_bounds == expected
+
+
 def test_design_keeps_its_own_copy_of_the_coefficients():
     bank = np.array([[1, 1], [1, -1], [2, 0]], dtype=np.int16)
     result = ofbstudio.design(bank, decimation=np.int64(2))

@@ -15,8 +15,8 @@ if TYPE_CHECKING:
     from ofbstudio.core.base.options import Option
 
 _COMMANDS = {
-    "check": "say whether an analysis bank can be inverted",
-    "design": "design a synthesis bank or a whole pair, and write it",
+    "check": "say whether an analysis bank can be inverted, and whether a pair reconstructs",
+    "design": "design an analysis side, a synthesis side or a pair, and write it",
     "convert": "carry coefficients from one format to another, as they are",
     "roundtrip": "pass a sound file through a design",
 }
@@ -80,6 +80,7 @@ def command_parser(command: str) -> argparse.ArgumentParser:
     from ofbstudio.core.base.options import options_of
     from ofbstudio.core.measures.fixed_point import Quantization
     from ofbstudio.core.measures.roundtrip import Processing
+    from ofbstudio.core.requests.editing import SHORTHANDS
     from ofbstudio.core.requests.request import BANK, COST, LABELS, OPTIONS, SPECIFICATION
     from ofbstudio.formats.content.coefficients import ReadOptions
     from ofbstudio.formats.rendering import ExportOptions
@@ -100,13 +101,18 @@ def command_parser(command: str) -> argparse.ArgumentParser:
         parser.add_argument("--json", action="store_true", help="print the figures as JSON")
         for title in (BANK, LABELS) if command == "check" else (BANK, SPECIFICATION, COST, LABELS):
             add = parser.add_argument_group(title).add_argument
-            _add_options(add, [option for option in OPTIONS.values() if option.group == title])
+            _add_options(add, [o for o in (OPTIONS | SHORTHANDS).values() if o.group == title])
+    if command == "check":
+        text = "your synthesis prototype or bank; default: a lone prototype on both sides"
+        parser.add_argument("--synthesis", metavar="FILE[:VARIABLE]", help=text)
     if command == "roundtrip":
         parser.add_argument("sound", metavar="IN.wav", type=Path, help="the sound to pass through")
         add = parser.add_argument_group("round trip").add_argument
         kept = "in the input's sample format"
         add("-o", "--output", type=Path, required=True, metavar="OUT.wav", help=kept)
         _add_options(add, options_of(Processing).values())
+        points = "points such as 500Hz:0,1kHz:10,2kHz:30, or a table of frequencies and dB"
+        add("--gains", metavar="POINTS|FILE", help=points)
         add("--mute", metavar="LIST", help="channels such as 0,4-7, or a range such as 1-2kHz")
     elif command != "check":
         add = parser.add_argument_group("output").add_argument

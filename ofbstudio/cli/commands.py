@@ -2,20 +2,26 @@
 
 import os
 import sys
-import time
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-from ofbstudio.cli.report import figures_report, print_figures, print_json
+from ofbstudio.cli.progress import shown_progress
+from ofbstudio.cli.report import (
+    check_report,
+    figures_report,
+    gains_report,
+    print_design,
+    print_gains,
+    print_json,
+)
 from ofbstudio.core.base.errors import InputError
 from ofbstudio.core.base.options import options_of
-from ofbstudio.core.base.progress import Progress, silent
 from ofbstudio.core.designs.design import Design, verified
-from ofbstudio.core.generator import check, iterate
+from ofbstudio.core.generator import iterate
 from ofbstudio.core.measures.fixed_point import Quantization
+from ofbstudio.core.measures.gains import gain_response
 from ofbstudio.core.measures.roundtrip import Processing
 from ofbstudio.core.studies.advice import advise, forewarnings
 from ofbstudio.core.studies.muting import parse_channels, with_mirrors
@@ -23,40 +29,35 @@ from ofbstudio.formats.catalogue import format_for
 from ofbstudio.formats.content.coefficients import ReadOptions
 from ofbstudio.formats.disk.atomic import write_files
 from ofbstudio.formats.exporting import names_project, quantization_for, render_output
+from ofbstudio.formats.gain_table import gains_named
 from ofbstudio.formats.project import Project
 from ofbstudio.formats.reading import read_coefficients
 from ofbstudio.formats.rendering import ExportOptions, render_coefficients, require_runnable
 from ofbstudio.formats.sound import read_rate, round_trip_file
-from ofbstudio.keywords import KEYWORDS, resolve
+from ofbstudio.keywords import KEYWORDS, check_source, resolve
 
 Arguments = dict[str, Any]
 
 
 def run_check(arguments: Arguments) -> int:
-    project = _open(arguments)
-    request = project.request
-    with _progress() as progress:
-        verdict = check(request, progress, project.design)
-    lower, upper = verdict.frame_bounds
+    synthesis, options = arguments.get("synthesis"), _pick(arguments, *KEYWORDS)
+    with shown_progress() as progress:
+        found, opened = check_source(arguments["source"], synthesis, options, progress)
+    _tell(opened.notes, opened.cautions)
+    request, (lower, upper) = opened.project.request, found.frame_bounds
     if "json" in arguments:
-        report = {
-            "invertible": verdict.invertible,
-            "verdict": verdict.kind,
-            "message": str(verdict),
-            "frame_bounds": [lower, upper],
-            "common_roots": [[root.real, root.imag] for root in verdict.common_roots],
-            "lost_frequencies": list(verdict.lost_frequencies),
-            "hermitian": verdict.hermitian,
-            "modulation": verdict.modulation,
-        }
-        print_json(report)
+        print_json(check_report(found))
     else:
-        print(f"{verdict}\nFrame bounds: {lower:.6g} to {upper:.6g}.")
-        if verdict.hermitian and not request.is_pair:
+        print(f"{found}\nFrame bounds: {lower:.6g} to {upper:.6g}.")
+        if found.hermitian and "analysis" not in request.designed:
             print("Its filters come in conjugate pairs, so --hermitian applies.")
-        if verdict.modulation and request.family is None:
+        if found.modulation and request.family is None:
             print("It is DFT-modulated, so --structure modulated applies.")
-    return 0 if verdict.invertible else 1
+        if found.pair is not None:
+            has_two = not request.is_one_sided and (opened.project.design or request.is_pair)
+            other = "its own synthesis side" if has_two else "this prototype on both sides"
+            print(f"\nWith {synthesis or other}:\n{found.pair}")
+    return 0 if found.invertible else 1
 
 
 def run_design(arguments: Arguments) -> int:
@@ -75,7 +76,7 @@ def run_design(arguments: Arguments) -> int:
     outputs = [render_output(project, path, format_name, options) for path in paths]
     files = {path: content for output in outputs for path, content in output.files.items()}
     write_files(files)
-    with _progress() as progress:
+    with shown_progress() as progress:
         notes = [advice.text for advice in advise(design, progress)]
     notes += dict.fromkeys(note for output in outputs for note in output.notes)
     cautions = list(dict.fromkeys(caution for output in outputs for caution in output.cautions))
@@ -93,7 +94,7 @@ def run_design(arguments: Arguments) -> int:
         ]
         print_json(report)
     else:
-        print_figures(design, quantized)
+        print_design(design, quantized)
         print(
             f"Wrote {', '.join(map(str, files))}." if files else "Nothing was written: add -o OUT."
         )
@@ -121,26 +122,29 @@ def run_roundtrip(arguments: Arguments) -> int:
     processing.validate(0)
     sample_rate = read_rate(arguments["sound"])
     _writable([arguments["output"]])
-    design = _solve(_open(arguments, sample_rate))[1]
-    muted = parse_channels(arguments.get("mute", ""), design.pair, sample_rate)
-    with _progress() as progress:
-        trip = round_trip_file(
-            design.pair,
-            arguments["sound"],
-            arguments["output"],
-            replace(processing, muted=muted),
-            progress,
-        )
+    project = _open(arguments, sample_rate)
+    curve = gains_named(arguments.get("gains", ""), sample_rate, project.request.resolved.spacing)
+    design = _solve(project)[1]
+    pair = design.pair
+    muted = parse_channels(arguments.get("mute", ""), pair, sample_rate)
+    processing = replace(processing, muted=muted, gains=curve)
+    with shown_progress() as progress:
+        trip = round_trip_file(pair, arguments["sound"], arguments["output"], processing, progress)
+        response = gain_response(pair, curve, muted, progress) if curve.points else None
     notes = trip.notes
     if (stated := design.request.sample_rate) not in (None, sample_rate):
         notes.append(f"The design is for {stated:g} Hz, and this sound has {sample_rate:g} Hz.")
-    if missing := sorted(set(with_mirrors(muted, design.pair)) - set(muted)):
+    if missing := sorted(set(with_mirrors(muted, pair)) - set(muted)):
         notes.append(
             f"Half of a real signal passes through the mirror channels, from {missing[0]} to "
             f"{missing[-1]}. Mute those too, or give a range in Hz."
         )
     if "json" in arguments:
-        print_json({**asdict(trip), "notes": notes})
+        gains = response and gains_report(response, curve)
+        print_json({**asdict(trip), "gains": gains, "notes": notes})
+    elif response:
+        print_gains(response, curve, sample_rate)
+        print(f"Wrote {arguments['output']}.")
     else:
         ratio = f"signal-to-error ratio {trip.signal_to_error_db:.1f} dB"
         caveat = " before lossy coding" if trip.lossy_format else ""
@@ -186,37 +190,14 @@ def _solve(project: Project) -> tuple[Project, Design]:
         return project, project.design
     _tell(forewarnings(project.request))
     costs: list[float] = []
-    with _progress() as progress:
+    with shown_progress() as progress:
 
         def report(stage: str) -> None:
-            progress(
-                f"{stage}: iteration {len(costs) - 1}, cost {costs[-1]:.6g}" if costs else stage
-            )
+            progress(f"{stage}: iteration {len(costs) - 1}" if costs else stage)
 
         for design in iterate(project.request, report):
             costs.append(design.cost)
     return Project(project.request, verified(design), tuple(costs), True, project.pins), design
-
-
-@contextmanager
-def _progress() -> Iterator[Progress]:
-    """One line on a terminal that rewrites itself, once the work has taken a moment."""
-    if not sys.stderr.isatty():
-        yield silent
-        return
-    due, width = time.monotonic() + 0.3, 0
-
-    def show(stage: str) -> None:
-        nonlocal due, width
-        if time.monotonic() >= due:
-            due, width = time.monotonic() + 0.1, max(width, len(stage))
-            print(f"\r{stage:<{width}}", end="", file=sys.stderr, flush=True)
-
-    try:
-        yield show
-    finally:
-        if width:
-            print(f"\r{'':<{width}}\r", end="", file=sys.stderr, flush=True)
 
 
 def _tell(notes: Iterable[str], cautions: Iterable[str] = ()) -> None:

@@ -10,8 +10,10 @@ from PySide6.QtCore import QObject, QSettings, QTimer, Signal
 
 from ofbstudio.core.base.arrays import Array
 from ofbstudio.core.base.errors import Advice, OfbError
+from ofbstudio.core.designs.design import Design
 from ofbstudio.core.requests.families import require_not_all_zero
 from ofbstudio.core.requests.request import Request
+from ofbstudio.core.studies.checking import PairFigures, own_pair
 from ofbstudio.core.studies.proposals import is_symmetric, propose_size
 from ofbstudio.formats.content.coefficients import AmbiguousFileError, ReadOptions
 from ofbstudio.formats.disk.atomic import write_files
@@ -115,22 +117,40 @@ class Files(QObject):
         reading = Reading("the pasted text", chosen, partial(self.paste, text))
         self._read(read, reading)
 
+    def open_synthesis(self, path: Path, done: Callable[[Design, PairFigures], None]) -> None:
+        """Match the user's synthesis taps with the analysis side on show."""
+        request, result = self._document.request, self._run.design
+        is_given = request.coefficients is not None and not request.is_pair
+        options = self.last.reading.options if self.last.reading else ReadOptions()
+
+        def read(options: ReadOptions) -> None:
+            def match() -> tuple[Design, PairFigures]:
+                from ofbstudio.formats.second_side import read_synthesis
+
+                taps = read_synthesis(path, options).values
+                return own_pair(request, taps, None if is_given else result)
+
+            failed = partial(self._fail_reading, Reading(path.name, options, read))
+            self.worker.enqueue(lambda job: match(), lambda found: done(*found), failed)
+
+        read(replace(options, variable=None))
+
     def _read(self, read: Callable[[], Opened], reading: Reading) -> None:
         def done(opened: Opened) -> None:
             if opened.origin:
                 self._remember(opened.origin.source)
             self.show(opened)
 
-        def failed(error: OfbError) -> None:
-            if isinstance(error, AmbiguousFileError):
-                self.ambiguous.emit(
-                    error,
-                    lambda value: reading.again(replace(reading.options, **{error.option: value})),
-                )
-            elif not isinstance(error, UnexpectedError):
-                self.unreadable.emit(error, reading)
+        self.worker.enqueue(lambda job: read(), done, partial(self._fail_reading, reading))
 
-        self.worker.enqueue(lambda job: read(), done, failed)
+    def _fail_reading(self, reading: Reading, error: OfbError) -> None:
+        if isinstance(error, AmbiguousFileError):
+            self.ambiguous.emit(
+                error,
+                lambda value: reading.again(replace(reading.options, **{error.option: value})),
+            )
+        elif not isinstance(error, UnexpectedError):
+            self.unreadable.emit(error, reading)
 
     def save(self, path: Path, then: Callable[[], object] | None = None) -> None:
         project = self._run.project()

@@ -9,10 +9,12 @@ from typing import Any
 
 from PySide6.QtCore import QMimeData, QObject
 from PySide6.QtGui import QGuiApplication
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QMessageBox, QWidget
 
 from ofbstudio.core.base.errors import InputError, OfbError
+from ofbstudio.core.designs.design import Design
 from ofbstudio.core.requests.request import Request
+from ofbstudio.core.studies.checking import PairFigures
 from ofbstudio.core.studies.jobs import Job
 from ofbstudio.formats.content.coefficients import AmbiguousFileError
 from ofbstudio.formats.project import SUFFIX
@@ -92,6 +94,22 @@ class FileActions(QObject):
 
     def open(self, path: Path) -> None:
         self.after_saving(lambda: self._files.open(path))
+
+    def open_synthesis(self) -> None:
+        def pin(path: Path, design: Design, figures: PairFigures) -> None:
+            is_pinned = self._studio.pins.add(design, f"Yours: {path.stem}")
+            fate = "It is pinned beside ours." if is_pinned else "Remove a pin to make room for it."
+            answers: Answers = {"OK": (Role.RejectRole, None)}
+            icon = QMessageBox.Icon.Information
+            ask(self._window, f"With {path.name}:", f"{figures}\n\n{fate}", answers, icon)
+
+        ask_file(
+            self._window,
+            "Open your synthesis prototype or bank",
+            _open_filters(),
+            lambda path: self._files.open_synthesis(path, partial(pin, path)),
+            folder=self._folder(),
+        )
 
     def paste(self) -> None:
         self.receive(QGuiApplication.clipboard().mimeData())

@@ -85,6 +85,46 @@ def test_check_gives_its_verdict_in_words_json_and_status(bank, status, verdict,
     assert run(f"check {bank}")[1].startswith(report["message"])
 
 
+def test_check_says_whether_a_pair_reconstructs(run):
+    window = np.hanning(18) * np.arange(18)
+    np.savetxt("prototype.txt", window)
+    lone = json.loads(run("check prototype.txt --modulation dft -M 18 -N 6 --json")[1])["pair"]
+    ours = ofbstudio.design(window, modulation="dft", channels=18, decimation=6, delay=14)
+    ofbstudio.export(ours, "both.npz")
+    np.savetxt("turned.txt", 4 * ours.synthesis_prototype[::-1])
+    np.save("whole.npy", ours.synthesis)
+    for file, gain in (("turned.txt", 0.25), ("whole.npy", 1), ("both.npz", 1)):
+        words = f"check prototype.txt --modulation dft -M 18 -N 6 --synthesis {file}"
+        pair = json.loads(run(f"{words} --json")[1])["pair"]
+        assert (pair["delay"], pair["reversed"], pair["error_db"] < -200) == (14, gain != 1, True)
+        assert pair["gain"] == pytest.approx(gain)
+        assert pair["aliasing_db"] == pytest.approx(ours.figures.aliasing_db)
+        assert "Exact reconstruction at delay 14" in run(words)[1]
+    carriers = np.exp(2j * np.pi * np.outer(range(18), np.arange(18) - lone["delay"]) / 18)
+    again = lone["gain"] * window[:: -1 if lone["reversed"] else 1] * carriers
+    error = convolution_error_db(ours.analysis, again, 6, lone["delay"])
+    assert lone["error_db"] == pytest.approx(error)
+    assert json.loads(run("check bank.csv -N 3 --json")[1])["pair"] is None
+
+
+def test_roundtrip_gives_each_band_its_gain(run):
+    tones = np.sin(2 * np.pi * np.outer([250, 3000], np.arange(8000)) / 8000)
+    soundfile.write("in.wav", 0.01 * tones.sum(axis=0), 8000, "FLOAT")
+    Path("ear.csv").write_text("Hz,dB\n500,0\n2000,20\n")
+    for gains in ("500Hz:0,2kHz:20", "ear.csv"):
+        printed = run(f"roundtrip hann -M 64 -N 16 in.wav -o out.wav --gains {gains} --json")[1]
+        levels = tones @ soundfile.read("out.wav")[0] / 40
+        assert levels == pytest.approx([1, 10], rel=0.01)
+        assert json.loads(printed)["gains"]["response_db"] == pytest.approx([0, 20], abs=1)
+
+
+def test_report_leads_with_asked_and_reached_and_repeats_nothing(run):
+    printed = run("design dft -M 8 -N 4 --optimize both --length 32 --max-error -60")[1]
+    titles = [line[:36].strip() for line in printed.split("\n\n")[1].splitlines()]
+    assert titles[:3] == ["", "Error (dB)", "Noise gain (dB)"]
+    assert len(set(titles)) == len(titles) and "spread" not in printed
+
+
 def test_convert_keeps_the_coefficients(run):
     assert run("convert bank.csv -o bank.npy")[0] == 0
     np.testing.assert_array_equal(np.load("bank.npy"), random_taps(1, (5, 7)))

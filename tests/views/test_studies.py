@@ -78,8 +78,9 @@ def test_subband_noise_shows_the_extra_noise_of_the_optimized_bank(user):
 def test_muted_bands_go_dark_and_bad_ones_are_named(user):
     panel = user.panel("signal")
     user.type(panel.muted, "2-3")
+    user.choose(panel.source, "Chirp")
     user.choose(panel.view, "Subbands")
-    loudest = user.studio.signal_test.result[0].subbands.values.max(axis=1)
+    loudest = user.studio.signal_test.result.report.subbands.values.max(axis=1)
     assert np.flatnonzero(loudest < -100).tolist() == [2, 3, 10, 11]
     assert "Muted: 2-3, 10-11" in panel.status.text()
     for text, complaint in (("99", "no channel 99"), ("low", "'low' is not a channel")):
@@ -105,8 +106,39 @@ def test_the_spectrum_shows_how_much_less_the_optimized_bank_leaks(user):
 
 def test_a_chirp_has_a_flat_spectrum(user):
     user.example("Low-delay audio bank")
+    user.choose(user.panel("signal").source, "Chirp")
     x, level = drawn(user.panel("signal").plot, "input")[0]
     assert np.ptp(level[(x > 0.03) & (x < 0.47)]) < 0.1
+
+
+def test_gains_are_typed_loaded_and_dragged_and_pins_get_them_too(user, tmp_path):
+    user.example("Speech")
+    first = user.optimize()
+    user.tool("pin")
+    user.set(decimation=256)
+    design, panel = user.optimize(), user.panel("signal")
+    user.click(panel.step)
+    user.settle()
+    expected = [ofbstudio.gain_response(d, panel.gains.text()) for d in (design, first)]
+    assert ratios(panel) == pytest.approx([each.worst_alias_db for each in expected], abs=0.06)
+    assert drawn(panel.plot, "response")[0][1][[0, -1]] == pytest.approx([0, 30], abs=0.01)
+    user.choose(panel.source, "Tone")
+    x, level = drawn(panel.plot, "output")[0]
+    assert x[level.argmax()] == pytest.approx(expected[0].worst_frequency, abs=0.005)
+    user.choose(panel.source, "Response")
+
+    (tmp_path / "ear.csv").write_text("Hz,dB\n1000,0\n4000,10\n")
+    user.click(panel.load)
+    user.pick_file(tmp_path / "ear.csv")
+    assert panel.gains.text() == "1kHz:0, 4kHz:10"
+    user.drag_in(panel.plot, (0.25, 10), (0.25, 15), (0.25, 25))
+    user.drag_in(panel.plot, (0.4, 25), (0.4, 15), (0.4, -10))
+    points = np.array(user.studio.signal_test.result.processing.gains.points)
+    assert points[:, 0] == pytest.approx([1 / 16, 0.25, 0.4], abs=0.003)
+    assert drawn(panel.plot, "response")[0][1][-1] == pytest.approx(-10, abs=1.1)
+    user.type(panel.gains, "1kHz:loud")
+    user.settle()
+    assert "'1kHz:loud' is not" in panel.status.text() and panel.gains.text() == "1kHz:loud"
 
 
 def test_a_users_sound_comes_back_sample_for_sample(user, tmp_path):

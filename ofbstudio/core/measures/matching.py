@@ -33,7 +33,7 @@ def matched(
 
     A prototype goes on the carriers that undo the analysis side's. A cosine bank's carriers are
     made for a delay, so there the analysis side's move too. Among errors within 0.1 dB, the taps
-    as they are come first, and then ``delay``.
+    as they are come first, then ``delay``, and then the least noise gain.
     """
     if not synthesis.any():
         raise InputError("The synthesis taps are all zero.")
@@ -44,7 +44,10 @@ def matched(
             gain = best_gain(pair)
             matches.append(Match(_scaled(pair, gain), gain, is_reversed))
     least = max(min(match.pair.error_db for match in matches), EXACT_DB)
-    return next(match for match in matches if not match.pair.error_db > least + 0.1)
+    return min(
+        (match for match in matches if not match.pair.error_db > least + 0.1),
+        key=lambda m: (m.is_reversed, m.pair.delay != delay, round(m.pair.noise_gain_db, 2)),
+    )
 
 
 def at_best_gain(pair: BankPair) -> BankPair:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import chain
 
 import numpy as np
@@ -13,6 +13,7 @@ from ofbstudio.core.base.arrays import Array, decibels, energy
 from ofbstudio.core.base.errors import InputError
 from ofbstudio.core.base.options import accept_fields, option
 from ofbstudio.core.base.units import BITS, DECIBELS
+from ofbstudio.core.measures.gains import GainCurve, channel_gains
 
 
 @dataclass(frozen=True)
@@ -20,7 +21,7 @@ class Processing:
     """What happens between the banks.
 
     Levels refer to the subbands of white input of power 1 (0 dB full scale): that is the 0 dB of
-    the noise, and the range of the quantizer, which does not clip.
+    the noise, and the range of the quantizer, which does not clip. The gains come last.
     """
 
     noise_db: float | None = option(
@@ -32,6 +33,7 @@ class Processing:
         unit=BITS, low=1, high=52, names=("subband_bits",),
     )  # fmt: skip
     muted: tuple[int, ...] = ()
+    gains: GainCurve = field(default_factory=GainCurve)
 
     def validate(self, channels: int) -> None:
         accept_fields(self)
@@ -47,6 +49,7 @@ class _Processor:
         processing.validate(pair.channels)
         self._processing = processing
         self._level = math.sqrt(pair.analysis.energy / pair.channels)
+        self._gains = channel_gains(pair, processing.gains, processing.muted)
         self._random = np.random.default_rng(0)
 
     def __call__(self, subbands: Array) -> Array:
@@ -60,7 +63,8 @@ class _Processor:
         if processing.bits is not None:
             step = self._level * 2.0 ** (1 - processing.bits)
             subbands = np.round(subbands / step) * step
-        subbands[..., list(processing.muted)] = 0
+        if processing.muted or processing.gains.points:
+            subbands *= self._gains
         return subbands
 
 

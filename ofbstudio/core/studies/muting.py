@@ -5,23 +5,14 @@ from itertools import groupby
 
 import numpy as np
 
-from ofbstudio.core.banks.banks import FreeBank
 from ofbstudio.core.banks.pair import BankPair
-from ofbstudio.core.base.arrays import Array
 from ofbstudio.core.base.errors import InputError
 from ofbstudio.core.base.units import FREQUENCY, NeedsRateError, parse_quantity
-from ofbstudio.core.measures.bands import find_bands
+from ofbstudio.core.measures.gains import channel_centres
 from ofbstudio.core.measures.kernels import fold
 
 _CHANNELS = re.compile(r"(\d{1,5})(?:-(\d{1,5}))?")
 _HERTZ = re.compile(r"([\d.]+)([kmg]?hz)?-([\d.]+)([kmg]?hz)", re.IGNORECASE)
-
-
-def channel_centres(pair: BankPair) -> Array:
-    """Of each analysis filter, in cycles per sample."""
-    bank = pair.analysis
-    centres = find_bands(bank, pair.decimation, not isinstance(bank, FreeBank)).centres
-    return centres if isinstance(bank, FreeBank) else np.asarray(centres + bank.carriers)
 
 
 def parse_channels(

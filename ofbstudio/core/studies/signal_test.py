@@ -37,19 +37,13 @@ class Signal:
     blocks: Callable[[int], Iterator[Array]]
 
 
-def _impulse(length: int) -> Array:
-    return np.asarray(np.arange(length) == length // 2, dtype=float)
-
-
-def _chirp(length: int) -> Array:
-    return np.sin(np.pi * np.arange(length) ** 2 / (2 * length))
-
-
-def _noise(length: int) -> Array:
-    return np.random.default_rng(1).normal(0, 0.25, length)
-
-
-SIGNALS = {"chirp": ("Chirp", _chirp), "impulse": ("Impulse", _impulse), "noise": ("Noise", _noise)}
+# Each has a label, and a function of the times and of a frequency, which only a tone has.
+SIGNALS: dict[str, tuple[str, Callable[[Array, float], Array]]] = {
+    "chirp": ("Chirp", lambda n, _: np.sin(np.pi * n**2 / (2 * len(n)))),
+    "tone": ("Tone", lambda n, frequency: np.sin(2 * np.pi * frequency * n)),
+    "impulse": ("Impulse", lambda n, _: np.asarray(n == len(n) // 2, dtype=float)),
+    "noise": ("Noise", lambda n, _: np.random.default_rng(1).normal(0, 0.25, len(n))),
+}
 
 
 def _filling(pair: BankPair) -> int:
@@ -61,11 +55,11 @@ def _window_length(channels: int) -> int:
     return 2 * max(4 * channels, 128)
 
 
-def built_in_signal(name: str, pair: BankPair) -> Signal:
+def built_in_signal(name: str, pair: BankPair, tone: float = 0.1) -> Signal:
     """Long enough to fill the subband image; an impulse, just long enough to show its spread."""
     span = pair.analysis.length + pair.synthesis.length
     length = 2 * span if name == "impulse" else max(4 * span, _filling(pair))
-    samples = SIGNALS[name][1](length)[None]
+    samples = SIGNALS[name][1](np.arange(length), tone)[None]
     return Signal(length, lambda size: (samples[:, n : n + size] for n in range(0, length, size)))
 
 
@@ -148,7 +142,8 @@ def run_signal_test(
     design: Design, signal: Signal, processing: Processing, progress: Progress
 ) -> SignalReport:
     pair = design.pair
-    start = design.context.start if start_title(design) else pair
+    start = design.context.start
+    start = start if start_title(design) and isinstance(start, BankPair) else pair
     waves = _Envelope(signal.length, PLOT_POINTS // 2, 4)
     spectra = _Spectra(signal.length, pair.channels, 3)
     frames = -(-signal.length // pair.decimation)

@@ -18,9 +18,11 @@ from PySide6.QtWidgets import (
 )
 from shiboken6 import isValid
 
+from ofbstudio.core.banks.pair import Side
 from ofbstudio.core.base.errors import InputError, OfbError
+from ofbstudio.core.base.limits import MIN_BITS
 from ofbstudio.core.base.options import by_keyword, options_of
-from ofbstudio.core.measures.fixed_point import MIN_BITS, Quantization, Side
+from ofbstudio.core.measures.fixed_point import Quantization
 from ofbstudio.core.requests.request import Request
 from ofbstudio.formats.catalogue import FORMATS, format_for
 from ofbstudio.formats.exporting import Output, quantization_for, refusals

@@ -3,8 +3,8 @@
 import math
 import re
 
+from ofbstudio.core.banks.pair import Side
 from ofbstudio.core.designs.design import Design
-from ofbstudio.core.measures.fixed_point import Side
 from ofbstudio.formats.catalogue import FORMATS
 from ofbstudio.formats.exporting import Output
 from ofbstudio.views.widgets.notice import without_flags

@@ -6,8 +6,9 @@ from dataclasses import astuple, replace
 
 import numpy as np
 
+from ofbstudio.core.banks.pair import SIDES, Side
 from ofbstudio.core.designs.design import Design
-from ofbstudio.core.measures.fixed_point import ROUNDINGS, SIDES, Rounding, Side, WordLength
+from ofbstudio.core.measures.fixed_point import ROUNDINGS, Rounding, WordLength
 from ofbstudio.core.studies.responses import Curves
 from ofbstudio.core.studies.word_lengths import (
     ALLOWED_LOSS_DB,

@@ -6,11 +6,14 @@ import numpy as np
 import pytest
 from scipy.linalg import hadamard
 
+import ofbstudio
 from ofbstudio.core.banks.banks import FreeBank, cosine_bank, modulate
 from ofbstudio.core.banks.pair import BankPair
 from ofbstudio.core.base.errors import InputError
 from ofbstudio.core.measures.aliasing import aliasing_db
+from ofbstudio.core.measures.gains import GainCurve, gain_response
 from ofbstudio.core.measures.matching import matched
+from ofbstudio.core.studies.gain_points import parse_gain_table, parse_gains, spell_gains
 
 
 def sine(length):
@@ -86,3 +89,64 @@ def test_sides_that_do_not_fit_are_refused():
         matched(modulate(sine(8), 4, "dft"), 2, np.ones((3, 8)))
     with pytest.raises(InputError, match="not one prototype"):
         matched(FreeBank(np.eye(4)), 2, sine(8))
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_the_response_to_gains_is_that_of_the_filters_one_by_one(shape):
+    pair = some_pair(*shape)
+    found = gain_response(pair, GainCurve(((0.1, -3), (0.2, 20), (0.4, 5))), muted=(1,))
+    assert len(set(found.gains.round(6))) > 2 and found.gains[1] == 0
+    by_input = np.tensordot(found.gains, impulse_responses(pair), 1).real
+    # Sorted by the time of the output, as a tone's aliases are.
+    times, lags = np.indices(by_input.shape)
+    by_output = by_input[(times - lags) % pair.decimation, lags]
+    spectra = np.fft.rfft(by_output, 2 * len(found.frequencies) - 2)
+    signal, aliases = np.abs(spectra.mean(axis=0)) ** 2, spectra.var(axis=0)
+    assert found.response_db == pytest.approx(10 * np.log10(signal), abs=1e-5)
+    shown = np.isfinite(found.alias_db)
+    assert found.alias_db[shown] == pytest.approx(10 * np.log10(aliases / signal)[shown], abs=1e-5)
+
+
+def test_a_tone_through_the_banks_has_the_aliases_that_were_foretold():
+    result, gains = ofbstudio.design("hann", channels=16, decimation=8), "0.125:0, 0.1875:30"
+    found = ofbstudio.gain_response(result, gains)
+    tone = np.cos(2 * np.pi * found.worst_frequency * np.arange(3 * 4096))
+    powers = np.abs(np.fft.rfft(ofbstudio.roundtrip(result, tone, gains=gains)[4096:8192])) ** 2
+    own = powers[index := round(4096 * found.worst_frequency)]
+    assert 10 * np.log10(powers.sum() / own - 1) == pytest.approx(found.worst_alias_db, abs=0.01)
+    assert 10 * np.log10(own / 2048**2) == pytest.approx(found.response_db[index], abs=0.01)
+
+
+def test_gains_run_straight_against_octaves_and_flat_beyond():
+    curve = parse_gains("2 kHz: 30 dB; 500Hz:0, 4kHz:30", 16_000)
+    assert curve.levels_at(np.array([0, 500, 1000, 8000]) / 16_000) == pytest.approx([0, 0, 15, 30])
+    assert parse_gains(spell_gains(curve, 16_000), 16_000) == curve
+    assert parse_gains("0:0 0.2:10 0.2:40", None).levels_at(np.array([0.1, 0.21])).tolist() == [
+        5,
+        40,
+    ]
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Frequency (Hz),Gain (dB)\n500,0\n1000,12.5\n2000,30\n",
+        "f [kHz];dB\r\n0,5;0\r\n1;12,5\r\n2;30",
+        "# left ear, 2024\nHz 500 1000 2000\ndB 0 12.5 30",
+        "500 Hz\t0 dB\n1 kHz\t12.5 dB\n2 kHz\t30 dB",
+    ],
+)
+def test_tables_of_gains_are_read_as_people_write_them(table):
+    assert parse_gain_table(table, 8000).points == ((1 / 16, 0), (1 / 8, 12.5), (1 / 4, 30))
+
+
+@pytest.mark.parametrize(
+    ("gains", "cause"),
+    [
+        ("1kHz:3", "sample rate"), ("0.1", "such as"), ("0.1:nan", "within"),
+        ("-0.1:3", "0 or more"), ([1, 2], "pairs"), ("none.csv", "Cannot read"),
+    ],
+)  # fmt: skip
+def test_bad_gains_are_named(gains, cause):
+    with pytest.raises(InputError, match=cause):
+        ofbstudio.gain_response(ofbstudio.design(np.eye(2), decimation=2), gains)
