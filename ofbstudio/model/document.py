@@ -7,12 +7,12 @@ from typing import Any
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from ofbstudio.core.base.arrays import Array
 from ofbstudio.core.base.errors import OfbError
-from ofbstudio.core.requests.choices import MODULATIONS
+from ofbstudio.core.designs.design import Design
 from ofbstudio.core.requests.editing import apply_edit
 from ofbstudio.core.requests.request import OPTIONS, Request
-from ofbstudio.core.studies.jobs import in_proportion
+from ofbstudio.core.studies.jobs import Job, job_of, tied
+from ofbstudio.core.studies.terms import STATED, Terms, kept, terms_after
 from ofbstudio.formats.recipes import Origin
 
 _UNDO_LIMIT = 500
@@ -21,10 +21,12 @@ _STEP_MILLISECONDS = 500
 
 
 class _Edit(QUndoCommand):
-    def __init__(self, document: "Document", text: str, after: Request, gesture: int) -> None:
+    def __init__(
+        self, document: "Document", text: str, after: tuple[Request, Terms], gesture: int
+    ) -> None:
         super().__init__(text)
         self._document, self._gesture = document, gesture
-        self._before, self.after = document.request, after
+        self._before, self.after = (document.request, document.terms), after
 
     def id(self) -> int:
         return self._gesture
@@ -32,14 +34,14 @@ class _Edit(QUndoCommand):
     def mergeWith(self, other: QUndoCommand) -> bool:
         assert isinstance(other, _Edit)
         self.after = other.after
-        self.setObsolete(not self.after.differences(self._before))
+        self.setObsolete(not self.after[0].differences(self._before[0]))
         return True
 
     def redo(self) -> None:
-        self._document._swap(self.after)
+        self._document._swap(*self.after)
 
     def undo(self) -> None:
-        self._document._swap(self._before)
+        self._document._swap(*self._before)
 
 
 class Document(QObject):
@@ -53,8 +55,8 @@ class Document(QObject):
         self.request = Request()
         self.path: Path | None = None
         self.origins: list[Origin] = []
-        # Gives the analysis prototype of the result on show, if there is one.
-        self.designed: Callable[[], Array | None] = lambda: None
+        self.terms: Terms = {}
+        self.result: Callable[[], Design | None] = lambda: None  # the one on show
         self.undo_stack = QUndoStack(self)
         self.undo_stack.setUndoLimit(_UNDO_LIMIT)
         self._opened = self.request
@@ -78,6 +80,11 @@ class Document(QObject):
         return self._saved is None or bool(self.request.differences(self._saved))
 
     @property
+    def job(self) -> Job:
+        """The one that was opened, unless a side has come or gone since."""
+        return job_of(self._opened if self._opened.sides == self.request.sides else self.request)
+
+    @property
     def title(self) -> str:
         return self.path.name if self.path else self.request.name or "Untitled"
 
@@ -88,6 +95,7 @@ class Document(QObject):
         self.undo_stack.clear()
         self.request, self.path, self.origins = request, path, origins
         self._opened, self._saved = request, None if modified else request
+        self.terms = self.job.terms if request is self.job.request else {}
         self.status_changed.emit()
 
     def mark_saved(self, request: Request, path: Path) -> None:
@@ -124,60 +132,34 @@ class Document(QObject):
         """Returns whether the changes were taken."""
         first = next(iter(changes))
         text = f"change of {OPTIONS[first].label.lower() if first in OPTIONS else first}"
-        implied = _implied(self.request, changes)
+        before, terms = self.request, terms_after(self.terms, changes)
+        is_set = {STATED[name][0] if name in STATED else name for name in changes}
         try:
-            if (channels := OPTIONS["channels"].accept(changes.get("channels"))) is not None:
-                implied |= in_proportion(self._opened, self.request, channels)
-            request = apply_edit(self.request, implied | changes, self.designed())[0]
+            request = apply_edit(before, changes, self.result(), is_choosing=True)[0]
+            others = {name: term for name, term in terms.items() if name not in is_set}
+            request = request.changed(**kept(before, request, others))
+            ties, following = self.job.ties(request), tied(self.job, before) - is_set
+            request = request.changed(**{name: ties[name] for name in following & ties.keys()})
+            request.validate()
         except OfbError as error:
             self.rejected.emit(error)
             return False
-        self.adopt(request, text)
+        self.adopt(request, text, terms)
         return True
 
-    def adopt(self, request: Request, text: str) -> None:
+    def adopt(self, request: Request, text: str, terms: Terms | None = None) -> None:
         if self._stepped:
             self.end_gesture()
+        terms = self.terms if terms is None else terms
         if request.differences(self.request):
-            self.undo_stack.push(_Edit(self, text, request, self._gesture))
+            self.undo_stack.push(_Edit(self, text, (request, terms), self._gesture))
+        self.terms = terms
 
     def _close_gesture(self) -> None:
         self._step_timer.stop()
         self._gesture, self._stepped = -1, ""
 
-    def _swap(self, request: Request) -> None:
-        self.request = request
+    def _swap(self, request: Request, terms: Terms) -> None:
+        self.request, self.terms = request, terms
         self.edited.emit()
         self.status_changed.emit()
-
-
-def _implied(request: Request, changes: dict[str, Any]) -> dict[str, Any]:
-    """What else one choice in the window changes, so that it leads to a design."""
-    implied = _new_source(request, changes)
-    family, sides = changes.get("family", request.family), changes.get("optimize")
-    if sides is not None and (sides != "synthesis") != request.is_pair:
-        # The window's own preference for a symmetric inverse is no wish about a pair.
-        implied["phase"] = "auto"
-    if "family" in changes and request.is_pair and family not in MODULATIONS:
-        implied["optimize"] = "synthesis"
-    elif "family" in changes and request.is_pair and family == "cosine":
-        implied["optimize"] = "shared"
-    return implied
-
-
-def _new_source(request: Request, changes: dict[str, Any]) -> dict[str, Any]:
-    """Some choices in the window are what naming another source is on the command line."""
-    fresh: dict[str, Any] = {}
-    family, given = changes.get("family", request.family), request.coefficients
-    is_prototype = request.family in MODULATIONS if given is None else given.ndim == 1
-    if family != request.family and family is None:
-        fresh["channels"] = None
-    elif family != request.family and not (is_prototype and family in MODULATIONS):
-        kept = {"channels": request.channels if given is None else len(given), "length": "auto"}
-        fresh = dict.fromkeys(("coefficients", "window", "analysis_length", "structure", "delay"))
-        fresh |= {"hermitian": False, **kept}
-    if changes.get("window") is not None:
-        fresh["coefficients"] = None
-    if request.decimation is None and isinstance(changes.get("channels"), int):
-        fresh["decimation"] = max(changes["channels"] // 2, 1)
-    return fresh

@@ -1,10 +1,12 @@
 """All that the views draw for one iterate, computed on a worker's thread."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ofbstudio.core.banks.banks import Bank, FreeBank
+from ofbstudio.core.banks.pair import Banks
 from ofbstudio.core.base.arrays import Array
 from ofbstudio.core.designs.design import Design, verified
 from ofbstudio.core.designs.requirements import Requirement
@@ -21,6 +23,7 @@ from ofbstudio.core.studies.responses import (
     error_curves,
     frequency_levels,
     impulse_curves,
+    last_side,
     phase_curves,
 )
 from ofbstudio.core.studies.scorecard import Scores, scores_of
@@ -73,13 +76,17 @@ class Responses:
     frequency: Curves
     passband: Curves | None
     is_complex: bool
-    is_scaled: bool
+    peak: float  # of the taps
 
 
 @dataclass(frozen=True, eq=False)
 class Sides:
     analysis: Responses | None
     synthesis: Responses | None
+
+    @property
+    def main(self) -> Responses | None:
+        return self.synthesis or self.analysis
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,36 +128,35 @@ class Preview:
 def build_frame(design: Design, options: ViewOptions, previous: Frame | None = None) -> Frame:
     """What has not changed since the ``previous`` frame is taken over, not computed again."""
     verified(design)
-    viewpoint, pair = _viewpoint(design, options), design.pair
+    viewpoint, banks = _viewpoint(design, options), design.banks
     if previous is not None and (
         previous.options is not options
         or previous.viewpoint != viewpoint
         or previous.design.context is not design.context
     ):
         previous = None
-    steady = pair if design.request.is_pair else design.context.start
-    peak = float(np.abs(_filters(steady.synthesis, viewpoint)).max())
-    if len(viewpoint.channels) > FEW_CHANNELS:
+    synthesis = banks.sides.get("synthesis")
+    if synthesis and len(viewpoint.channels) > FEW_CHANNELS:
         analysis = None
-    elif previous is not None and previous.design.pair.analysis is pair.analysis:
+    elif previous is not None and previous.design.banks.analysis is banks.analysis:
         analysis = previous.sides.analysis
     else:
-        analysis = _responses(pair.analysis, viewpoint, options, peak)
+        analysis = _responses(banks.analysis, viewpoint, options)
     return Frame(
         design,
         options,
         viewpoint,
         design.figures,
-        scores_of(pair, design.figures),
+        scores_of(banks, design.figures, design.word_length),
         design.requirements,
-        Sides(analysis, _responses(pair.synthesis, viewpoint, options)),
-        previous.references if previous else _references(design, viewpoint, options, peak),
-        error_curves(pair) if options.show_errors else None,
+        Sides(analysis, _responses(synthesis, viewpoint, options) if synthesis else None),
+        previous.references if previous else _references(design, viewpoint, options),
+        error_curves(design.pair) if options.show_errors and synthesis else None,
     )
 
 
 def build_preview(request: Request, options: ViewOptions) -> Preview:
-    bank, decimation = analysis_bank(request), request.decimation or 1
+    bank, decimation = analysis_bank(request), request.resolved.decimation
     channels = (bank.channels // 4,) if isinstance(bank, FreeBank) else ()
     shown = FreeBank(bank.rows(np.array(channels))) if channels else bank
     centres = find_bands(shown, decimation, not channels).centres
@@ -159,39 +165,42 @@ def build_preview(request: Request, options: ViewOptions) -> Preview:
 
 
 def _references(
-    design: Design, viewpoint: Viewpoint, options: ViewOptions, peak: float
+    design: Design, viewpoint: Viewpoint, options: ViewOptions
 ) -> tuple[Reference, ...]:
-    is_drawn, found = len(viewpoint.channels) <= FEW_CHANNELS, []
+    def drawn(banks: Banks, sides: Iterable[str], own: Viewpoint) -> Sides:
+        wanted = sides if len(viewpoint.channels) <= FEW_CHANNELS else ()
+        found = {
+            s: _responses(bank, own, options) for s, bank in banks.sides.items() if s in wanted
+        }
+        return Sides(found.get("analysis"), found.get("synthesis"))
+
+    found = []
     if title := start_title(design):
-        start, figures, sides = design.context.start, design.start_figures, Sides(None, None)
-        if is_drawn and design.request.is_pair:
-            sides = Sides(_responses(start.analysis, viewpoint, options, peak), None)
-        elif is_drawn:
-            sides = Sides(None, _responses(start.synthesis, viewpoint, options))
+        start, figures = design.context.start, design.start_figures
+        side = "analysis" if "analysis" in design.request.designed else "synthesis"
+        sides = drawn(start, [side], viewpoint)
         found.append(Reference(title, None, figures, scores_of(start, figures), sides))
     for pin in options.pins:
-        pair, figures, sides = pin.design.pair, pin.design.figures, Sides(None, None)
-        if is_drawn:
-            own = _viewpoint(pin.design, replace(options, channels=viewpoint.channels))
-            own = replace(own, home=viewpoint.home, passband=viewpoint.passband)
-            is_pair = pin.design.request.is_pair
-            sides = Sides(
-                _responses(pair.analysis, own, options, peak) if is_pair else None,
-                _responses(pair.synthesis, own, options, peak),
-            )
-        found.append(Reference(pin.name, pin, figures, scores_of(pair, figures), sides))
+        banks, figures = pin.design.banks, pin.design.figures
+        own = _viewpoint(pin.design, replace(options, channels=viewpoint.channels))
+        own = replace(own, home=viewpoint.home, passband=viewpoint.passband)
+        is_given = "analysis" not in design.request.designed and "synthesis" in banks.sides
+        is_same = is_given and np.array_equal(banks.analysis.taps, design.banks.analysis.taps)
+        sides = drawn(banks, ["synthesis"] if is_same else banks.sides, own)
+        scores = scores_of(banks, figures, pin.design.word_length)
+        found.append(Reference(pin.name, pin, figures, scores, sides))
     return tuple(found)
 
 
 def _viewpoint(design: Design, options: ViewOptions) -> Viewpoint:
-    pair, meter = design.pair, design.context.meter
-    channels = tuple(c for c in options.channels if c < pair.channels)[:MAX_CURVES]
-    if not channels and not pair.is_modulated:
-        channels = (pair.channels // 4,)
+    banks, meter = design.banks, design.context.meter
+    channels = tuple(c for c in options.channels if c < banks.channels)[:MAX_CURVES]
+    if not channels and not banks.is_modulated:
+        channels = (banks.channels // 4,)
     centres = channel_centres(design, np.array(channels)) if channels else meter.bands.centres
     # An edge that was moved far out stays in view.
-    decimation = min(pair.decimation, 0.75 * _REACH / max(meter.bands.edge, meter.analysis_edge))
-    home = _home(pair.synthesis, centres, decimation, channels)
+    decimation = min(banks.decimation, 0.75 * _REACH / max(meter.bands.edge, meter.analysis_edge))
+    home = _home(last_side(banks), centres, decimation, channels)
     return Viewpoint(channels, tuple(centres.tolist()), home, meter.passband)
 
 
@@ -211,15 +220,8 @@ def _filters(bank: Bank, viewpoint: Viewpoint) -> Array:
     return bank.rows(np.array(viewpoint.channels))
 
 
-def _responses(
-    bank: Bank, viewpoint: Viewpoint, options: ViewOptions, peak: float | None = None
-) -> Responses:
-    """The two sides share their gain in any proportion, so taps far from ``peak`` are scaled."""
+def _responses(bank: Bank, viewpoint: Viewpoint, options: ViewOptions) -> Responses:
     filters, centres = _filters(bank, viewpoint), np.array(viewpoint.centres)
-    own = float(np.abs(filters).max())
-    is_scaled = bool(peak and own and not 1 / 3 < own / peak < 3)
-    if peak and is_scaled:
-        filters = filters * (peak / own)
     points = max(PLOT_POINTS // len(filters), 400)
     span, part = options.frequency_span or viewpoint.home, options.frequency_part
     levels, passband = Levels(filters), None
@@ -232,4 +234,6 @@ def _responses(
         first = levels if len(filters) == 1 else Levels(filters[:1])
         passband = frequency_levels(first, centres[:1], (centres[0] - reach, centres[0] + reach))
     impulse = impulse_curves(filters, options.time_part, options.time_span, points // 2)
-    return Responses(impulse, frequency, passband, filters.dtype.kind == "c", is_scaled)
+    return Responses(
+        impulse, frequency, passband, filters.dtype.kind == "c", float(np.abs(filters).max())
+    )

@@ -33,7 +33,7 @@ class Pins(QObject):
         design = self._run.design
         if design is None or not design.within_limits:
             return "There is no result to pin yet."
-        if any(pin.design.pair is design.pair for pin in self.all):
+        if any(pin.design.banks is design.banks for pin in self.all):
             return "This result is pinned already."
         return f"Remove one of the {len(self.all)} pins first." * (len(self.all) >= MAX_PINS)
 
@@ -66,7 +66,8 @@ class Pins(QObject):
         request = design.request
         changed = request.differences(self.all[-1].design.request) if self.all else set()
         telling = [name for name in OPTIONS if name in changed - {"length", *LABEL_FIELDS}]
-        name = next(iter(telling), "max_error" if request.rejection is None else "rejection")
+        plain = "max_error" if "synthesis" in request.sides else "cost"
+        name = next(iter(telling), plain if request.rejection is None else "rejection")
         setting = spell_setting(OPTIONS[name], getattr(request, name), request.sample_rate)
         return f"{design.length} taps, {setting}"
 

@@ -15,7 +15,7 @@ from ofbstudio.core.requests.request import Request
 from ofbstudio.core.studies.advice import advise
 from ofbstudio.formats.project import Project
 from ofbstudio.model.frames import Frame, Pin, ViewOptions, build_frame
-from ofbstudio.model.history import History
+from ofbstudio.model.history import History, Step
 from ofbstudio.model.paced_run import PacedRun
 from ofbstudio.model.worker import Job, Worker
 
@@ -51,8 +51,7 @@ class Run(QObject):
         self._painter = Worker(self)
         self.state = State.PREPARING
         self.frame: Frame | None = None
-        self.costs: list[float] = []
-        self.outside_limits: list[int] = []
+        self.steps: list[Step] = []
         self.problem: OfbError | None = None
         self.advice: list[Advice] = []
         self.options = ViewOptions()
@@ -64,7 +63,7 @@ class Run(QObject):
         self._latest: Design | None = None
         self._wanted_iteration: int | None = None  # None follows the latest
         self._is_fresh = False
-        self._remembered: deque[tuple[Project, list[int]]] = deque(maxlen=_REMEMBERED_RESULTS)
+        self._remembered: deque[tuple[Project, list[Step]]] = deque(maxlen=_REMEMBERED_RESULTS)
         self._is_passing = False  # the request is one of many on the way through a drag
         self._hint: Design | None = None
 
@@ -112,7 +111,7 @@ class Run(QObject):
         pins = tuple((pin.name, pin.design) for pin in self.options.pins)
         if design is None:
             return Project(self._request, pins=pins)
-        costs = tuple(self._history.costs(design.iteration))
+        costs = tuple(step.cost for step in self._history.steps(design.iteration))
         # A run that the user stopped is a result too: the command line must not take it further.
         is_result = design.iteration > 0 or self.state is State.FINISHED
         return Project(design.request, design, costs, is_result, pins).with_request(self._request)
@@ -120,7 +119,7 @@ class Run(QObject):
     def open(self, project: Project) -> None:
         """Show another document: nothing of the last one stays."""
         self._remembered.clear()
-        self.frame, self.costs, self._latest = None, [], None
+        self.frame, self.steps, self._latest = None, [], None
         pins = tuple(Pin(name, design, n) for n, (name, design) in enumerate(project.pins))
         self.set_options(channels=(), time_span=None, frequency_span=None, pins=pins)
         self._begin(project)
@@ -138,14 +137,18 @@ class Run(QObject):
         has_ended = (is_finished or self.state is State.STOPPED) and not self._is_passing
         if has_ended and _has_result(result := self.project()):
             kept = replace(result, optimized=is_finished, pins=())
-            self._remembered.appendleft((kept, self.outside_limits))
+            self._remembered.appendleft((kept, self._history.steps(len(result.costs))))
         known = (each for each in self._remembered if each[0].request.same_design(request))
-        project, outside = next(known, (Project(request), list[int]()))
+        project, steps = next(known, (Project(request), list[Step]()))
         hint = None
-        if passing and self.live and (request.is_pair or request.rejection is not None):
+        if (
+            passing
+            and self.live
+            and ("analysis" in request.designed or request.rejection is not None)
+        ):
             is_usable = self._latest is not None and self._latest.within_limits
             hint = self._latest if is_usable else self._hint
-        self._begin(project.with_request(request), hint=hint, outside=outside)
+        self._begin(project.with_request(request), hint=hint, steps=steps)
         self._is_passing = passing
 
     def settle(self) -> None:
@@ -184,6 +187,7 @@ class Run(QObject):
 
     def set_live(self, live: bool) -> None:
         self.live = live
+        self.state_changed.emit()
         if live and self.is_active:
             self.start()
 
@@ -220,14 +224,14 @@ class Run(QObject):
         project: Project,
         allowed: float | None = None,
         hint: Design | None = None,
-        outside: Sequence[int] = (),
+        steps: Sequence[Step] = (),
     ) -> None:
         self._abandon()
         self._request, self._latest, self._wanted_iteration = project.request, None, None
         self.problem, self.advice, self._is_fresh = None, [], False
         self._hint, self._is_passing = None, False
         if _has_result(project):
-            self._history = History(project.request, project.costs, outside=outside)
+            self._history = History(project.request, steps or [Step(c, c) for c in project.costs])
             self._latest = project.design
             self._redraw()
             self._conclude(State.FINISHED if project.optimized else State.STOPPED)
@@ -271,8 +275,7 @@ class Run(QObject):
         self._is_fresh = self._latest is not None
         self.frame = frame
         if self._latest is not None:
-            self.costs = self._history.costs(self._latest.iteration)
-            self.outside_limits = self._history.outside_limits(self._latest.iteration)
+            self.steps = self._history.steps(self._latest.iteration)
         self.frame_changed.emit()
         if (self._is_fresh, self.usable is None) != before:
             self.state_changed.emit()

@@ -12,7 +12,6 @@ from typing import TYPE_CHECKING, Any
 from PySide6.QtCore import QObject, QSettings, Signal
 
 from ofbstudio.core.banks.banks import CosineBank, FreeBank
-from ofbstudio.core.base.arrays import Array
 from ofbstudio.core.base.progress import Progress
 from ofbstudio.core.designs.design import Design
 from ofbstudio.core.generator import check
@@ -20,7 +19,7 @@ from ofbstudio.core.invertibility.verdict import check_bank
 from ofbstudio.core.measures.fixed_point import Rounding, Side, word_length_sweep
 from ofbstudio.core.measures.roundtrip import Processing
 from ofbstudio.core.requests.request import BANK_FIELDS, LABEL_FIELDS, Request
-from ofbstudio.core.studies.jobs import job_of
+from ofbstudio.core.studies.jobs import Job
 from ofbstudio.core.studies.muting import parse_channels, with_mirrors
 from ofbstudio.core.studies.overview import overview
 from ofbstudio.core.studies.proposals import offers
@@ -55,7 +54,6 @@ class Studio(QObject):
         self.run = Run(self)
         self.files = Files(self, self.document, self.run, settings, recovery_folder)
         self.pins = Pins(self, self.run)
-        self.job = job_of(self.request)
         self.preview = Study(self)
         self.offers = Study(self)
         self.verdict = Study(self)
@@ -70,7 +68,7 @@ class Studio(QObject):
         self._wants_offers = False
         self._awaiting: Callable[[], object] | None = None
         self.document.edited.connect(self._follow_edit)
-        self.document.designed = self._designed_prototype
+        self.document.result = lambda: self.run.usable
         self.document.gesture_ended.connect(self.run.settle)
         self.pins.edited.connect(self.document.mark_modified)
         self.files.opened.connect(self._follow_opening)
@@ -81,6 +79,10 @@ class Studio(QObject):
     @property
     def request(self) -> Request:
         return self.document.request
+
+    @property
+    def job(self) -> Job:
+        return self.document.job
 
     @property
     def is_busy(self) -> bool:
@@ -126,12 +128,12 @@ class Studio(QObject):
             self.overview.ask(lambda progress: overview(design, side, view, span, progress))
 
     def check_pair(self) -> None:
-        """A pair's analysis bank is a result, so its verdict has to wait for the design."""
+        """An analysis bank that is designed has its verdict only once there is a result."""
         if (design := self.run.design) is None:
             return
 
         def verdict(progress: Progress) -> object:
-            bank = design.pair.analysis
+            bank = design.banks.analysis
             bank = FreeBank(bank.matrix()) if isinstance(bank, CosineBank) else bank
             return check_bank(bank, design.decimation, progress)
 
@@ -205,10 +207,6 @@ class Studio(QObject):
         for worker in self.findChildren(Worker):
             worker.wait()
 
-    def _designed_prototype(self) -> Array | None:
-        design = self.run.design
-        return design.analysis_prototype if design and design.within_limits else None
-
     def _go_on(self) -> None:
         if self.run.is_active:
             self.run.start()
@@ -218,7 +216,7 @@ class Studio(QObject):
         self._follow_request()
 
     def _follow_opening(self) -> None:
-        self._checked, self.job = None, job_of(self.request)
+        self._checked = None
         self._wants_offers = self.files.last.reading is not None
         self._follow_request()
 
@@ -230,9 +228,9 @@ class Studio(QObject):
             self.tradeoff.clear()
         if is_new_bank or (before is not None and before.edge != request.edge):
             self._study_own_bank(request)
-        if request.is_pair:
+        if "analysis" in request.designed:
             self.verdict.clear()
-        elif is_new_bank or (before is not None and before.is_pair):
+        elif is_new_bank or (before is not None and "analysis" in before.designed):
             self.verdict.ask(lambda progress: check(request, progress))
         self.request_changed.emit()
 

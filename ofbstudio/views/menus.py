@@ -211,7 +211,7 @@ class Menus(QObject):
             "pause": run.is_advancing,
             "step": not run.is_advancing,
             "stop": run.is_active
-            and (run.state is not State.PAUSED or len(run.costs) > 1 or not run.is_waiting),
+            and (run.state is not State.PAUSED or len(run.steps) > 1 or not run.is_waiting),
             "export": run.state is not State.REFUSED,
             "clear_pins": bool(self._studio.pins.all),
             "read_again": self._studio.files.last.reading is not None,

@@ -25,10 +25,11 @@ class StatusBar(QStatusBar):
         super().__init__()
         self._run, self._stage = studio.run, ""
         # A search cannot know how far it has to go, so the bar shows only that it is alive.
-        self.progress = QProgressBar(maximum=0, textVisible=False, visible=False)
+        self.progress = QProgressBar(maximum=0, textVisible=False)
         self.progress.setAccessibleName("The run is under way")
         self.progress.setFixedSize(8 * self.fontMetrics().height(), self.fontMetrics().height() - 4)
         self.addPermanentWidget(self.progress)
+        self.progress.hide()
         self._progress_timer = QTimer(self, singleShot=True, interval=_LONG_RUN_MILLISECONDS)
         self._progress_timer.timeout.connect(self.progress.show)
         self.summary, self.news = QLabel(indent=4), QLabel()
@@ -55,7 +56,7 @@ class StatusBar(QStatusBar):
                 "Stopped before there was a result." if run.state is State.STOPPED else "Working…"
             )
         else:
-            is_ready = run.state is State.PAUSED and len(run.costs) == 1
+            is_ready = run.state is State.PAUSED and len(run.steps) == 1
             doing = "Ready to run" if is_ready else _DOING.get(run.state, "Working")
             doing = self._stage if run.state is State.RUNNING and self._stage else doing
             text = f"{doing} · {headline(run.design, run.frame.figures, ' · ')}"

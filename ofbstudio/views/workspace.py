@@ -6,7 +6,7 @@ from PySide6.QtCore import QByteArray, QCoreApplication, QEvent, QObject, Qt, QT
 from PySide6.QtWidgets import QMainWindow, QTabBar, QWidget
 
 from ofbstudio.model.studio import Studio
-from ofbstudio.views.docks.layout import Dock, arrange, build_docks
+from ofbstudio.views.docks.layout import Dock, arrange, build_docks, fold
 from ofbstudio.views.widgets.controls import NumberBox
 from ofbstudio.views.widgets.measured_plot import MeasuredPlot
 from ofbstudio.views.widgets.option_controls import TextBox
@@ -27,13 +27,14 @@ class Workspace(QObject):
         self.theme_name = str(self._settings.value("theme", "system"))
         apply_theme(self.theme_name)
         self.docks = build_docks(window, studio)
+        self._is_inverting = True
         self._plots: list[tuple[Dock, MeasuredPlot]] = []
         self._tabs_due = QTimer(self, singleShot=True, interval=0)
         self._tabs_due.timeout.connect(self._order_tabs)
         for dock in self.docks.values():
             dock.built.connect(self._take_in)
         studio.run.frame_delivered.connect(self._paint_now)
-        studio.files.opened.connect(self._name_job)
+        studio.request_changed.connect(self._follow_job)
 
     def commit_typing(self) -> None:
         """A click on the toolbar takes no focus, so a value just typed would go unnoticed."""
@@ -58,6 +59,7 @@ class Workspace(QObject):
 
     def reset_layout(self) -> None:
         arrange(self._window, self.docks)
+        fold(self.docks, not self._is_inverting)
 
     def restore(self) -> None:
         window = self._window
@@ -74,10 +76,13 @@ class Workspace(QObject):
         self._settings.setValue("geometry", self._window.saveGeometry())
         self._settings.setValue("layout", self._window.saveState(_LAYOUT_VERSION))
 
-    def _name_job(self) -> None:
+    def _follow_job(self) -> None:
         caption, job = self.docks["design"].caption, self._studio.job
         caption.setText(job.label)
         caption.setToolTip(job.summary)
+        if self._is_inverting != (job.request is None):
+            self._is_inverting = job.request is None
+            fold(self.docks, not self._is_inverting)
 
     def _take_in(self, dock: Dock) -> None:
         for plot in dock.findChildren(MeasuredPlot):

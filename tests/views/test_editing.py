@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QLabel, QLineEdit, QMenu
 
 import ofbstudio
 from ofbstudio.core.requests.choices import COSTS, FAMILIES
+from ofbstudio.core.requests.editing import SHORTHANDS
 from ofbstudio.core.requests.request import OPTIONS
 from ofbstudio.model.run import State
 from ofbstudio.views.docks.score_table import REACHED
@@ -44,10 +45,15 @@ def test_every_option_has_a_control_that_is_made_from_its_declaration(launch, mo
     assert "α" in user.control("alpha").toolTip()
     assert user.control("alpha").lowest == 1
     seen = set(labels(user))
-    for change in ({"window": "kaiser-lowpass", "cost": "mix"}, {"optimize": "both"}):
+    for change in (
+        {"window": "kaiser-lowpass", "cost": "mix", "sample_rate": 8000},
+        {"family": "cosine"},
+        {"family": "dft", "optimize": "both", "word_length": 16},
+        {"optimize": "analysis"},
+    ):
         user.studio.document.edit(**change)
         seen |= set(labels(user))
-    assert seen == {name for name, declared in OPTIONS.items() if declared.group}
+    assert seen == {name for name, declared in (OPTIONS | SHORTHANDS).items() if declared.group}
 
 
 def test_values_are_typed_and_shown_with_units(user):
@@ -58,10 +64,10 @@ def test_values_are_typed_and_shown_with_units(user):
     assert (request.delay, request.edge * 48000) == (192, pytest.approx(600))
     assert (request.max_error, request.extra_noise) == (-50, 1.5)
     shown = [user.control(name).text() for name in ("delay", "edge", "sample_rate")]
-    assert shown == ["192 (4 ms)", "600 Hz", "48 kHz"]
+    assert shown == ["4 ms", "600 Hz", "48 kHz"]
     user.set(edge="600Hz", sample_rate="none", delay="5ms")
     assert "needs a sample rate" in user.panel("design").problem.text
-    assert [user.control(name).text() for name in ("delay", "edge")] == ["192 samples", "0.0125"]
+    assert [user.control(name).text() for name in ("delay", "edge")] == ["5ms", "0.0125"]
 
 
 def test_a_message_moves_no_field(user):
@@ -135,7 +141,7 @@ def test_a_live_drag_is_followed_and_is_one_undo_step(user):
     user.studio.document.edited.connect(lambda: edits.append(user.request))
     for option in ("length", "delay", "max_error", "extra_noise"):
         edits.clear()
-        user.drag(user.control(f"{option}_slider"), 10, 20)
+        user.drag(user.control(f"{option}_slider"), 20, 40)
         assert [edit.differences(before) for edit in edits] == [{option}] * 2
         assert (user.run.state, user.run.design.request) == (State.FINISHED, edits[-1])
         assert user.run.design.cost < user.run.design.start_cost

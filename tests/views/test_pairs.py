@@ -59,7 +59,7 @@ def test_an_iterate_outside_the_limits_is_marked_and_stop_keeps_the_last_one_ins
     assert results.banner.text() == "Not yet within the limits"
     assert results.table.text("error_db", MET) == "✗"
     assert user.run.usable is None and not actions["pin"].isEnabled()
-    assert drawn(user.panel("cost").plot, "within")[0][0].tolist() == [1]
+    assert drawn(user.panel("cost").plot, "best")[0][0].tolist() == [1]
     user.tool("stop")
     user.settle()
     assert (user.run.state, actions["export"].isEnabled()) == (State.STOPPED, True)

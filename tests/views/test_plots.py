@@ -118,12 +118,12 @@ def test_the_theme_and_the_layout_are_remembered_and_can_be_reset(launch):
     first = launch()
     first.menu("View", "Theme", "Dark")
     first.click(first.window.docks["impulse"].titleBarWidget().findChildren(QToolButton)[-1])
-    first.panel("bounds")
+    first.panel("aliasing")
     assert first.window.close()
     second = launch()
     assert second.panel("frequency").plot.backgroundBrush().color().lightness() < 60
     assert not second.window.docks["impulse"].isVisible()
-    assert second.window.docks["bounds"].is_seen
+    assert second.window.docks["aliasing"].is_seen
     second.menu("View", "Reset layout")
     second.menu("View", "Theme", "Light")
     assert second.window.docks["impulse"].isVisible()

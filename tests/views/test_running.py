@@ -132,7 +132,7 @@ def test_pause_holds_and_step_takes_one_iteration(watcher):
 def test_stop_keeps_the_best_bank_so_far(watcher, tmp_path):
     pause_at(watcher, 4, "stop")
     assert (watcher.run.state, watcher.run.design.iteration) == (State.STOPPED, 4)
-    assert watcher.run.design.cost == min(watcher.run.costs) < watcher.run.costs[0]
+    assert watcher.run.design.cost == min(watcher.run.steps).cost < watcher.run.steps[0].cost
     watcher.export(tmp_path / "early.npz")
     assert exported_error_db(tmp_path / "early.npz") < -220
     watcher.keys("Ctrl+S")
@@ -220,7 +220,8 @@ def test_nonsense_leaves_the_design_as_it_was(user):
         user.set(length=text)
         assert "Length " in user.panel("design").problem.text
         assert user.run.design is design
-        assert user.control("length").text() == "40 taps"
+        assert user.control("length").text().startswith(text)
+        assert user.control("length_note").text() == "not used"
 
 
 def test_every_example_is_in_the_menu(user):
@@ -239,7 +240,7 @@ def test_the_history_slider_shows_and_exports_an_earlier_iterate(user, tmp_path,
     user.drag(user.panel("cost").slider, -100)
     shown = user.run.design.iteration
     assert 0 < shown < len(iterates) - 1
-    assert len(user.run.costs) == len(iterates)
+    assert len(user.run.steps) == len(iterates)
     user.export(tmp_path / "earlier.npy")
     assert np.array_equal(np.load(tmp_path / "earlier.npy"), iterates[shown].synthesis)
 

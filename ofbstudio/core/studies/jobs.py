@@ -1,35 +1,117 @@
 """The jobs that the window starts from: a sensible request, and the options that matter for it."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+
+import numpy as np
 
 from ofbstudio.core.banks.windows import WINDOWS
 from ofbstudio.core.requests.families import window_of
 from ofbstudio.core.requests.request import Request
+from ofbstudio.core.studies.terms import Terms
 
 
 @dataclass(frozen=True)
 class Job:
-    """A job with no ``request`` starts from the user's file. ``labels`` are its trade's words."""
+    """A job with no ``request`` starts from the user's file. ``labels`` are its trade's words.
+
+    ``ties`` gives the options that follow from the others, until the user sets them.
+    ``sweep`` is the setting and the figure that its trade-off opens on.
+    """
 
     label: str
     summary: str
     options: tuple[str, ...]
     request: Request | None = None
     labels: Mapping[str, str] = field(default_factory=dict)
+    terms: Terms = field(default_factory=dict)
+    ties: Callable[[Request], dict[str, float]] = lambda request: {}
+    sweep: tuple[str, str] = ("length", "stopband_db")
+
+
+def _usual_noise_db(window: int, latency: int) -> float:
+    """Of the usual asymmetric pair, whose product is a Hann window as long as the latency."""
+    fall = max(min(latency, window) // 2, 1)
+    rise = max(window - fall, fall)
+    up, down = (np.sin(np.pi / 2 * (np.arange(n) + 0.5) / n) for n in (rise, fall))
+    synthesis_energy = np.sum((down**2 / up[-fall:]) ** 2) + fall / 2
+    return 10 * math.log10((rise + fall) / 2 * synthesis_energy / fall**2)
+
+
+def _low_latency(request: Request) -> dict[str, float]:
+    """An FFT as long as the window, a main lobe of two bins, and the usual pair's noise gain."""
+    window, latency = request.analysis_length, request.length
+    if window is None or not isinstance(latency, int):
+        return {}
+    return {
+        "channels": window,
+        "delay": latency - 1,
+        "analysis_edge": min(2 / window, 0.5),
+        "extra_noise": max(math.floor(100 * _usual_noise_db(window, latency)) / 100, 0.0),
+    }
 
 
 _SIZE = ("sample_rate", "channels", "decimation")
 _WINDOW = ("window", "beta", "cutoff", "analysis_length")
 _LIMITS = ("length", "delay", "max_error", "extra_noise")
+_ONE_SIDE = ("sample_rate", "channels", "oversampling", "taps_per_channel", "word_length")
+_MASK = ("rejection", "ripple", "passband", "edge")
+_LOW_LATENCY = Request(
+    name="Low-latency STFT",
+    family="dft",
+    window="asymmetric",
+    decimation=32,
+    analysis_length=512,
+    optimize="both",
+    length=64,
+    sample_rate=16e3,
+)
 
 JOBS = {
-    "channelizer": Job(
-        "Radio channelizer",
-        "The shortest analysis and synthesis prototypes that meet a rejection and a ripple.",
-        (*_SIZE, "optimize", "length", "max_error", "rejection", "ripple", "passband", "edge"),
+    "analyser": Job(
+        "Channelizer",
+        "Analysis only: the fewest taps a channel that meet a rejection and a ripple.",
+        (*_ONE_SIDE, *_MASK, "optimize"),
         Request(
-            name="Radio channelizer",
+            name="Channelizer",
+            family="dft",
+            channels=32,
+            decimation=16,
+            optimize="analysis",
+            taps_per_channel="shortest",
+            rejection=80.0,
+            ripple=0.1,
+            sample_rate=20e6,
+        ),
+        terms={"decimation": "ratio"},
+        sweep=("rejection", "length"),
+    ),
+    "spectrometer": Job(
+        "Spectrometer",
+        "Critically sampled, analysis only: the least leakage for a number of taps a channel.",
+        (*_ONE_SIDE, "rejection", "edge", "slope", "crossover", "flatness"),
+        Request(
+            name="Spectrometer",
+            family="dft",
+            channels=1024,
+            decimation=1024,
+            optimize="analysis",
+            taps_per_channel=4,
+            rejection=60.0,
+            slope=12.0,
+            crossover=-6.0,
+            sample_rate=800e6,
+        ),
+        terms={"decimation": "ratio", "edge": "ch", "passband": "ch"},
+        sweep=("taps_per_channel", "analysis_rejection_db"),
+    ),
+    "channelizer": Job(
+        "Channelizer pair",
+        "The shortest analysis and synthesis prototypes that meet a rejection and a ripple.",
+        (*_SIZE, "optimize", "length", "max_error", *_MASK, "word_length"),
+        Request(
+            name="Channelizer pair",
             family="dft",
             channels=16,
             decimation=8,
@@ -39,23 +121,39 @@ JOBS = {
             ripple=0.1,
             sample_rate=20e6,
         ),
+        terms={"decimation": "ratio"},
+        sweep=("rejection", "length"),
     ),
     "low-delay": Job(
         "Low-delay audio bank",
-        "The best stopbands that a latency allows, for hearing aids and live sound.",
-        (*_SIZE, "optimize", *_LIMITS, "rejection", "edge"),
+        "The least aliasing that a latency allows, for hearing aids and live sound.",
+        ("sample_rate", "spacing", "decimation", *_LIMITS, "rejection"),
         Request(
             name="Low-delay audio bank",
             family="odd-dft",
             channels=64,
             decimation=32,
             optimize="both",
-            length=320,
-            delay=191,
+            length=256,
+            delay=192,
             max_error=-50.0,
-            extra_noise=1.0,
+            extra_noise=1.2,
             sample_rate=48e3,
         ),
+        {"spacing": "Band spacing"},
+        {"decimation": "ratio", "length": "ratio", "delay": "time"},
+        sweep=("delay", "aliasing_db"),
+    ),
+    "low-latency": Job(
+        "Low-latency STFT",
+        "A long analysis window for resolution, and a short synthesis window for latency.",
+        ("sample_rate", "analysis_length", "decimation", "length"),
+        _LOW_LATENCY.changed(**_low_latency(_LOW_LATENCY)),
+        {"channels": "FFT size", "decimation": "Hop", "analysis_length": "Window length"}
+        | {"length": "Latency"},
+        {"decimation": "time", "analysis_length": "time", "length": "time"},
+        _low_latency,
+        ("extra_noise", "analysis_stopband_db"),
     ),
     "stft": Job(
         "STFT",
@@ -70,6 +168,7 @@ JOBS = {
             sample_rate=48e3,
         ),
         {"channels": "FFT size", "decimation": "Hop", "analysis_length": "Window length"},
+        {"decimation": "ratio"},
     ),
     "pqmf": Job(
         "PQMF",
@@ -86,6 +185,8 @@ JOBS = {
             sample_rate=48e3,
         ),
         {"channels": "Bands"},
+        {"decimation": "ratio", "length": "ratio"},
+        sweep=("length", "rejection_db"),
     ),
     "invert": Job(
         "Invert my own bank",
@@ -110,10 +211,15 @@ def opening_request() -> Request:
 
 def job_of(request: Request) -> Job:
     """The job that a request from a project, a file or an example is nearest to."""
+    if request.is_one_sided:
+        is_critical = request.decimation == request.channels
+        return JOBS["spectrometer" if is_critical else "analyser"]
     if request.coefficients is not None:
         return JOBS["invert"]
     if request.is_pair and request.family == "cosine":
         return JOBS["pqmf"]
+    if request.is_pair and request.window == "asymmetric":
+        return JOBS["low-latency"]
     if request.is_pair:
         is_specified = request.rejection is not None and request.delay is None
         return JOBS["channelizer" if is_specified else "low-delay"]
@@ -123,17 +229,6 @@ def job_of(request: Request) -> Job:
     return JOBS["stft"] if window and not window.is_lowpass else _STANDARD
 
 
-def in_proportion(template: Request, request: Request, channels: int) -> dict[str, int]:
-    """A job's decimation and length for other channels, unless the user has set their own."""
-    if not any(template is job.request for job in JOBS.values()) or not request.channels:
-        return {}
-    scaled = {}
-    for name in ("decimation", "length"):
-        first, now = getattr(template, name), getattr(request, name)
-        if isinstance(first, int) and now == max(first * request.channels // _size(template), 1):
-            scaled[name] = max(first * channels // _size(template), 1)
-    return scaled
-
-
-def _size(template: Request) -> int:
-    return template.channels or 1
+def tied(job: Job, request: Request) -> set[str]:
+    """The options that still follow from the others."""
+    return {name for name, value in job.ties(request).items() if getattr(request, name) == value}

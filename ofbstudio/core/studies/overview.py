@@ -53,7 +53,7 @@ class Map:
 def overview(
     design: Design, side: str, view: str, span: Span | None, progress: Progress
 ) -> Comb | Map:
-    bank: Bank = getattr(design.pair, side)
+    bank: Bank = getattr(design.banks, side)
     centres = channel_centres(design, np.arange(bank.channels))
     is_tangled = isinstance(bank, FreeBank) and bank.channels > _UNTANGLED_CURVES
     if view == "curves" or (view == "auto" and not is_tangled):

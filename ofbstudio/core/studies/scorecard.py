@@ -5,36 +5,43 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from ofbstudio.core.banks.pair import EXACT_DB, BankPair
+from ofbstudio.core.banks.pair import EXACT_DB, Banks
 from ofbstudio.core.designs.requirements import Requirement
 from ofbstudio.core.measures.figures import Figures
 from ofbstudio.core.measures.running_cost import running_cost
+from ofbstudio.core.requests.choices import COSTS
 from ofbstudio.core.requests.request import Request
+from ofbstudio.core.studies.responses import last_side
 from ofbstudio.core.studies.wording import FIGURES, FigureName
 
 Scores = dict[str, float]
 
 SIZES = {
-    "length": FigureName("Length", "taps", "Of each synthesis filter.", ".0f"),
+    "length": FigureName("Length", "taps", "Of each synthesis filter, or of the only side.", ".0f"),
     "analysis_length": FigureName("Analysis length", "taps", "Of each analysis filter.", ".0f"),
+    "taps_per_channel": FigureName("Taps per channel", "", "In each polyphase branch.", ".4g"),
+    "word_length": FigureName("Word length", "bits", "Of the integers that the taps are.", ".0f"),
     "delay": FigureName("Delay", "samples", "The latency from input to output.", ".0f"),
     "multiplications": FigureName(
         "Multiplications",
         "per sample",
-        "Real multiplications of both sides, for each sample of a real signal.",
+        "Real multiplications, for each sample of a real signal.",
         ".0f",
     ),
     "coefficients": FigureName("Coefficients", "", "The real numbers to store.", ".0f"),
-    "state": FigureName("State", "samples", "What the two delay lines hold.", ".0f"),
+    "state": FigureName("State", "samples", "What the delay lines hold.", ".0f"),
 }
 SCORES = FIGURES | SIZES
 
-_LEADING = ("error_db", "noise_gain_db")
 _SECTIONS = {
     "Analysis": (
         "analysis_rejection_db",
         "analysis_stopband_db",
         "ripple_db",
+        "crossover_db",
+        "width_3db",
+        "noise_bandwidth",
+        "flatness_db",
         "analysis_overshoot_db",
         "delay_variation",
         "analysis_length",
@@ -49,11 +56,23 @@ _SECTIONS = {
     ),
     "To run": ("multiplications", "coefficients", "state"),
 }
-_SPREADS = {"time_spread": ("time", "mix"), "frequency_spread": ("frequency", "mix")}
+_OF_TWO_SIDES = {"error_db", "noise_gain_db", "aliasing_db", "pair_stopband_db", "analysis_length"}
+_OF_TWO_SIDES |= set(_SECTIONS["Synthesis"])
+# What shows without asking, beside the specification and the figures of the cost.
+_ALWAYS = (
+    "analysis_rejection_db",
+    "rejection_db",
+    "analysis_stopband_db",
+    "stopband_db",
+    "multiplications",
+)
+_OF_ONE_SIDE = ("ripple_db", "crossover_db", "width_3db", "noise_bandwidth", "flatness_db")
+# Neither more nor less of these is better.
+_NEUTRAL = ("crossover_db", "width_3db", "noise_bandwidth")
 # Smaller differences than these are neither better nor worse.
 _SLIGHT_DB, _SLIGHT_RANGE_DB, _SLIGHT_SHARE = 0.1, 0.01, 0.002
+_SHORT_UNITS = ("dB", "taps", "ch", "bits")
 _RANGES = ("ripple_db", "flatness_db")
-_RARE = ("peak_stopband_db",)
 
 
 @dataclass(frozen=True)
@@ -64,39 +83,58 @@ class Line:
     name: str = ""
 
 
-def sizes_of(pair: BankPair) -> Scores:
+def sizes_of(banks: Banks, word_length: int | None = None) -> Scores:
     return {
-        "length": pair.synthesis.length,
-        "analysis_length": pair.analysis.length,
-        "delay": pair.delay,
-        **{name: value for name, value in vars(running_cost(pair)).items() if name in SIZES},
+        "length": last_side(banks).length,
+        "analysis_length": banks.analysis.length,
+        "taps_per_channel": last_side(banks).length / banks.channels,
+        "delay": banks.delay,
+        "word_length": word_length or math.nan,
+        **{name: value for name, value in vars(running_cost(banks)).items() if name in SIZES},
     }
 
 
-def scores_of(pair: BankPair, figures: Figures) -> Scores:
-    return figures.totals() | sizes_of(pair)
+def scores_of(banks: Banks, figures: Figures, word_length: int | None = None) -> Scores:
+    return figures.totals() | sizes_of(banks, word_length)
+
+
+def scores_for(request: Request) -> list[str]:
+    """The names of those that exist for it."""
+    absent = set() if "synthesis" in request.sides else _OF_TWO_SIDES
+    absent = absent | ({"word_length"} if request.word_length is None else set())
+    return [name for name in SCORES if name not in absent]
 
 
 def lines_for(request: Request, limits: Sequence[Requirement], everything: bool) -> list[Line]:
-    """The specification first; then, by side, the other figures that bear on this request."""
-
-    def matters(name: str) -> bool:
-        return request.cost_name in _SPREADS[name] if name in _SPREADS else name not in _RARE
-
+    """The specification first; then the figures that bear on this request, or all by side."""
+    existing = scores_for(request)
     labels = {limit.name: limit.label for limit in limits}
-    first = dict.fromkeys([*_LEADING, *labels, "length", "delay"])
-    lines = [Line(labels.get(name, SCORES[name].label), name) for name in first]
-    order = ["Analysis", "Synthesis"][:: 1 if request.is_pair else -1]
-    sections = dict.fromkeys(order, tuple[str, ...]()) | _SECTIONS
-    placed = {name for names in sections.values() for name in names}
-    sections["Other"] = tuple(name for name in SCORES if name not in placed and everything)
+    asked = [name for name in ("word_length", "taps_per_channel") if getattr(request, name)]
+    first = dict.fromkeys(["error_db", "noise_gain_db", *labels, *asked, "length", "delay"])
+    if everything:
+        placed = {name for names in _SECTIONS.values() for name in names}
+        sections = _SECTIONS | {"Other": tuple(name for name in SCORES if name not in placed)}
+    else:
+        own = _OF_ONE_SIDE if request.is_one_sided else ()
+        of_cost = [name for name in COSTS[request.cost_name].figures if name not in _ALWAYS]
+        wanted = [*of_cost, "aliasing_db", *own, *_ALWAYS]
+        sections = {"Also": tuple(dict.fromkeys(wanted))}
+    lines = [Line(labels.get(name, SCORES[name].label), name) for name in first if name in existing]
     for heading, names in sections.items():
-        shown = [name for name in names if name not in first and (everything or matters(name))]
-        lines += [Line(heading)] if shown else []
+        shown = [name for name in names if name in existing and name not in first]
+        lines += [Line(heading)] * bool(shown)
         for name in shown:
-            label = SCORES[name].label.removeprefix(f"{heading} ")
-            lines.append(Line(label[0].upper() + label[1:], name))
+            is_unsided = name in ("rejection_db", "stopband_db") and not everything
+            label = f"Synthesis {SCORES[name].label.lower()}" if is_unsided else SCORES[name].label
+            lines.append(Line(_without(heading, label), name))
+    if request.is_one_sided:
+        return [Line(_without("Analysis", line.label), line.name) for line in lines]
     return lines
+
+
+def _without(side: str, label: str) -> str:
+    label = label.removeprefix(f"{side} ")
+    return label[0].upper() + label[1:]
 
 
 def spell(name: str, value: float, sample_rate: float | None) -> str:
@@ -107,7 +145,7 @@ def spell(name: str, value: float, sample_rate: float | None) -> str:
     if figure.unit == "dB" and abs(value) >= 10:
         return f"{value:.1f} dB"
     text = figure.spell(value, None if name == "state" else sample_rate)
-    has_room = figure.unit in ("dB", "taps") and not math.isnan(value)
+    has_room = figure.unit in _SHORT_UNITS and not math.isnan(value)
     return f"{text} {figure.unit}" if has_room else text
 
 
@@ -115,12 +153,13 @@ def unit_left_out(name: str, sample_rate: float | None) -> str:
     """The unit that `spell` does not write."""
     unit = SCORES[name].unit
     is_time = unit == "samples" and sample_rate and name != "state"
-    return "" if is_time or unit in ("dB", "taps") else unit
+    return "" if is_time or unit in _SHORT_UNITS else unit
 
 
 def compare(name: str, value: float, reference: float) -> Literal["better", "worse", ""]:
     """A difference counts if it shows in the digits, and is more than slight."""
-    if math.isnan(value + reference) or spell(name, value, None) == spell(name, reference, None):
+    is_alike = spell(name, value, None) == spell(name, reference, None)
+    if is_alike or math.isnan(value + reference) or name in _NEUTRAL:
         return ""
     is_level = SCORES[name].unit == "dB"
     slight = _SLIGHT_DB if is_level else _SLIGHT_SHARE * abs(reference)

@@ -3,7 +3,8 @@
 import numpy as np
 
 from ofbstudio.core.base.options import Option
-from ofbstudio.core.base.units import FREQUENCY, RATE, SAMPLES, spell_time, with_prefix
+from ofbstudio.core.base.units import FREQUENCY, RATE, SPACING, with_prefix
+from ofbstudio.core.requests.editing import SHORTHANDS
 
 # Enough that what is shown can be typed again, and mean the same to any plot.
 _DIGITS = 7
@@ -13,19 +14,18 @@ def words_of(declared: Option) -> dict[str, object]:
     """What may be typed in place of a value."""
     has_own_word = declared.default in declared.words.values()
     is_open = declared.default in (None, "auto") and not has_own_word
+    is_open &= declared.name not in SHORTHANDS
     return ({"auto": declared.default} if is_open else {}) | dict(declared.words)
 
 
 def spell_number(declared: Option, value: float, sample_rate: float | None) -> str:
     unit = declared.unit
-    if unit is RATE:
+    if unit in (RATE, SPACING):
         return with_prefix(value, "Hz", 10)
     if unit is FREQUENCY:
         return with_prefix(value * sample_rate, "Hz", _DIGITS) if sample_rate else f"{value:.7g}"
     if declared.name == "decimation":
         return f"{value}"
-    if unit is SAMPLES and sample_rate:
-        return f"{value} ({spell_time(value, sample_rate)})"
     return f"{value:.10g} {unit.name if unit else ''}".rstrip()
 
 

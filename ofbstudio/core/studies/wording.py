@@ -45,6 +45,9 @@ FIGURES = {
     "noise_gain_db": FigureName(
         "Noise gain", "dB", "How much subband noise is amplified; 0 dB for a tight frame.", ".2f"
     ),
+    "aliasing_db": FigureName(
+        "Aliasing", "dB", "The power of the aliases in the output, once the subbands are changed."
+    ),
     "stopband_db": FigureName(
         "Stopband energy", "dB", "The share of a filter's energy beyond the stopband edge."
     ),
@@ -93,6 +96,18 @@ FIGURES = {
         "The range of the group delay across the passband; 0 for linear phase.",
         ".2f",
     ),
+    "crossover_db": FigureName(
+        "Crossover", "dB", "An analysis filter's level half way to the next channel.", ".2f"
+    ),
+    "width_3db": FigureName(
+        "-3 dB width", "ch", "Between an analysis filter's -3 dB points.", ".3f"
+    ),
+    "noise_bandwidth": FigureName(
+        "Noise bandwidth", "ch", "Of the ideal filter that would pass as much white noise.", ".3f"
+    ),
+    "flatness_db": FigureName(
+        "Flatness", "dB", "How much a tone's power, summed over the channels, varies.", ".3g"
+    ),
     "pair_stopband_db": FigureName(
         "Stopband of the pair", "dB", "The mean of the two sides' shares of stopband energy."
     ),
@@ -109,24 +124,26 @@ def reconstruction(error_db: float) -> str:
 
 def headline(design: Design, figures: Figures, separator: str) -> str:
     rate, lengths = design.request.sample_rate, {design.analysis_length: 0, design.length: 0}
-    parts = [
-        reconstruction(figures.error_db),
-        f"{' + '.join(map(str, lengths)) if design.request.is_pair else design.length} taps",
-        f"delay {design.delay}" + (f" ({spell_time(design.delay, rate)})" if rate else ""),
-        f"error {figures.error_db:.1f} dB",
-        f"noise gain {figures.noise_gain_db:z.1f} dB",
-        f"iteration {design.iteration}",
-    ]
-    return separator.join(
-        parts if design.within_limits else ["Not yet within the limits", *parts[1:]]
-    )
+    taps = f"{' + '.join(map(str, lengths)) if design.request.is_pair else design.length} taps"
+    taps += f" of {design.word_length} bits" if design.word_length else ""
+    delay = f"delay {design.delay}" + (f" ({spell_time(design.delay, rate)})" if rate else "")
+    if "synthesis" in design.request.sides:
+        kind = reconstruction(figures.error_db)
+        levels = [f"error {figures.error_db:.1f} dB", f"noise gain {figures.noise_gain_db:z.1f} dB"]
+    else:
+        kind, rejection = "Analysis only", figures.analysis_rejection_db
+        levels = [f"rejection {rejection:.1f} dB"] * (not math.isnan(rejection))
+    kind = kind if design.within_limits else "Not yet within the limits"
+    return separator.join([kind, taps, delay, *levels, f"iteration {design.iteration}"])
 
 
 def start_title(design: Design) -> str:
     """What iteration 0 is; empty if it is only our own first guess at a pair."""
     request = design.request
-    if not request.is_pair:
+    if "analysis" not in request.designed:
         return "least noise"
+    if request.window == "asymmetric":
+        return "the usual pair"
     return "yours" if request.coefficients is not None or request.window else ""
 
 

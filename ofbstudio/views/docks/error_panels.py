@@ -1,5 +1,6 @@
 """Against frequency: what the pair distorts and aliases, and the analysis bank's frame bounds."""
 
+from ofbstudio.core.base.errors import InputError
 from ofbstudio.core.designs.design import Design
 from ofbstudio.core.invertibility.verdict import Verdict, spectrum_of
 from ofbstudio.core.studies.responses import bound_curves
@@ -8,6 +9,11 @@ from ofbstudio.views.widgets.canvas import Scale, frequency_scale
 from ofbstudio.views.widgets.measured_plot import MeasuredPlot
 from ofbstudio.views.widgets.panel import Panel, staleness
 from ofbstudio.views.widgets.traces import BOLD, Trace, extent
+
+_ONE_SIDE = InputError(
+    "An error arises only in resynthesis, and this design has one side.",
+    suggestion={"optimize": "synthesis"},
+)
 
 
 class AliasingPanel(Panel):
@@ -23,7 +29,8 @@ class AliasingPanel(Panel):
 
     def show_model(self) -> None:
         frame = self.run.frame
-        self.plot.set_notice(staleness(self.run))
+        is_one_sided = self.studio.request.is_one_sided
+        self.explain(self.plot, staleness(self.run), _ONE_SIDE if is_one_sided else None)
         self.plot.set_scales(frequency_scale(self.sample_rate), Scale("Error", "dB"))
         if frame is None or frame.errors is None:
             self.plot.draw(())
@@ -47,16 +54,16 @@ class FrameBoundsPanel(Panel):
         studio.files.opened.connect(self.plot.start_afresh)
 
     def show_model(self) -> None:
-        studio, is_pair = self.studio, self.studio.request.is_pair
-        settled = self.run.design if is_pair and not self.run.is_advancing else None
+        studio, is_designed = self.studio, "analysis" in self.studio.request.designed
+        settled = self.run.design if is_designed and not self.run.is_advancing else None
         if settled is not self._checked:
             self._checked = settled
             studio.check_pair() if settled else studio.pair_verdict.clear()
             return
-        study = studio.pair_verdict if is_pair else studio.verdict
+        study = studio.pair_verdict if is_designed else studio.verdict
         verdict: Verdict | None = study.result
-        is_coming = study.is_busy or (is_pair and self.run.is_active)
-        missing = "Too large to check" if is_pair and study.problem else "No bank"
+        is_coming = study.is_busy or (is_designed and self.run.is_active)
+        missing = "Too large to check" if is_designed and study.problem else "No bank"
         self.plot.set_notice("" if verdict else "Checking…" if is_coming else missing)
         self.plot.set_scales(frequency_scale(self.sample_rate), Scale("Squared gain", "dB"))
         if verdict is self._shown:

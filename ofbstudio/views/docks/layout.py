@@ -29,7 +29,7 @@ from ofbstudio.views.widgets.controls import flat_button
 from ofbstudio.views.widgets.panel import Panel, tab_stops
 
 # Widths in digits of the window's font, so that the layout follows the user's text size.
-_FORM_DIGITS, _RESULTS_DIGITS = 41, 55
+_FORM_DIGITS, _RESULTS_DIGITS = 44, 52
 _NARROW_DIGITS, _WIDE_DIGITS = 150, 215
 
 
@@ -48,7 +48,7 @@ _DOCKS = {
     "overview": _Entry("All channels", OverviewPanel, "frequency"),
     "filters": _Entry("Filters", FiltersPanel, "frequency"),
     "tradeoff": _Entry("Trade-off", TradeoffPanel, "frequency"),
-    "signal": _Entry("Signal test", SignalPanel, "frequency"),
+    "signal": _Entry("Gains and signals", SignalPanel, "frequency"),
     "fixed": _Entry("Fixed point", FixedPointPanel, "frequency"),
     "impulse": _Entry("Impulse responses", ImpulsePanel),
     "cost": _Entry("Cost", CostPanel),
@@ -56,6 +56,7 @@ _DOCKS = {
     "bounds": _Entry("Frame bounds", FrameBoundsPanel, "cost"),
     "results": _Entry("Results", ResultsPanel),
 }
+_OF_A_GIVEN_BANK = ("filters", "bounds")
 
 
 class _Caption(QLabel):
@@ -170,6 +171,15 @@ def arrange(window: QMainWindow, docks: dict[str, Dock]) -> None:
     ]
     for wanted, direction in sizes:
         window.resizeDocks([docks[name] for name in wanted], list(wanted.values()), direction)
+
+
+def fold(docks: dict[str, Dock], is_folded: bool) -> None:
+    """Put away the tabs that only a given bank needs. The View menu has them all the same."""
+    for name in _OF_A_GIVEN_BANK:
+        front = [dock for dock in docks.values() if dock.is_seen]
+        docks[name].setVisible(not is_folded)
+        for dock in front:
+            dock.raise_()
 
 
 def keep_side_widths(window: QMainWindow, docks: dict[str, Dock], growth: float) -> None:

@@ -19,7 +19,7 @@ _DETAILS = ("stopband_db", "analysis_stopband_db", "error_db", "noise_gain_db", 
 def _details(offer: Offer) -> str:
     if offer.design is None:
         return f"<qt>{html.escape(without_flags(offer.refusal))}</qt>"
-    scores, rate = scores_of(offer.design.pair, offer.design.figures), offer.request.sample_rate
+    scores, rate = scores_of(offer.design.banks, offer.design.figures), offer.request.sample_rate
     return "\n".join(
         f"{SCORES[name].label}: {spell(name, scores[name], rate)}" for name in _DETAILS
     )

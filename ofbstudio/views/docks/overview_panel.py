@@ -33,6 +33,12 @@ class OverviewPanel(StudyPanel):
         for box in self.title_controls:
             box.edited.connect(self.refresh)
 
+    def show_model(self) -> None:
+        sides = self.studio.request.sides
+        self.side.show_choices({side: side.capitalize() for side in sides[::-1]}, self.side.value)
+        self.side.setVisible(len(sides) > 1)
+        super().show_model()
+
     def question(self) -> tuple[str, str, Span | None]:
         return self.side.value, self.view.value, self._span
 

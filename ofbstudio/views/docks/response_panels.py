@@ -30,6 +30,7 @@ from ofbstudio.views.widgets.traces import (
 
 _NAMED_CHANNELS = 8
 _MOST_STEMS = 64
+_PROPORTION = 3
 _ZOOM_MILLISECONDS = 120
 _DASHED = Qt.PenStyle.DashLine
 
@@ -42,6 +43,8 @@ class _ResponsePanel(Panel):
         self._shown: tuple[object, ...] = ()
         self._range: Span | None = None
         self._span: Span | None = None
+        self._peak = 1.0
+        self._unbound = set[str]()
         if span_option:
             timer = self._zoom_timer = QTimer(self, singleShot=True, interval=_ZOOM_MILLISECONDS)
             timer.timeout.connect(lambda: self.run.set_options(**{span_option: self._span}))
@@ -65,6 +68,10 @@ class _ResponsePanel(Panel):
         curves = self.curves(responses)
         assert curves is not None
         return Trace(layer, curves, stroke, names)
+
+    def unbound(self, request: Request) -> set[str]:
+        """The curves that this plot's mask does not bind, and which would seem to break it."""
+        return set()
 
     def add_part(self, option: str, parts: dict[str, str]) -> ChoiceBox:
         def choose(part: str) -> None:
@@ -98,16 +105,12 @@ class _ResponsePanel(Panel):
         if (shown, self.sample_rate) == self._shown:
             return
         self._shown = shown, self.sample_rate
-        main = (
-            shown.analysis
-            if isinstance(shown, Preview)
-            else shown.sides.synthesis
-            if shown
-            else None
-        )
+        main = shown.sides.main if isinstance(shown, Frame) else shown.analysis if shown else None
         if shown is None or main is None or self.curves(main) is None:
             self.plot.draw(())
             return
+        self._peak = main.peak or 1.0
+        self._hide_unbound()
         if isinstance(shown, Preview):
             traces = [self.trace("analysis", main, ANALYSIS, ["analysis"])]
         else:
@@ -125,21 +128,31 @@ class _ResponsePanel(Panel):
         self._range = low, high
         self.plot.fit(x, self._range)
 
+    def _hide_unbound(self) -> None:
+        """They stay in the legend, where a click shows them."""
+        unbound, legend = self.unbound(self.studio.request), self.plot.legend
+        if unbound != self._unbound:
+            legend.hidden, self._unbound = legend.hidden - self._unbound | unbound, unbound
+
     def _traces(self, frame: Frame) -> list[Trace]:
         channels, sides, traces = frame.viewpoint.channels, frame.sides, []
-        analysis, synthesis, names = ANALYSIS, SYNTHESIS, ["synthesis"]
+        analysis, synthesis, names = ANALYSIS, SYNTHESIS, [f"ch {c}" for c in channels]
         if len(channels) > 1:
             # Colour now tells the channels apart, and dashes the sides.
-            analysis, names = Stroke(width=1, style=_DASHED), [f"ch {c}" for c in channels]
+            analysis = Stroke(width=1, style=_DASHED)
         if len(channels) > _NAMED_CHANNELS:
             synthesis = Stroke(width=1)
-        if sides.analysis:
+        if sides.analysis and sides.synthesis:
             traces.append(self.trace("analysis", sides.analysis, analysis, ["analysis"]))
-        if sides.synthesis:
-            trace = self.trace("synthesis", sides.synthesis, synthesis, names)
+        if sides.main:
+            layer = "synthesis" if sides.synthesis else "analysis"
+            stroke = synthesis if sides.synthesis or len(channels) > 1 else analysis
+            trace = self.trace(layer, sides.main, stroke, names if len(channels) > 1 else [layer])
             traces.append(replace(trace, in_legend=len(channels) <= _NAMED_CHANNELS))
         for reference in frame.references:
             pin, first, second = reference.pin, reference.sides.synthesis, reference.sides.analysis
+            if second and "synthesis" in self._unbound:
+                first = None
             layer = "start" if pin is None else f"pin {pin.number}"
             name = reference.name if pin else f"start ({reference.name})"
             stroke = START if pin is None else pin_stroke(pin.number)
@@ -163,7 +176,7 @@ class _ResponsePanel(Panel):
         self.plot.viewport().update()  # the mask is the request's, whatever the frame
 
     def _start_afresh(self) -> None:
-        self._range = None
+        self._range, self._unbound = None, set()
         self.plot.start_afresh()
 
     def _note_zoom(self, span: Span | None) -> None:
@@ -183,7 +196,10 @@ class ImpulsePanel(_ResponsePanel):
     def trace(self, layer: str, responses: Responses, stroke: Stroke, names: list[str]) -> Trace:
         curves = responses.impulse
         stems = stroke.width > 1 and len(curves.y) == 1 and len(curves.x) <= _MOST_STEMS
-        names = [f"{name}, scaled" for name in names] if responses.is_scaled else names
+        # The two sides share their gain in any proportion, so taps out of proportion are scaled.
+        if responses.peak and not 1 / _PROPORTION < responses.peak / self._peak < _PROPORTION:
+            curves = Curves(curves.x, curves.y * (self._peak / responses.peak))
+            names = [f"{name}, scaled" for name in names]
         return Trace(layer, curves, stroke, names, stems)
 
     def scales(self, responses: Responses) -> tuple[Scale, Scale]:
@@ -213,6 +229,10 @@ class FrequencyPanel(_ResponsePanel):
     def curves(self, responses: Responses) -> Curves:
         return responses.frequency
 
+    def unbound(self, request: Request) -> set[str]:
+        is_masked = request.rejection is not None and self.run.options.frequency_part == "level"
+        return {"analysis"} if is_masked and "analysis" not in request.designed else set()
+
     def scales(self, responses: Responses) -> tuple[Scale, Scale]:
         part, rate = self.run.options.frequency_part, self.sample_rate
         scales = {"level": Scale("Level", "dB"), "phase": Scale("Phase", "rad")}
@@ -233,6 +253,7 @@ class FrequencyPanel(_ResponsePanel):
             figures = shown.figures
             depths += [figures.rejection_db, figures.analysis_rejection_db, -figures.stopband_db]
         deepest = max(depth for depth in depths if not math.isnan(depth))
+        deepest += self.studio.request.slope  # for the octaves of the mask that are in view
         return home, (-min(max(20 * math.ceil(deepest / 20) + 40, 80), 200), max(high, 0))
 
     def _note_zoom(self, span: Span | None) -> None:
@@ -258,6 +279,9 @@ class PassbandPanel(_ResponsePanel):
     def curves(self, responses: Responses) -> Curves | None:
         return responses.passband
 
+    def unbound(self, request: Request) -> set[str]:
+        return set() if request.resolved.ripple is None else {"synthesis"}
+
     def trace(self, layer: str, responses: Responses, stroke: Stroke, names: list[str]) -> Trace:
         """Of several channels, the first."""
         return super().trace(layer, responses, stroke, names[:1])
@@ -270,7 +294,7 @@ class PassbandPanel(_ResponsePanel):
         centre, reach = shown.viewpoint.centres[0], PASSBAND_REACH * shown.viewpoint.passband
         left = 0.0 if shown.viewpoint.home[0] == 0 and abs(centre) < 1e-9 else centre - reach
         low, high = outlines.passband_levels(shown)
-        ripple = self.studio.request.ripple if self.studio.request.is_pair else None
+        ripple = self.studio.request.resolved.ripple
         middle, depth = (low + high) / 2, max(ripple or 1e-3, 0.7 * (high - low))
         if shown.sides.analysis is None:
             middle, depth = -3, 4

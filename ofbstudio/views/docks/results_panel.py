@@ -4,6 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QCheckBox, QFrame, QScrollArea, QVBoxLayout, QWidget
 
+from ofbstudio.core.measures.figures import BUMP_DB
 from ofbstudio.model.frames import Frame
 from ofbstudio.model.run import Run, State
 from ofbstudio.model.studio import Studio
@@ -34,6 +35,8 @@ def standing(run: Run) -> tuple[str, str]:
             f"Within the limits, but {frame.figures.noise_gain_db:.0f} dB of noise gain",
             "warning",
         )
+    if frame.figures.bump_db > BUMP_DB:
+        return f"Within the limits, but it rings: a {frame.figures.bump_db:.1f} dB bump", "warning"
     if run.is_active:
         return "Within the limits, and improving", "note"
     if run.advice:

@@ -225,4 +225,5 @@ class ScoreTable(QTableWidget):
 def _asked(limit: Requirement) -> str:
     if spell(limit.name, limit.asked, None) == "exact":
         return "exact"
-    return f"{'≥' if SCORES[limit.name].higher_is_better else '≤'} {limit.asked:.3g} dB"
+    bound = {"rejection": "≥ ", "crossover": ""}.get(limit.option, "≤ ")
+    return f"{bound}{limit.asked:.3g} dB"

@@ -30,7 +30,8 @@ class ChannelPicker(QComboBox):
     def _offer(self) -> None:
         design = self._run.frame.design if self._run.frame else None
         self._channels = design.channels if design else 0
-        offered = ["Prototypes" if design and design.pair.is_modulated else "One channel"]
+        prototypes = "Prototype" + "s" * (len(self._studio.request.sides) > 1)
+        offered = [prototypes if design and design.banks.is_modulated else "One channel"]
         offered += [_ALL if self._channels <= MAX_CURVES else "0-3"]
         if offered != self._offered:
             self._offered = offered

@@ -22,7 +22,9 @@ from ofbstudio.core.base.errors import InputError
 _DRAG_SECONDS = 0.09
 _LONGEST_WAIT_SECONDS = 2.0
 _POLL_MILLISECONDS = 10
-_BARE = re.compile(r"[-+]?[\d.]+(e[-+]?\d+)?", re.IGNORECASE)
+_BARE = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.IGNORECASE)
+# No box shows this many kHz or MHz: whoever types 48000 or 20e6 has spelled out the hertz.
+_SPELLED_OUT = 8000
 
 Widget = TypeVar("Widget", bound=QWidget)
 
@@ -117,7 +119,7 @@ class NumberBox(QAbstractSpinBox):
 
     def choose(self, value: object) -> None:
         self._is_typing = False
-        if value != self.value:
+        if value != self.value or isinstance(value, str):
             self.value = value
             self.edited.emit(value)
         self._rewrite()
@@ -180,7 +182,8 @@ class NumberBox(QAbstractSpinBox):
             if word.startswith(text):
                 return meaning
         if self.bare_unit and _BARE.fullmatch(typed):
-            return f"{typed} {self.bare_unit}"
+            is_spelled_out = self.bare_unit.endswith("Hz") and float(typed) >= _SPELLED_OUT
+            return f"{typed} {'Hz' if is_spelled_out else self.bare_unit}"
         try:
             return int(text) if self.whole else float(text)
         except ValueError:

@@ -5,9 +5,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from PySide6.QtCore import QLineF, QObject, QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QPainter, QPen
+from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 
-from ofbstudio.core.studies.responses import Span
+from ofbstudio.core.studies.responses import Curves, Span
 from ofbstudio.views.widgets.canvas import Canvas, Overlay
 from ofbstudio.views.widgets.controls import Pace
 
@@ -21,6 +21,7 @@ _HANDLE = (16, 5)
 class Limit:
     """A level or an edge, ``at`` one coordinate and reaching ``along`` the other.
 
+    One that reaches nowhere is a handle alone.
     Dragged to a coordinate, it sets its ``option`` to ``setting(coordinate)``.
     """
 
@@ -37,6 +38,7 @@ class Limit:
 class Outline:
     limits: tuple[Limit, ...] = ()
     shades: tuple[tuple[Span, Span], ...] = ()
+    ceilings: tuple[Curves, ...] = ()  # limits that are not level, shaded above
 
 
 class Mask(QObject, Overlay):
@@ -63,7 +65,7 @@ class Mask(QObject, Overlay):
         """The part of it that is in view."""
         across, along = canvas.spans[::-1] if limit.is_level else canvas.spans
         low, high = max(limit.along[0], along[0]), min(limit.along[1], along[1])
-        if low >= high or not across[0] <= limit.at <= across[1]:
+        if low > high or not across[0] <= limit.at <= across[1]:
             return None
         if limit.is_level:
             return QLineF(canvas.pixel(low, limit.at), canvas.pixel(high, limit.at))
@@ -76,6 +78,8 @@ class Mask(QObject, Overlay):
         for (left, right), (low, high) in outline.shades:
             corners = QRectF(canvas.pixel(left, high), canvas.pixel(right, low))
             painter.fillRect(corners.intersected(canvas.area), shade)
+        for ceiling in outline.ceilings:
+            self._paint_ceiling(painter, canvas, ceiling, shade)
         taken = 0.0  # the labels of edges stand under one another
         for limit in outline.limits:
             if (line := self.line_of(limit, canvas)) is None:
@@ -89,11 +93,25 @@ class Mask(QObject, Overlay):
                 handle.moveCenter(line.center())
                 painter.fillRect(handle, QColor(ink))
             if limit.label and limit.is_level:
-                above = QPointF(_HANDLE[0], -canvas.metrics.height() - 4)
+                above = QPointF(_HANDLE[0] / 2, -canvas.metrics.height() - 6)
                 canvas.label(painter, [limit.label], line.center() + above, ink)
             elif limit.label:
                 canvas.label(painter, [limit.label], line.p1() + QPointF(2, taken), ink)
                 taken += canvas.metrics.height() + 2
+
+    def _paint_ceiling(
+        self, painter: QPainter, canvas: Canvas, ceiling: Curves, shade: QColor
+    ) -> None:
+        points = list(map(canvas.pixel, ceiling.x.tolist(), ceiling.y[0].tolist()))
+        corners = [QPointF(end.x(), canvas.area.top()) for end in (points[-1], points[0])]
+        painter.save()
+        painter.setClipRect(canvas.area)
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(shade)
+        painter.drawPolygon(QPolygonF(points + corners))
+        painter.setPen(QPen(QColor(canvas.theme.inks["bad"]), 1))
+        painter.drawPolyline(QPolygonF(points))
+        painter.restore()
 
     def pointer_at(self, point: QPointF, canvas: Canvas) -> Qt.CursorShape | None:
         if (limit := self._limit_at(point, canvas)) is None:
@@ -126,7 +144,7 @@ class Mask(QObject, Overlay):
     def _limit_at(self, point: QPointF, canvas: Canvas) -> Limit | None:
         for limit in self.outline.limits:
             if limit.option and (line := self.line_of(limit, canvas)) is not None:
-                reach = _REACH_PIXELS
+                reach = _REACH_PIXELS if line.length() else _HANDLE[0] / 2
                 box = QRectF(line.p1(), line.p2()).adjusted(-reach, -reach, reach, reach)
                 if box.contains(point):
                     return limit

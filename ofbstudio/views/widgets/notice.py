@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QLabel, QPushButton, QSizePolicy, QVBoxLayout, QWi
 
 from ofbstudio.core.base import options
 from ofbstudio.core.measures.fixed_point import Quantization
+from ofbstudio.core.requests.editing import SHORTHANDS, Shorthands
 from ofbstudio.core.requests.request import OPTIONS, Request
 from ofbstudio.core.studies.settings import spell_value
 from ofbstudio.formats.content.coefficients import ReadOptions
@@ -28,7 +29,9 @@ def _declared() -> dict[str, options.Option]:
 
 def without_flags(message: str) -> str:
     message = _FLAG_HINT.sub("", message)
-    message = options.without_flags(message, options.by_keyword(Request), options.as_label)
+    message = options.without_flags(
+        message, options.by_keyword(Request, Shorthands), options.as_label
+    )
     if "--" in message:
         return options.without_flags(message, _declared(), options.as_label)
     return message
@@ -161,7 +164,7 @@ def _changes(suggestion: dict[str, object]) -> list[str]:
             return f"Turn {declared.label} {spell_value(declared, value, None)}"
         return f"Set {declared.label} to {spell_value(declared, value, None)}"
 
-    return [spelled(name, value) for name, value in suggestion.items()]
+    return [spelled(name, value) for name, value in suggestion.items() if name not in SHORTHANDS]
 
 
 def describe(suggestion: dict[str, object]) -> str:

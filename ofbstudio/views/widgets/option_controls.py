@@ -2,11 +2,14 @@
 
 import html
 import math
+from collections.abc import Callable
+from functools import partial
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QLineEdit
 
 from ofbstudio.core.base.options import Option
+from ofbstudio.core.base.units import FREQUENCY
 from ofbstudio.core.studies.settings import spell_number, spell_value, words_of
 from ofbstudio.views.widgets.controls import ChoiceBox, NumberBox
 from ofbstudio.views.widgets.notice import without_flags
@@ -75,6 +78,7 @@ def show_option(
     value: object,
     sample_rate: float | None = None,
     resolved: float | None = None,
+    spell: Callable[[float], str] | None = None,
 ) -> None:
     """``resolved`` is the number that a word such as auto comes to at present."""
     if isinstance(control, Switch):
@@ -84,12 +88,11 @@ def show_option(
     elif isinstance(control, ChoiceBox):
         control.show_value(value)
     else:
-        control.spell = lambda number: spell_number(declared, number, sample_rate)
+        control.spell = spell or partial(spell_number, declared, sample_rate=sample_rate)
         number = value if isinstance(value, int | float) else resolved
         if not control.whole and number is not None and math.isfinite(number):
-            factor = sample_rate if sample_rate and declared.name != "sample_rate" else 1
-            is_frequency = declared.unit is not None and declared.unit.takes_hertz
-            control.step = _step(number, factor if is_frequency else 1)
+            factor = sample_rate if sample_rate and declared.unit is FREQUENCY else 1
+            control.step = _step(number, factor)
         control.show_value(value, resolved)
 
 
@@ -103,7 +106,9 @@ def tooltip_for(declared: Option) -> str:
     if declared.auto and "auto" in words_of(declared):
         lines.append(f"Auto: {declared.auto}.")
     if declared.unit and (declared.unit.takes_hertz or declared.unit.takes_seconds):
-        lines.append(f"In {declared.unit.name}, or with a unit, such as {declared.unit.example}.")
+        lines.append(
+            f"A bare number is in the unit shown. Others work too: {declared.unit.example}."
+        )
     if declared.symbol:
         lines.append(f"In the paper: {declared.symbol}.")
     return "<qt>" + "<br>".join(html.escape(without_flags(line)) for line in lines) + "</qt>"

@@ -79,7 +79,8 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         self.notice.setAutoFillBackground(True)
         self.notice.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         self.notice.hide()
-        self.remedy = QPushButton(self, visible=False)
+        self.remedy = QPushButton(self)
+        self.remedy.hide()
         self.remedy.clicked.connect(self._take_offer)
         self._offered: Callable[[], object] | None = None
         self._notice_timer = QTimer(self, singleShot=True, interval=_NOTICE_MILLISECONDS)
