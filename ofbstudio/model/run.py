@@ -68,6 +68,10 @@ class Run(QObject):
         self._hint: Design | None = None
 
     @property
+    def costs(self) -> list[float]:
+        return [step.cost for step in self.steps]
+
+    @property
     def is_stale(self) -> bool:
         return self.frame is not None and not self._is_fresh
 

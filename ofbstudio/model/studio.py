@@ -5,7 +5,6 @@ The readers and writers are imported by the workers that use them, which keeps t
 
 import os
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,18 +12,15 @@ from PySide6.QtCore import QObject, QSettings, Signal
 
 from ofbstudio.core.banks.banks import CosineBank, FreeBank
 from ofbstudio.core.base.progress import Progress
-from ofbstudio.core.designs.design import Design
 from ofbstudio.core.generator import check
 from ofbstudio.core.invertibility.verdict import check_bank
 from ofbstudio.core.measures.fixed_point import Rounding, Side, word_length_sweep
-from ofbstudio.core.measures.roundtrip import Processing
 from ofbstudio.core.requests.request import BANK_FIELDS, LABEL_FIELDS, Request
+from ofbstudio.core.studies.checking import has_own_pair, own_pair
 from ofbstudio.core.studies.jobs import Job
-from ofbstudio.core.studies.muting import parse_channels, with_mirrors
 from ofbstudio.core.studies.overview import overview
 from ofbstudio.core.studies.proposals import offers
 from ofbstudio.core.studies.responses import Span
-from ofbstudio.core.studies.signal_test import SignalReport, built_in_signal, run_signal_test
 from ofbstudio.core.studies.tradeoff import sweep
 from ofbstudio.formats.project import Project
 from ofbstudio.model.document import Document
@@ -56,6 +52,7 @@ class Studio(QObject):
         self.pins = Pins(self, self.run)
         self.preview = Study(self)
         self.offers = Study(self)
+        self.own_pair = Study(self)
         self.verdict = Study(self)
         self.pair_verdict = Study(self)
         self.overview = Study(self)
@@ -65,7 +62,7 @@ class Studio(QObject):
         self.word_lengths = Study(self)
         self.export = Study(self)
         self._checked: Request | None = None
-        self._wants_offers = False
+        self._wants_offers = self._is_own = False  # coefficients that were read, not designed
         self._awaiting: Callable[[], object] | None = None
         self.document.edited.connect(self._follow_edit)
         self.document.result = lambda: self.run.usable
@@ -139,40 +136,6 @@ class Studio(QObject):
 
         self.pair_verdict.ask(verdict)
 
-    def test_signal(self, source: str | Path, processing: Processing, muted: str) -> None:
-        """``source`` is the name of a built-in signal, or a sound file.
-
-        The answer is the report, and the channels that were muted.
-        """
-        if (design := self.run.design) is None:
-            return
-        rate = self.request.sample_rate
-
-        def test(progress: Progress) -> tuple[SignalReport, tuple[int, ...]]:
-            from ofbstudio.formats.sound import read_signal
-
-            is_file = isinstance(source, Path)
-            signal = (
-                read_signal(Path(source)) if is_file else built_in_signal(str(source), design.pair)
-            )
-            harm = _muting(processing, muted, design, rate)
-            return run_signal_test(design, signal, harm, progress), harm.muted
-
-        self.signal_test.ask(test)
-
-    def write_sound(self, source: Path, target: Path, processing: Processing, muted: str) -> None:
-        if (design := self.run.design) is None:
-            return
-        rate = self.request.sample_rate
-
-        def write(progress: Progress) -> object:
-            from ofbstudio.formats.sound import round_trip_file
-
-            harm = _muting(processing, muted, design, rate)
-            return round_trip_file(design.pair, source, target, harm, progress)
-
-        self.sound_export.ask(write)
-
     def study_word_lengths(self, rounding: Rounding, sides: tuple[Side, ...]) -> None:
         if (design := self.run.design) is not None:
             meter = design.context.meter
@@ -217,7 +180,7 @@ class Studio(QObject):
 
     def _follow_opening(self) -> None:
         self._checked = None
-        self._wants_offers = self.files.last.reading is not None
+        self._wants_offers = self._is_own = self.files.last.reading is not None
         self._follow_request()
 
     def _follow_request(self) -> None:
@@ -241,6 +204,10 @@ class Studio(QObject):
             self.preview.ask(lambda progress: build_preview(request, options))
         else:
             self.preview.clear()
+        if request.coefficients is not None and has_own_pair(request) and self._is_own:
+            self.own_pair.ask(lambda progress: own_pair(request))
+        else:
+            self.own_pair.clear()
         if request.coefficients is not None and self._wants_offers:
             self.offers.collect(lambda progress: offers(request, progress))
         else:
@@ -253,10 +220,3 @@ class Studio(QObject):
         action, self._awaiting = self._awaiting, None
         if action is not None and self.run.state is State.FINISHED and self.run.usable:
             action()
-
-
-def _muting(
-    processing: Processing, muted: str, design: Design, sample_rate: float | None
-) -> Processing:
-    channels = parse_channels(muted, design.pair, sample_rate)
-    return replace(processing, muted=with_mirrors(channels, design.pair))

@@ -106,6 +106,10 @@ class Menus(QObject):
         self.recent.aboutToShow.connect(self._list_recent)
         tip = "Read the open coefficients again: another table, a stride, flipped signs…"
         self._add(menu, "read_again", "Reading op&tions…", files.read_again, tip=tip)
+        tip = "Match your own synthesis filters to the analysis side on show, and pin the pair"
+        self._add(
+            menu, "open_synthesis", "&Measure my synthesis side…", files.open_synthesis, tip=tip
+        )
         menu.addSeparator()
         self._add(menu, "save", "&Save", files.save, Keys.Save)
         self._add(menu, "save_as", "Save &as…", files.save_as, "Ctrl+Shift+S")

@@ -136,12 +136,14 @@ def test_a_word_can_be_typed_or_picked_and_the_arrows_step_from_it(user):
 
 
 def test_a_live_drag_is_followed_and_is_one_undo_step(user):
+    assert not user.control("length_slider").isVisible()
     user.switch("live")
+    user.settle()
     before, edits = user.request, []
     user.studio.document.edited.connect(lambda: edits.append(user.request))
     for option in ("length", "delay", "max_error", "extra_noise"):
         edits.clear()
-        user.drag(user.control(f"{option}_slider"), 20, 40)
+        user.drag(user.control(f"{option}_slider"), 12, 24)
         assert [edit.differences(before) for edit in edits] == [{option}] * 2
         assert (user.run.state, user.run.design.request) == (State.FINISHED, edits[-1])
         assert user.run.design.cost < user.run.design.start_cost

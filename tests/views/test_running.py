@@ -132,7 +132,7 @@ def test_pause_holds_and_step_takes_one_iteration(watcher):
 def test_stop_keeps_the_best_bank_so_far(watcher, tmp_path):
     pause_at(watcher, 4, "stop")
     assert (watcher.run.state, watcher.run.design.iteration) == (State.STOPPED, 4)
-    assert watcher.run.design.cost == min(watcher.run.steps).cost < watcher.run.steps[0].cost
+    assert watcher.run.design.cost == min(watcher.run.costs) < watcher.run.costs[0]
     watcher.export(tmp_path / "early.npz")
     assert exported_error_db(tmp_path / "early.npz") < -220
     watcher.keys("Ctrl+S")

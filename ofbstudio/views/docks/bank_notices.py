@@ -4,7 +4,10 @@ from collections.abc import Mapping
 
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
+from ofbstudio.core.banks.pair import EXACT_DB
 from ofbstudio.core.invertibility.verdict import Verdict
+from ofbstudio.core.studies.checking import PairFigures
+from ofbstudio.core.studies.wording import NEAR_EXACT_DB
 from ofbstudio.model.studio import Studio
 from ofbstudio.views.widgets.notice import Notice, Notices
 
@@ -17,11 +20,11 @@ class BankNotices(QWidget):
     def __init__(self, studio: Studio) -> None:
         super().__init__()
         self._studio = studio
-        self.cautions, self.notes, self.verdict = Notices(), Notice(), Notice()
+        self.cautions, self.notes, self.own, self.verdict = Notices(), Notice(), Notice(), Notice()
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(4)
-        for each in (self.cautions, self.notes, self.verdict):
+        for each in (self.cautions, self.notes, self.own, self.verdict):
             column.addWidget(each)
         self.cautions.accepted.connect(studio.files.cure_chosen)
         self.verdict.accepted.connect(lambda changes: studio.document.edit(**changes))
@@ -29,11 +32,14 @@ class BankNotices(QWidget):
         studio.document.edited.connect(self._drop_notes)
         studio.verdict.changed.connect(self._show_verdict)
         studio.run.state_changed.connect(self._show_verdict)
+        studio.own_pair.changed.connect(self._show_own_pair)
+        self.own.accepted.connect(self._pin_own_pair)
         self._show_reading()
+        self._show_own_pair()
         self._show_verdict()
 
     def buttons(self) -> list[QWidget]:
-        return [notice.button for notice in (*self.cautions.notices, self.verdict)]
+        return [notice.button for notice in (*self.cautions.notices, self.own, self.verdict)]
 
     def _show_reading(self) -> None:
         opened = self._studio.files.last
@@ -50,6 +56,24 @@ class BankNotices(QWidget):
             self.notes.say("")
         if "coefficients" in changed:
             self.cautions.say([])
+
+    def _show_own_pair(self) -> None:
+        if self._studio.own_pair.result is None:
+            self.own.say("")
+            return
+        figures: PairFigures = self._studio.own_pair.result[1]
+        if figures.error_db <= EXACT_DB:
+            answer, tone = "reconstructs", "good"
+        elif figures.error_db <= NEAR_EXACT_DB:
+            answer, tone = "nearly reconstructs", "note"
+        else:
+            answer, tone = "does not reconstruct", "warning"
+        text = f"On both sides, yours {answer}. {figures}"
+        self.own.say(text, tone, action="Pin it beside ours")
+
+    def _pin_own_pair(self) -> None:
+        if not self._studio.pins.add(self._studio.own_pair.result[0], "Yours"):
+            self._studio.files.told.emit("Remove a pin to make room for this one.")
 
     def _show_verdict(self) -> None:
         study, request, run = self._studio.verdict, self._studio.request, self._studio.run

@@ -48,7 +48,7 @@ _DOCKS = {
     "overview": _Entry("All channels", OverviewPanel, "frequency"),
     "filters": _Entry("Filters", FiltersPanel, "frequency"),
     "tradeoff": _Entry("Trade-off", TradeoffPanel, "frequency"),
-    "signal": _Entry("Gains and signals", SignalPanel, "frequency"),
+    "signal": _Entry("Gains", SignalPanel, "frequency"),
     "fixed": _Entry("Fixed point", FixedPointPanel, "frequency"),
     "impulse": _Entry("Impulse responses", ImpulsePanel),
     "cost": _Entry("Cost", CostPanel),

@@ -76,9 +76,13 @@ class Notice(QWidget):
         return "" if self.isHidden() else self.label.text()
 
     def say(
-        self, text: str, tone: str = "note", suggestion: Mapping[str, object] | None = None
+        self,
+        text: str,
+        tone: str = "note",
+        suggestion: Mapping[str, object] | None = None,
+        action: str = "",
     ) -> None:
-        """An empty text hides the notice."""
+        """An empty text hides the notice. An ``action`` names a button that changes no option."""
         if (without_flags(text), tone, suggestion or {}) == (
             self.text,
             self._tone,
@@ -87,9 +91,9 @@ class Notice(QWidget):
             return
         self._tone, self._suggestion = tone, dict(suggestion or {})
         self.label.setText(without_flags(text))
-        self.button.setText(describe(self._suggestion))
+        self.button.setText(action or describe(self._suggestion))
         self.button.setToolTip(". ".join(_changes(self._suggestion)))
-        self.button.setVisible(bool(self._suggestion))
+        self.button.setVisible(bool(action or self._suggestion))
         self.setVisible(bool(text))
         self.update()
 
