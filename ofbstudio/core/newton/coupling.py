@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from ofbstudio.core.base.arrays import Array, energy
-from ofbstudio.core.newton.sides import Side
+from ofbstudio.core.newton.unknowns import Unknowns
 
 # Up to this many unknowns, one dense matrix is quicker than blocks and a correction.
 _DENSE_UNKNOWNS = 200
@@ -65,7 +65,13 @@ class Bilinear:
     """
 
     def __init__(
-        self, analysis: Side, synthesis: Side, period: int, step: int, delay: int, cosine: bool
+        self,
+        analysis: Unknowns,
+        synthesis: Unknowns,
+        period: int,
+        step: int,
+        delay: int,
+        cosine: bool,
     ) -> None:
         has_mirrors = cosine and (period // 2) % step > 0
         m, n, signs = _products(analysis.length, synthesis.length, period, delay, has_mirrors)
@@ -148,7 +154,9 @@ def _products(
     return m[inside], np.broadcast_to(n, m.shape)[inside], signs[inside]
 
 
-def _blocks(analysis: Side, synthesis: Side, classes: int, delay: int) -> tuple[Array, Array]:
+def _blocks(
+    analysis: Unknowns, synthesis: Unknowns, classes: int, delay: int
+) -> tuple[Array, Array]:
     """The block of each class of taps, and of each unknown: taps that share one join classes."""
     unknown = np.concatenate([side.place.start + side.unknown for side in (analysis, synthesis)])
     of_tap = np.concatenate([delay - np.arange(analysis.length), np.arange(synthesis.length)])

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from ofbstudio.core.base.arrays import Array
-from ofbstudio.core.newton.model import Layout, Model, Solve
+from ofbstudio.core.newton.model import Layout, QuadraticModel, Solve
 from ofbstudio.core.newton.terms import Error, Term
 
 # The damping grows by the first factor while the model is not definite, and by the second if no
@@ -32,7 +32,7 @@ _SMOTHERED = 0.9
 
 
 @dataclass(eq=False)
-class Pull:
+class LagrangianTerm:
     """A term's part in the merit: plain if ``aim`` is None, and otherwise a limit.
 
     A limit's pull is ``multiplier`` at the aim. It fades exponentially inside, and grows only
@@ -80,7 +80,7 @@ class Pull:
 
 
 @dataclass(eq=False)
-class Penalty(Pull):
+class Penalty(LagrangianTerm):
     term: Term = field(kw_only=True)
 
 
@@ -152,8 +152,8 @@ class Newton:
                 break
         return self.x + best, gain
 
-    def _model(self) -> Model:
-        model = Model(self._layout, self._duals)
+    def _model(self) -> QuadraticModel:
+        model = QuadraticModel(self._layout, self._duals)
         for penalty in self.penalties:
             pull, curvature = penalty.slopes()
             gradient = penalty.term.differentiate(model, pull)

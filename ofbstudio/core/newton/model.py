@@ -9,7 +9,7 @@ import numpy as np
 from ofbstudio.core.base.arrays import Array
 from ofbstudio.core.base.threads import scipy_linalg
 from ofbstudio.core.newton.coupling import from_blocks, in_blocks
-from ofbstudio.core.newton.sides import Side
+from ofbstudio.core.newton.unknowns import Unknowns
 
 Solve: TypeAlias = Callable[[Array], Array]
 
@@ -17,7 +17,7 @@ Solve: TypeAlias = Callable[[Array], Array]
 class Layout:
     """How the unknowns fall into sides, into blocks, and into the sides' bases."""
 
-    def __init__(self, sides: Sequence[Side], slots: Array) -> None:
+    def __init__(self, sides: Sequence[Unknowns], slots: Array) -> None:
         self.sides, self.slots, self.size = sides, slots, sides[-1].place.stop
         ends = np.cumsum([side.rank for side in sides]).tolist()
         self.spans = [slice(end - side.rank, end) for side, end in zip(sides, ends, strict=True)]
@@ -37,7 +37,7 @@ class Layout:
         return np.concatenate([side.expanded(values[span]) for side, span in pairs])
 
 
-class Model:
+class QuadraticModel:
     """Each term of the merit adds its derivatives here. ``core`` is in the sides' bases."""
 
     def __init__(self, layout: Layout, duals: Array | None = None) -> None:

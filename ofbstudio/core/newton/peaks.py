@@ -11,12 +11,12 @@ import numpy as np
 
 from ofbstudio.core.base.arrays import Array
 from ofbstudio.core.measures.bands import Bands
-from ofbstudio.core.measures.selectivity import Gauge, flatness
-from ofbstudio.core.newton.model import Layout, Model
-from ofbstudio.core.newton.sides import Side
-from ofbstudio.core.newton.terms import Share, Term, Weighing
+from ofbstudio.core.measures.selectivity import Gauge, ripple
+from ofbstudio.core.newton.model import Layout, QuadraticModel
+from ofbstudio.core.newton.terms import RayleighQuotient, StopbandForm, Term
+from ofbstudio.core.newton.unknowns import Unknowns
 
-NEPERS_PER_DB = math.log(10) / 10
+LOG_PER_DB = math.log(10) / 10
 # The sharpness of a soft maximum doubles each round, up to this: a 64-norm of the levels.
 SHARPEST = 32.0
 # A peak can move onto a point that has lost its weight, so weights fade slowly, and together
@@ -86,7 +86,7 @@ class Maximum(Term):
 class _Response:
     """One side's response on a grid."""
 
-    def __init__(self, side: Side, frequencies: Array) -> None:
+    def __init__(self, side: Unknowns, frequencies: Array) -> None:
         self.side, self.count = side, len(frequencies)
         self._waves = side.reduced_waves(frequencies)
 
@@ -129,8 +129,10 @@ class Peak(Maximum):
         self._offsets = np.log(weights) - np.log(weights).mean()
         self._responses = [_Response(side, _stopband_grid(side, density)) for side in sides]
         self._centres = [side.reduced_waves(np.zeros(1))[0, 0] for side in sides]
-        far = [Weighing(side, side.reach) for side in sides]
-        self._energy = Share(far, weights) if min(side.reach for side in sides) < 0.5 else None
+        far = [StopbandForm(side, side.reach) for side in sides]
+        self._energy = (
+            RayleighQuotient(far, weights) if min(side.reach for side in sides) < 0.5 else None
+        )
         self._lumping = math.log(_LUMPED * max(side.length * side.edge for side in sides))
         # The sidelobes nearest the edge are the ones that end up at the peak.
         lobes = [np.arange(response.count) / density for response in self._responses]
@@ -151,7 +153,7 @@ class Peak(Maximum):
         levels.append(np.array([far]))
         return self.maxima[0](np.concatenate(levels), self.sharpness)
 
-    def differentiate(self, model: Model, weight: float) -> Array:
+    def differentiate(self, model: QuadraticModel, weight: float) -> Array:
         reduced, shares = np.zeros(self._layout.rank), self.maxima[0].shares
         sharpness = self.sharpness
         for number, response in enumerate(self._responses):
@@ -174,7 +176,7 @@ class Peak(Maximum):
         levels = []
         for side, offset in zip(self._layout.sides, self._offsets, strict=True):
             measured = _gauge(side.length, side.edge).measure(side.taps(x[side.place])[None])
-            levels.append(offset - NEPERS_PER_DB * measured.rejection_db)
+            levels.append(offset - LOG_PER_DB * measured.rejection_db)
         return float(np.nanmax(levels))
 
 
@@ -182,7 +184,7 @@ class Ripple(Maximum):
     """The first side's highest over its lowest level in the passband, in units of the limit."""
 
     def __init__(self, layout: Layout, passband: float, limit_db: float, density: int) -> None:
-        self._layout, self._passband, self._unit = layout, passband, NEPERS_PER_DB * limit_db
+        self._layout, self._passband, self._unit = layout, passband, LOG_PER_DB * limit_db
         side = layout.sides[0]
         # Ripples crowd towards the edge, as a Chebyshev polynomial's do.
         count = int(density * (2 * side.length * passband + 1)) + 1
@@ -198,7 +200,7 @@ class Ripple(Maximum):
         levels = self._response.log_power(side.reduced(x[side.place])) / self._unit
         return self.maxima[0](levels, self.sharpness) + self.maxima[1](-levels, self.sharpness)
 
-    def differentiate(self, model: Model, weight: float) -> Array:
+    def differentiate(self, model: QuadraticModel, weight: float) -> Array:
         gradient, span = np.zeros(self._layout.rank), self._layout.spans[0]
         for sign, maximum in zip((1, -1), self.maxima, strict=True):
             sharpness = sign * self.sharpness / self._unit
@@ -211,11 +213,11 @@ class Ripple(Maximum):
     def truth(self, x: Array) -> float:
         side = self._layout.sides[0]
         bands = Bands(np.zeros(1), False, side.edge)
-        ripple_db = flatness(side.taps(x[side.place])[None], bands, self._passband)[0]
-        return NEPERS_PER_DB * ripple_db / self._unit
+        ripple_db = ripple(side.taps(x[side.place])[None], bands, self._passband)[0]
+        return LOG_PER_DB * ripple_db / self._unit
 
 
-def _stopband_grid(side: Side, density: int) -> Array:
+def _stopband_grid(side: Unknowns, density: int) -> Array:
     """Sidelobes crowd towards the edge: they are even in the root of f² - edge²."""
     span = math.sqrt(side.reach**2 - side.edge**2)
     count = int(density * side.length * span) + 2

@@ -9,8 +9,15 @@ from ofbstudio.core.measures.kernels import Kernel
 from ofbstudio.core.newton.coupling import Coupling
 from ofbstudio.core.newton.model import Layout
 from ofbstudio.core.newton.peaks import Peak, Ripple
-from ofbstudio.core.newton.sides import Side
-from ofbstudio.core.newton.terms import Error, KernelWeighing, Noise, Share, Term, Weighing
+from ofbstudio.core.newton.terms import (
+    Error,
+    KernelForm,
+    Noise,
+    RayleighQuotient,
+    StopbandForm,
+    Term,
+)
+from ofbstudio.core.newton.unknowns import Unknowns
 
 KernelFor: TypeAlias = Callable[[int], Kernel]  # from the number of a side
 
@@ -61,7 +68,7 @@ class Problem:
     """The terms of a goal. ``fine`` is for a result, where a search needs less care."""
 
     def __init__(
-        self, goal: Goal, sides: Sequence[Side], coupling: Coupling, is_pair: bool, fine: bool
+        self, goal: Goal, sides: Sequence[Unknowns], coupling: Coupling, is_pair: bool, fine: bool
     ) -> None:
         self.goal, self.coupling, self.fine = goal, coupling, fine
         self.layout = layout = Layout(sides, coupling.slots)
@@ -69,11 +76,11 @@ class Problem:
         self.error = Error(coupling)
         self.noise = Noise(len(sides), 2 if is_pair else 1)
         self.quiet = Noise(len(sides), 2 if is_pair else 1, guard=0.25)
-        self.stopband = Share([Weighing(side) for side in sides], weights)
+        self.stopband = RayleighQuotient([StopbandForm(side) for side in sides], weights)
         self.cost: Term = self.quiet if goal.least_noise else self.stopband
         if goal.kernel is not None:
-            weighings = [KernelWeighing(side, goal.kernel(n)) for n, side in enumerate(sides)]
-            self.cost = Share(weighings, weights)
+            forms = [KernelForm(side, goal.kernel(n)) for n, side in enumerate(sides)]
+            self.cost = RayleighQuotient(forms, weights)
         has_stopband = any(side.edge < 0.5 for side in sides)
         self.peak_cost = self.peak_limit = self.ripple = None
         if goal.peak_weight and has_stopband:

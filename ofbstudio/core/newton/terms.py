@@ -13,8 +13,8 @@ import numpy as np
 from ofbstudio.core.base.arrays import Array, energy
 from ofbstudio.core.measures.kernels import Kernel
 from ofbstudio.core.newton.coupling import Coupling, from_blocks
-from ofbstudio.core.newton.model import Layout, Model
-from ofbstudio.core.newton.sides import Side
+from ofbstudio.core.newton.model import Layout, QuadraticModel
+from ofbstudio.core.newton.unknowns import Unknowns
 
 # Below this share of the energy, the curvature is rounding and a descent would wander.
 LEAST_SHARE = 2e-15
@@ -30,14 +30,14 @@ class Term(ABC):
     def evaluate(self, x: Array) -> float: ...
 
     @abstractmethod
-    def differentiate(self, model: Model, weight: float) -> Array:
+    def differentiate(self, model: QuadraticModel, weight: float) -> Array:
         """Add ``weight`` times the curvature to the model, and return the gradient."""
 
 
-class Weighing:
+class StopbandForm:
     """A kernel on one side's unknowns. As it stands, the stopband's share of the energy."""
 
-    def __init__(self, side: Side, edge: float | None = None) -> None:
+    def __init__(self, side: Unknowns, edge: float | None = None) -> None:
         self.side, self._edge = side, edge or side.edge
 
     @cached_property
@@ -60,10 +60,10 @@ class Weighing:
         return 1.0, (seen.T * (leaks - 1)) @ seen
 
 
-class KernelWeighing(Weighing):
+class KernelForm(StopbandForm):
     """Any other kernel. Outside the basis, its curvature is taken to be its greatest."""
 
-    def __init__(self, side: Side, kernel: Kernel) -> None:
+    def __init__(self, side: Unknowns, kernel: Kernel) -> None:
         super().__init__(side)
         self._kernel = kernel
 
@@ -86,34 +86,34 @@ class KernelWeighing(Weighing):
         return diagonal + ceiling, (core + core.T) / 2 - ceiling * np.eye(side.rank)
 
 
-class Share(Term):
+class RayleighQuotient(Term):
     """The weighted mean over the sides of ``x' K x / x' x``."""
 
     concavity = 1.0
 
-    def __init__(self, weighings: Sequence[Weighing], weights: Sequence[float]) -> None:
-        self._weighings = weighings
+    def __init__(self, forms: Sequence[StopbandForm], weights: Sequence[float]) -> None:
+        self._forms = forms
         self._weights = [weight / sum(weights) for weight in weights]
         self.mean = math.inf
 
     def evaluate(self, x: Array) -> float:
         self._parts = []
-        for weighing in self._weighings:
-            values = x[weighing.side.place]
-            norm, (form, weighted) = float(values @ values) + 1e-300, weighing.apply(values)
-            self._parts.append((values, norm, form / norm, weighted))
+        for form in self._forms:
+            values = x[form.side.place]
+            norm, (value, weighted) = float(values @ values) + 1e-300, form.apply(values)
+            self._parts.append((values, norm, value / norm, weighted))
         self.mean = sum(w * part[2] for w, part in zip(self._weights, self._parts, strict=True))
         return math.log(self.mean + LEAST_SHARE)
 
-    def differentiate(self, model: Model, weight: float) -> Array:
+    def differentiate(self, model: QuadraticModel, weight: float) -> Array:
         gradient = np.zeros(model.layout.size)
         for number, (values, norm, ratio, weighted) in enumerate(self._parts):
-            weighing, span = self._weighings[number], model.layout.spans[number]
-            place, factor = weighing.side.place, 2 * self._weights[number] / norm
+            form, span = self._forms[number], model.layout.spans[number]
+            place, factor = form.side.place, 2 * self._weights[number] / norm
             factor /= self.mean + LEAST_SHARE
             slope, own = np.zeros((2, model.layout.size))
             slope[place], own[place] = factor * (weighted - ratio * values), values
-            diagonal, core = weighing.curvature
+            diagonal, core = form.curvature
             model.diagonal[place] += weight * factor * (diagonal - ratio)
             model.core[span, span] += weight * factor * core
             model.add_product(slope, own, -2 * weight / norm)
@@ -132,7 +132,7 @@ class Error(Term):
         self.power = energy(self._residual) + 1e-32
         return math.log(self.power)
 
-    def differentiate(self, model: Model, weight: float) -> Array:
+    def differentiate(self, model: QuadraticModel, weight: float) -> Array:
         self._jacobian = jacobian = self.coupling.jacobian(self._x)
         self._stiffness = 2 * weight / self.power
         model.blocks = jacobian.mT @ jacobian
@@ -174,7 +174,7 @@ class Noise(Term):
         self._x, self._mean = x, float(x @ x) / self._sides + 1e-99
         return self._power * math.log(self._mean + self._guard / self._mean)
 
-    def differentiate(self, model: Model, weight: float) -> Array:
+    def differentiate(self, model: QuadraticModel, weight: float) -> Array:
         mean, guard = self._mean, self._guard
         factor = 2 * self._power / (self._sides * mean) * (mean**2 - guard) / (mean**2 + guard)
         model.diagonal += weight * factor
@@ -194,7 +194,7 @@ class Imbalance(Term):
         self._norm = float(x @ x)
         return (self._gap / self._norm) ** 2
 
-    def differentiate(self, model: Model, weight: float) -> Array:
+    def differentiate(self, model: QuadraticModel, weight: float) -> Array:
         ratio = self._gap / self._norm
         slope = 2 * self._signed * (1 - ratio * self._signs) / self._norm
         model.add_square(slope, 2 * weight)

@@ -13,10 +13,10 @@ from ofbstudio.core.designs.design import Design, judged
 from ofbstudio.core.designs.metering import meter_for
 from ofbstudio.core.designs.pricing import Pricer
 from ofbstudio.core.measures.matching import at_best_gain, matched
-from ofbstudio.core.newton.attempt import Lessons
+from ofbstudio.core.newton.multipliers import WarmStart
 from ofbstudio.core.pairs.plan import Prototypes
 from ofbstudio.core.pairs.planning import has_own_start, plan_for
-from ofbstudio.core.pairs.search import Found, search
+from ofbstudio.core.pairs.search import Candidate, search
 from ofbstudio.core.pairs.starts import plain_start, short_start
 from ofbstudio.core.requests.families import pair_of, prototype_of
 from ofbstudio.core.requests.request import Request
@@ -64,10 +64,10 @@ class PairDesigner:
             if (plain := judged(self.priced(Design(self.context, pair, 0, 0)))).within_limits:
                 yield plain
 
-    def _seed(self, pair: BankPair, lessons: Lessons) -> Found:
+    def _seed(self, pair: BankPair, lessons: WarmStart) -> Candidate:
         lengths = pair.analysis.length, pair.synthesis.length
         source = replace(self._plan, step=pair.decimation, lengths=lengths, delay=pair.delay)
-        return Found(source, (pair.analysis.taps, pair.synthesis.taps), lessons)
+        return Candidate(source, (pair.analysis.taps, pair.synthesis.taps), lessons)
 
     def _pair(self, prototypes: Prototypes) -> BankPair:
         """Shared prototypes stay equal. Otherwise analysis has a gain of 1, or the user's."""

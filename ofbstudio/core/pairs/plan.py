@@ -9,7 +9,7 @@ import numpy as np
 from ofbstudio.core.base.arrays import Array
 from ofbstudio.core.newton.coupling import Bilinear, is_dense
 from ofbstudio.core.newton.problem import Goal, Problem
-from ofbstudio.core.newton.sides import Side
+from ofbstudio.core.newton.unknowns import Unknowns
 
 Prototypes: TypeAlias = tuple[Array, Array]
 
@@ -35,11 +35,11 @@ class Plan:
         """Whether the equations have a cosine bank's further terms."""
         return self.cosine and (self.period // 2) % self.step > 0
 
-    def sides(self, goal: Goal) -> list[Side]:
-        sides: list[Side] = []
+    def sides(self, goal: Goal) -> list[Unknowns]:
+        sides: list[Unknowns] = []
         for length, edge in list(zip(self.lengths, self.edges, strict=True))[self.shared :]:
             start = sides[0].size if sides else 0
-            sides.append(Side(length, self.symmetric, start, edge, goal.reach(length, edge)))
+            sides.append(Unknowns(length, self.symmetric, start, edge, goal.reach(length, edge)))
         return sides
 
     def work(self, goal: Goal) -> tuple[float, float]:

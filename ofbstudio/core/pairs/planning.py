@@ -6,8 +6,8 @@ from functools import partial
 
 from ofbstudio.core.banks.pair import EXACT_DB
 from ofbstudio.core.base.errors import InfeasibleError, InputError
-from ofbstudio.core.designs.design import LEAST_EXTRA_NOISE_DB
 from ofbstudio.core.designs.pricing import prototype_setting, side_weights
+from ofbstudio.core.designs.requirements import LEAST_EXTRA_NOISE_DB
 from ofbstudio.core.measures.kernels import Kernel
 from ofbstudio.core.newton.problem import Goal
 from ofbstudio.core.pairs.plan import Plan

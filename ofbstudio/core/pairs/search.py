@@ -9,8 +9,8 @@ from itertools import islice
 import numpy as np
 
 from ofbstudio.core.base.progress import Progress
-from ofbstudio.core.newton.attempt import Attempt, Lessons, rungs_from
-from ofbstudio.core.newton.peaks import NEPERS_PER_DB
+from ofbstudio.core.newton.multipliers import MethodOfMultipliers, WarmStart, rungs_from
+from ofbstudio.core.newton.peaks import LOG_PER_DB
 from ofbstudio.core.pairs.plan import Plan, Prototypes, prototypes_of, unknowns_of
 from ofbstudio.core.pairs.planning import goal_for
 from ofbstudio.core.pairs.starts import plain_start, random_starts, short_start
@@ -30,16 +30,16 @@ _REFINED_ERROR_DB = -95.0
 _SAME_BOUND, _SAME_SHAPE = 0.02, 1e-3
 # At the stopband's floor every tight frame ties, even one with a notch in its passband. The first
 # start is a plain low-pass, and wins unless another is this much quieter.
-_PLAIN_LEAD = 0.05 * NEPERS_PER_DB
+_PLAIN_LEAD = 0.05 * LOG_PER_DB
 
 
 @dataclass(frozen=True, eq=False)
-class Found:
+class Candidate:
     """Prototypes, the plan that they are for, and what was learnt on the way."""
 
     plan: Plan
     prototypes: Prototypes
-    lessons: Lessons
+    lessons: WarmStart
     bound: float = math.inf
 
 
@@ -47,12 +47,12 @@ def search(
     plan: Plan,
     request: Request,
     effort: float,
-    seeds: Sequence[Found],
+    seeds: Sequence[Candidate],
     progress: Progress,
     each_step: bool,
-) -> Iterator[Found]:
+) -> Iterator[Candidate]:
     """Yield the best so far, then each step or round at full size, and last the best of all."""
-    found: list[Found] = []
+    found: list[Candidate] = []
     if effort:
         small = plan if COSTS[request.cost_name].fixes_length else plan.copy(_SMALL_STEP)
         attempts = _first_attempts(small, request, effort)
@@ -65,7 +65,7 @@ def search(
     yield from (yield from _race(plan, attempts, (0, 1), progress, each_step))
 
 
-def _first_attempts(plan: Plan, request: Request, effort: float) -> list[Attempt]:
+def _first_attempts(plan: Plan, request: Request, effort: float) -> list[MethodOfMultipliers]:
     goal = goal_for(request, plan)
     problem = plan.problem(goal, fine=False)
     count = _STARTS * min(_CHEAP_OPERATIONS / plan.work(goal)[0], 1) ** 0.5
@@ -73,34 +73,39 @@ def _first_attempts(plan: Plan, request: Request, effort: float) -> list[Attempt
     starts = [(plain_start(plan), -30.0), (short_start(plan), -60.0)]
     starts += islice(random_starts(plan), math.ceil(max(count, _FEWEST_STARTS) * effort))
     return [
-        Attempt(problem, unknowns_of(problem, prototypes), rungs_from(error_db, goal))
+        MethodOfMultipliers(problem, unknowns_of(problem, prototypes), rungs_from(error_db, goal))
         for prototypes, error_db in starts
     ]
 
 
-def _refinements(plan: Plan, request: Request, found: Sequence[Found], fine: bool) -> list[Attempt]:
+def _refinements(
+    plan: Plan, request: Request, found: Sequence[Candidate], fine: bool
+) -> list[MethodOfMultipliers]:
     problem = plan.problem(goal_for(request, plan), fine)
     rungs = rungs_from(_REFINED_ERROR_DB, problem.goal)
     starts = (unknowns_of(problem, plan.adopted(item.prototypes, item.plan)) for item in found)
-    return [Attempt(problem, x, rungs, item.lessons) for x, item in zip(starts, found, strict=True)]
+    return [
+        MethodOfMultipliers(problem, x, rungs, item.lessons)
+        for x, item in zip(starts, found, strict=True)
+    ]
 
 
 def _race(
     plan: Plan,
-    attempts: list[Attempt],
+    attempts: list[MethodOfMultipliers],
     kept: tuple[float, int],
     progress: Progress,
     each_step: bool = False,
-) -> Generator[Found, None, list[Found]]:
+) -> Generator[Candidate, None, list[Candidate]]:
     """Always advance the attempt with the lowest bound, and drop one that has met another."""
     queue = [(attempt.bound, number) for number, attempt in enumerate(attempts)]
     trails: dict[int, list[tuple[int, float, float]]] = {}
-    done: list[Found] = []
+    done: list[Candidate] = []
     shown = math.inf
     while queue and len(done) < kept[1]:
         bound, number = heapq.heappop(queue)
         attempt = attempts[number]
-        if done and bound > done[0].bound + NEPERS_PER_DB * kept[0]:
+        if done and bound > done[0].bound + LOG_PER_DB * kept[0]:
             break
         if attempt.is_done:
             done.append(_found(plan, attempt))
@@ -132,5 +137,7 @@ def _race(
     return done
 
 
-def _found(plan: Plan, attempt: Attempt) -> Found:
-    return Found(plan, prototypes_of(attempt.problem, attempt.x), attempt.lessons, attempt.bound)
+def _found(plan: Plan, attempt: MethodOfMultipliers) -> Candidate:
+    return Candidate(
+        plan, prototypes_of(attempt.problem, attempt.x), attempt.lessons, attempt.bound
+    )

@@ -33,7 +33,7 @@ _MOST_POWER, _FASTEST_CHANGE = 256, 1e3
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
+class SynthesisProblem:
     space: Space
     constraints: Constraints
     objective: Objective
@@ -44,7 +44,7 @@ class Problem:
 
 
 class _Descent(ABC):
-    def __init__(self, problem: Problem, solver: Solver) -> None:
+    def __init__(self, problem: SynthesisProblem, solver: Solver) -> None:
         self._problem = problem
         self._solver = solver
         self._floor = problem.objective.rounding()
@@ -139,7 +139,7 @@ class _Descent(ABC):
 class ExactDescent(_Descent):
     """Moves in the null space, by ``C = R u / |(u, s)|``: every (u, s) keeps to the noise limit."""
 
-    def __init__(self, problem: Problem, solver: Solver) -> None:
+    def __init__(self, problem: SynthesisProblem, solver: Solver) -> None:
         super().__init__(problem, solver)
         self._null = NullSpace(problem.constraints)
         self._radius = math.sqrt(max(problem.max_energy - energy(problem.start), 0))
@@ -190,7 +190,7 @@ class LimitedDescent(_Descent):
     In logarithms a multiplier is the slope of a trade-off in dB per dB, whatever the bank.
     """
 
-    def __init__(self, problem: Problem, solver: Solver) -> None:
+    def __init__(self, problem: SynthesisProblem, solver: Solver) -> None:
         super().__init__(problem, solver)
         self._reset()
 
@@ -287,12 +287,12 @@ def _reach(origin: Array, direction: Array, most_energy: float) -> float:
     return room / (along + root) if along > 0 else (root - along) / energy(direction)
 
 
-def descent_for(problem: Problem, solver: Solver) -> _Descent:
+def descent_for(problem: SynthesisProblem, solver: Solver) -> _Descent:
     return (LimitedDescent if problem.allowance else ExactDescent)(problem, solver)
 
 
 def descend(
-    problem: Problem, solver: Solver, start_cost: float, keep_symmetry: bool
+    problem: SynthesisProblem, solver: Solver, start_cost: float, keep_symmetry: bool
 ) -> Iterator[Step | None]:
     """Yield each step that improves on all before it, and None for each other step.
 

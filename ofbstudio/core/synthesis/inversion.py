@@ -23,7 +23,7 @@ from ofbstudio.core.requests.families import analysis_bank
 from ofbstudio.core.requests.request import Request
 from ofbstudio.core.synthesis import tolerances
 from ofbstudio.core.synthesis.constraints import Constraints
-from ofbstudio.core.synthesis.descent import Problem, descend
+from ofbstudio.core.synthesis.descent import SynthesisProblem, descend
 from ofbstudio.core.synthesis.peak_descent import descend_peaks
 from ofbstudio.core.synthesis.peak_newton import newton_peaks, suits_newton
 from ofbstudio.core.synthesis.preconditioners import Preconditioner
@@ -90,11 +90,11 @@ class SynthesisDesigner:
     def _max_energy(self) -> float:
         return _max_energy(self._request, self._constraints, energy(self._start), self._allowance)
 
-    def _problem(self, objective: Objective) -> Problem:
+    def _problem(self, objective: Objective) -> SynthesisProblem:
         space, constraints = self._space, self._constraints
         preconditioner = Preconditioner(space, constraints, objective, self.context.meter.bands)
         limits = self._max_energy, self._allowance
-        return Problem(space, constraints, objective, preconditioner, self._start, *limits)
+        return SynthesisProblem(space, constraints, objective, preconditioner, self._start, *limits)
 
     def _lowering_peaks(self, seeds: Sequence[Design]) -> Iterator[Array]:
         request, bands, start = self._request, self.context.meter.bands, self._start

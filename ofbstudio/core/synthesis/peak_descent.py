@@ -10,12 +10,12 @@ import numpy as np
 from ofbstudio.core.base.arrays import Array, fft_size, squared
 from ofbstudio.core.measures.bands import Bands
 from ofbstudio.core.measures.kernels import Objective
-from ofbstudio.core.newton.descent import Pull
-from ofbstudio.core.newton.peaks import NEPERS_PER_DB, SoftMaximum
+from ofbstudio.core.newton.descent import LagrangianTerm
+from ofbstudio.core.newton.peaks import LOG_PER_DB, SoftMaximum
 from ofbstudio.core.newton.problem import DEAREST_REJECTION
 from ofbstudio.core.requests.choices import COSTS
 from ofbstudio.core.requests.request import Request
-from ofbstudio.core.synthesis.descent import Problem, descent_for
+from ofbstudio.core.synthesis.descent import SynthesisProblem, descent_for
 from ofbstudio.core.synthesis.solvers import lbfgs
 
 _DENSITY = 12
@@ -23,7 +23,7 @@ _DENSITY = 12
 _SHARPEST = 16.0
 _ROUNDS, _MOST_ROUNDS, _STEPS = 12, 30, 200
 # The aim is this far inside the limit: the grid can miss a top by nearly as much.
-_MARGIN, _WIDEST_GAP = 0.1 * NEPERS_PER_DB, 1.0 * NEPERS_PER_DB
+_MARGIN, _WIDEST_GAP = 0.1 * LOG_PER_DB, 1.0 * LOG_PER_DB
 
 
 class _Peaks:
@@ -61,7 +61,7 @@ class _WithPeaks(Objective):
     """
 
     peaks: _Peaks
-    penalty: Pull
+    penalty: LagrangianTerm
     is_least_noise: bool
     scale: float = 1.0
 
@@ -78,16 +78,16 @@ class _WithPeaks(Objective):
 
 
 def descend_peaks(
-    problem: Problem, plain: Objective, start: Array, bands: Bands, request: Request
+    problem: SynthesisProblem, plain: Objective, start: Array, bands: Bands, request: Request
 ) -> Iterator[Array]:
     """Yield each step, within the limits on error and noise. ``problem`` is the stopband's."""
     cost, rejection_db = COSTS[request.cost_name], request.rejection
     filters, guide = problem.space.shapes(start), problem.objective
     peaks = _Peaks(filters.shape[1], bands, guide.weights > 0)
-    penalty, limit = Pull(cost.peak_weight), math.inf
+    penalty, limit = LagrangianTerm(cost.peak_weight), math.inf
     if not cost.peak_weight and rejection_db is not None:
-        limit = -NEPERS_PER_DB * rejection_db - _MARGIN
-        penalty = Pull(1.0, limit, most=DEAREST_REJECTION)
+        limit = -LOG_PER_DB * rejection_db - _MARGIN
+        penalty = LagrangianTerm(1.0, limit, most=DEAREST_REJECTION)
     objective = _WithPeaks(plain.kernel, plain.weights, peaks, penalty, cost.is_noise)
     descent = descent_for(problem, lbfgs)
     for number in range(_MOST_ROUNDS):

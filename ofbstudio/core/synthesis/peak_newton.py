@@ -9,10 +9,10 @@ from ofbstudio.core.base.arrays import Array, energy
 from ofbstudio.core.measures.bands import Bands
 from ofbstudio.core.measures.kernels import Objective
 from ofbstudio.core.newton import problem as newton
-from ofbstudio.core.newton.attempt import Attempt, rungs_from
 from ofbstudio.core.newton.coupling import is_dense
 from ofbstudio.core.newton.linear import Linear
-from ofbstudio.core.newton.sides import Side
+from ofbstudio.core.newton.multipliers import MethodOfMultipliers, rungs_from
+from ofbstudio.core.newton.unknowns import Unknowns
 from ofbstudio.core.requests.choices import COSTS
 from ofbstudio.core.requests.request import Request
 from ofbstudio.core.synthesis.constraints import Constraints
@@ -57,12 +57,12 @@ def newton_peaks(
         rejection_db=request.rejection,
         watch=2.5 if is_pressed else 1.25,
     )
-    side = Side(len(start), False, 0, bands.edge, goal.reach(len(start), bands.edge))
+    side = Unknowns(len(start), False, 0, bands.edge, goal.reach(len(start), bands.edge))
     coupling = _equations(constraints, is_exact=not allowance)
     if is_dense(side.size, side.likely_rank):
         coupling = coupling.as_one_block()
     problem = newton.Problem(goal, [side], coupling, is_pair=False, fine=True)
-    attempt = Attempt(problem, start / root, rungs_from(_FIRST_ERROR_DB, goal))
+    attempt = MethodOfMultipliers(problem, start / root, rungs_from(_FIRST_ERROR_DB, goal))
     for _ in attempt.run():
         yield attempt.x * root
     yield attempt.x * root

@@ -26,7 +26,7 @@ _MAX_FACTOR_VALUES = 40_000_000
 _MAX_DENSE_UNKNOWNS = 1300
 
 
-class Model(Protocol):
+class CostCurvature(Protocol):
     """The part of the curvature that depends on the cost, ready to be inverted."""
 
     def ceiling(self, weights: Array) -> float:
@@ -64,7 +64,7 @@ class Preconditioner:
 
 def _choose_model(
     space: Space, constraints: Constraints, objective: Objective, bands: Bands
-) -> Model:
+) -> CostCurvature:
     size, step = constraints.size, constraints.decimation
     if isinstance(space, ModulatedSpace) and objective.kernel.dense is None:
         if objective.kernel.is_stopband:

@@ -11,7 +11,7 @@ from ofbstudio.core.base.errors import InfeasibleError
 from ofbstudio.core.base.progress import Progress
 from ofbstudio.core.invertibility.frame_bounds import frame_spectrum
 from ofbstudio.core.invertibility.verdict import check_bank
-from ofbstudio.core.requests.request import Length
+from ofbstudio.core.requests.resolved import Length
 from ofbstudio.core.synthesis.equations import Equations
 from ofbstudio.core.synthesis.survey import Survey, Surveyor
 

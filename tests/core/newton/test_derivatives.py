@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from ofbstudio.core.newton.model import Model
+from ofbstudio.core.newton.model import QuadraticModel
 from ofbstudio.core.newton.problem import Goal
 from ofbstudio.core.pairs.plan import Plan, unknowns_of
 from ofbstudio.core.pairs.starts import plain_start
@@ -23,7 +23,7 @@ def near_a_start(plan, problem):
 
 
 def derivatives(problem, term, x):
-    model = Model(problem.layout)
+    model = QuadraticModel(problem.layout)
     term.evaluate(x)
     gradient = term.differentiate(model, 1.0)
     if not model.blocks.size:
@@ -50,7 +50,7 @@ def test_derivatives(kind, name):
 def test_blocks_and_their_correction_solve_the_whole_system(symmetric):
     plan = Plan(96, 48, (480, 400), 439, (0.01, 0.01), 0.005, symmetric, False)
     problem = plan.problem(Goal(1e-6, 2.0), fine=True)
-    x, model = near_a_start(plan, problem), Model(problem.layout)
+    x, model = near_a_start(plan, problem), QuadraticModel(problem.layout)
     assert len(problem.layout.slots) > 1
     terms = problem.stopband, problem.error
 
@@ -63,6 +63,6 @@ def test_blocks_and_their_correction_solve_the_whole_system(symmetric):
         model.add_square(slope, -term.concavity)
     assert model.inverse(0.0) is None  # far from any minimum
     move = 1e-6 * random_taps(3, len(x))
-    ends = [gradient(x + sign * move, Model(problem.layout)) for sign in (1, -1)]
+    ends = [gradient(x + sign * move, QuadraticModel(problem.layout)) for sign in (1, -1)]
     solved = model.inverse(1e3)((ends[0] - ends[1]) / 2 + 1e3 * move)
     assert np.linalg.norm(solved - move) < 1e-5 * np.linalg.norm(move)

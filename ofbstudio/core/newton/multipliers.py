@@ -9,22 +9,22 @@ import numpy as np
 from ofbstudio.core.banks.pair import EXACT_DB
 from ofbstudio.core.base.arrays import Array, energy
 from ofbstudio.core.newton.descent import Newton, Penalty
-from ofbstudio.core.newton.peaks import NEPERS_PER_DB, SHARPEST, Maximum
+from ofbstudio.core.newton.peaks import LOG_PER_DB, SHARPEST, Maximum
 from ofbstudio.core.newton.problem import DEAREST_REJECTION, FAR_WEIGHT, Goal, Problem
 from ofbstudio.core.newton.terms import Imbalance
 from ofbstudio.core.requests.costs import DEEPEST
 
-Lessons: TypeAlias = Mapping[str, Array]
+WarmStart: TypeAlias = Mapping[str, Array]
 
 # The error limit tightens by this much a round: the tighter it is, the shorter the steps.
-_RUNG = 15 * NEPERS_PER_DB
+_RUNG = 15 * LOG_PER_DB
 # A round keeps the error within so much of its aim, or of where it began. A limit that was slack
 # pulls too weakly to stop a descent from giving up reconstruction for the sake of the cost.
 _LEASH, _LEASH_FROM_START = 2 * _RUNG, _RUNG / 2
 # An exact design tightens it to here, and on for as long as projecting the rest of the error
 # away would cost more than this.
-_NEARLY_EXACT = -135 * NEPERS_PER_DB
-_PROJECTION_LOSS, _HOPEFUL = 0.1 * NEPERS_PER_DB, 3
+_NEARLY_EXACT = -135 * LOG_PER_DB
+_PROJECTION_LOSS, _HOPEFUL = 0.1 * LOG_PER_DB, 3
 # Its aim is this share of the error that counts as exact, which leaves room for rounding.
 _EXACT_SHARE = 0.8
 # Each aim is this far inside its limit, so that a round that comes close ends within it.
@@ -44,14 +44,14 @@ _WARM_SHARPNESS = 4.0
 
 def rungs_from(error_db: float, goal: Goal) -> int:
     """How often a limit that starts at about this error must tighten."""
-    return max(round((NEPERS_PER_DB * error_db - _error_limit(goal)) / _RUNG), 0)
+    return max(round((LOG_PER_DB * error_db - _error_limit(goal)) / _RUNG), 0)
 
 
 def _error_limit(goal: Goal) -> float:
     return math.log(goal.error) if goal.error else _NEARLY_EXACT
 
 
-class Attempt:
+class MethodOfMultipliers:
     """``bound`` is about the least cost that it can still reach, as a logarithm.
 
     The error limit starts ``rungs`` above its own. ``lessons`` are what an earlier attempt
@@ -59,7 +59,7 @@ class Attempt:
     """
 
     def __init__(
-        self, problem: Problem, x: Array, rungs: int, lessons: Lessons | None = None
+        self, problem: Problem, x: Array, rungs: int, lessons: WarmStart | None = None
     ) -> None:
         self.problem, self.rungs, self.rounds = problem, rungs, 0
         self.bound, self.is_done = -math.inf, False
@@ -89,7 +89,7 @@ class Attempt:
         return "cost" in self._limits and self._penalties["cost"].excess < _NEAR
 
     @property
-    def lessons(self) -> Lessons:
+    def lessons(self) -> WarmStart:
         """Each limit's multiplier, and the weights of each kind of soft maximum."""
         found = {name: np.array(self._penalties[name].multiplier) for name in self._limits}
         for penalty in self._penalties.values():
@@ -226,7 +226,7 @@ class Attempt:
         return True
 
 
-def _penalties(problem: Problem, lessons: Lessons | None) -> dict[str, Penalty]:
+def _penalties(problem: Problem, lessons: WarmStart | None) -> dict[str, Penalty]:
     goal = problem.goal
 
     def started(term: Maximum) -> Maximum:
@@ -246,7 +246,7 @@ def _penalties(problem: Problem, lessons: Lessons | None) -> dict[str, Penalty]:
     if problem.peak_cost:
         penalties["peak"] = Penalty(1.0, term=started(problem.peak_cost))
     if problem.peak_limit and goal.rejection_db is not None:
-        peak, level = started(problem.peak_limit), -NEPERS_PER_DB * goal.rejection_db
+        peak, level = started(problem.peak_limit), -LOG_PER_DB * goal.rejection_db
         most = DEAREST_REJECTION / (goal.peak_weight or 1)
         penalties["rejection"] = Penalty(0.5, level, most=most, term=peak)
         if problem.cost is not problem.stopband:

@@ -17,7 +17,7 @@ _FAINT = 1e-7
 _FEW_WAVES = 400_000
 
 
-class Side:
+class Unknowns:
     """A symmetric prototype has half as many unknowns as taps; their norm is the taps' norm.
 
     ``edge`` is where its stopband begins, and ``reach`` how far its responses are modelled.
@@ -109,7 +109,7 @@ def _band(length: int, symmetric: bool, edge: float) -> tuple[Array, Array]:
     turns = np.pi * edge * length / 2
     half = int(turns + 4 * turns ** (1 / 3)) + 8
     nodes, weights = (part[half:] for part in np.polynomial.legendre.leggauss(2 * half))
-    even = Side(length, True, 0, edge, edge)
+    even = Unknowns(length, True, 0, edge, edge)
     strengths = np.sqrt(2 * edge * weights)[:, None]
     columns, gains = _principal(even.waves(edge * nodes)[0] * strengths)
     if symmetric:
