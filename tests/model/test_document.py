@@ -4,6 +4,7 @@ from PySide6.QtCore import QObject
 
 from ofbstudio.core.requests.families import analysis_bank
 from ofbstudio.core.requests.request import Request
+from ofbstudio.core.studies.jobs import JOBS
 from ofbstudio.model.document import Document
 
 
@@ -53,3 +54,32 @@ def test_a_drag_that_ends_where_it_began_leaves_no_step(opened):
         document.edit(extra_noise=level)
     document.end_gesture()
     assert (document.undo_stack.canUndo(), document.is_modified) == (False, False)
+
+
+def test_what_was_typed_with_a_unit_means_the_same_at_another_size(opened):
+    document = opened(family="dft", channels=64, decimation=32, sample_rate=48e3)
+    document.edit(delay="4ms", edge="0.75ch", oversampling="4/3", length=256)
+    document.edit(sample_rate="32k")
+    document.edit(channels=128)
+    request = document.request
+    assert (request.delay, request.decimation, request.length) == (128, 96, 256)
+    assert request.edge == pytest.approx(0.75 / 128)
+    document.edit(decimation=64)
+    document.undo_stack.undo()
+    document.edit(spacing="500Hz")
+    document.edit(sample_rate="16k")
+    assert (document.request.channels, document.request.decimation) == (32, 24)
+
+
+def test_a_low_latency_stft_needs_only_its_window_hop_and_latency(qapp):
+    parent = QObject()
+    document = Document(parent)
+    document.reset(JOBS["low-latency"].request, None, [], modified=False)
+    assert document.request.extra_noise == pytest.approx(8.5, abs=0.06)
+    document.edit(sample_rate="48k", analysis_length="20ms")
+    request = document.request
+    assert (request.channels, request.decimation, request.length) == (960, 96, 192)
+    assert (request.delay, request.analysis_edge) == (191, 2 / 960)
+    document.edit(extra_noise=5)
+    document.edit(length="8ms")
+    assert (document.request.delay, document.request.extra_noise) == (383, 5)

@@ -143,7 +143,7 @@ def test_a_live_drag_is_followed_and_is_one_undo_step(user):
     user.studio.document.edited.connect(lambda: edits.append(user.request))
     for option in ("length", "delay", "max_error", "extra_noise"):
         edits.clear()
-        user.drag(user.control(f"{option}_slider"), 12, 24)
+        user.drag(user.control(f"{option}_slider"), 30, 60)
         assert [edit.differences(before) for edit in edits] == [{option}] * 2
         assert (user.run.state, user.run.design.request) == (State.FINISHED, edits[-1])
         assert user.run.design.cost < user.run.design.start_cost

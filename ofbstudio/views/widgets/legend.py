@@ -27,6 +27,7 @@ class Entry:
     stroke: Stroke | None = None
     row: int = 0
     layers: tuple[str, ...] = ()
+    is_dot: bool = False
 
 
 def entries_for(traces: Sequence[Trace]) -> list[Entry]:
@@ -36,7 +37,7 @@ def entries_for(traces: Sequence[Trace]) -> list[Entry]:
     for trace in filter(lambda trace: trace.in_legend, traces):
         for row, name in enumerate(trace.names):
             y = trace.curves.y[row] if trace.stroke.width > 1 else None
-            entry = Entry(name, trace.stroke, row, (trace.layer,))
+            entry = Entry(name, trace.stroke, row, (trace.layer,), trace.dots)
             hidden = next((k for k, other in enumerate(values) if _coincide(y, other)), None)
             if hidden is None:
                 entries.append(entry)
@@ -87,9 +88,13 @@ class Legend(Overlay):
             is_shown = entry.stroke is not None and not self.hidden.issuperset(entry.layers)
             if entry.stroke and is_shown:
                 pen = entry.stroke.pen(theme, entry.row)
-                pen.setWidthF(pen.widthF() + 1)
+                pen.setWidthF(line / 2 if entry.is_dot else pen.widthF() + 1)
+                pen.setCapStyle(Qt.PenCapStyle.RoundCap)
                 painter.setPen(pen)
-                painter.drawLine(QLineF(0, line / 2, line, line / 2).translated(place.topLeft()))
+                left, right = (0.7 * line, 0.71 * line) if entry.is_dot else (0, line)
+                painter.drawLine(
+                    QLineF(left, line / 2, right, line / 2).translated(place.topLeft())
+                )
             painter.setPen(QColor(theme.text if is_shown else theme.muted))
             offset = QPointF(1.4 * line if entry.stroke else 0, canvas.metrics.ascent())
             painter.drawText(place.topLeft() + offset, text)
