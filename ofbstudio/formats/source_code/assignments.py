@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from ofbstudio.formats.source_code.declarations import Declaration
@@ -29,7 +29,7 @@ class Run:
     name: str
     entries: list[Entry]
     first: int | None
-    types: tuple[str, ...]
+    target: Declaration
 
 
 class Assignments:
@@ -37,7 +37,7 @@ class Assignments:
         self._scope, self._shapes, self._language = scope, shapes, scope.language
         self._runs: dict[tuple[str, str], Run] = {}
         self._assigned: dict[tuple[str, tuple[int, ...]], Nodes] = {}
-        self._selected = ""
+        self._selected: Declaration | None = None
         self._further_labels: list[Nodes] = []
 
     def add(self, target: Declaration, left: Nodes, right: Nodes) -> None:
@@ -49,11 +49,11 @@ class Assignments:
         if target.brackets and not is_declared:
             first = None if self._language.is_hardware else int(self._language is MATLAB)
             value = self._copied(target.name, right)
-            self._add(target.name, "index", _indices(target.brackets), value, first)
+            self._add(target, "index", _indices(target.brackets), value, first)
             return
         match = _NUMBERED.fullmatch(target.name) if self._language.is_hardware else None
         if match and self._shapes.is_numeric(right):
-            run = self._run(match[1].rstrip("_"), "number", None, target.types)
+            run = self._run(replace(target, name=match[1].rstrip("_")), "number", None)
             run.entries.append(Entry((int(match[2]),), right))
 
     def _copied(self, name: str, value: Nodes) -> Nodes:
@@ -77,12 +77,12 @@ class Assignments:
         if self._selected and at > 0:
             self._add_labelled(self._selected, clause[at + 1 :], clause[:at])
         else:
-            self._selected = ""
+            self._selected = None
 
     def _add_choices(self, target: Declaration, left: Nodes, right: Nodes) -> bool:
         """The forms of a ROM in which an address selects the value."""
         labels, self._further_labels = self._further_labels, []
-        self._selected = target.name if last_index(left, ("select",)) >= 0 else ""
+        self._selected = target if last_index(left, ("select",)) >= 0 else None
         if self._selected:
             self.add_choice(right)
             return True
@@ -95,46 +95,41 @@ class Assignments:
                 if is_vhdl and at >= 0:
                     condition, value = value, condition
                 label = _compared(condition) if at >= 0 else None
-                self._add_labelled(target.name, label, value)
+                self._add_labelled(target, label, value)
             return True
         mark = last_index(left, ("=>" if is_vhdl else ":",))
         if mark < 1 or target.brackets:
             return False
         start = last_index(left[:mark], ("when",)) + 1 if is_vhdl else mark - 1
         for label in (*labels, left[start:mark]):
-            self._add_labelled(target.name, label, right)
+            self._add_labelled(target, label, right)
         return True
 
-    def _add_labelled(self, name: str, label: Nodes | None, value: Nodes) -> None:
+    def _add_labelled(self, target: Declaration, label: Nodes | None, value: Nodes) -> None:
         if label is None or is_default(label):
-            if value and (name, "case") in self._runs:
-                self._runs[name, "case"].entries.append(Entry((), value))
+            if value and (target.name, "case") in self._runs:
+                self._runs[target.name, "case"].entries.append(Entry((), value))
             return
         for choice in split(label, "|"):
-            self._add(name, "case", [choice], value, None)
+            self._add(target, "case", [choice], value, None)
 
     def _add(
-        self, name: str, form: str, indices: list[Nodes], value: Nodes, first: int | None
+        self, target: Declaration, form: str, indices: list[Nodes], value: Nodes, first: int | None
     ) -> None:
         index = tuple(map(self._address, indices))
         if value and len(index) <= 2 and min(index) >= 0:
-            self._run(name, form, first).entries.append(Entry(index, value))
-            self._assigned[name, index] = value
+            self._run(target, form, first).entries.append(Entry(index, value))
+            self._assigned[target.name, index] = value
 
     def _address(self, items: Nodes) -> int:
         """A signed word that labels a case counts from zero all the same."""
         if len(items) == 1 and "'" in items[0].text:
-            token = items[0]
-            items = [
-                Node(token.kind, token.text.lower().replace("'s", "'"), token.start, token.end)
-            ]
+            items = [replace(items[0], text=items[0].text.lower().replace("'s", "'"))]
         address = self._scope.whole(items)
         return -1 if address is None else address
 
-    def _run(self, name: str, form: str, first: int | None, types: tuple[str, ...] = ()) -> Run:
-        if (name, form) not in self._runs:
-            self._runs[name, form] = Run(name, [], first, types)
-        return self._runs[name, form]
+    def _run(self, target: Declaration, form: str, first: int | None) -> Run:
+        return self._runs.setdefault((target.name, form), Run(target.name, [], first, target))
 
     def runs(self, directives: Directives) -> Iterator[Run]:
         """An index that comes again starts another table, unless a condition sets it apart."""
@@ -152,7 +147,7 @@ class Assignments:
                 values = [value for index, value in entries if index]
                 numeric = sum(map(self._shapes.is_numeric, values[:50]))
                 if len(values) > (3 if form == "number" else 1) and 2 * numeric > len(values[:50]):
-                    yield Run(whole.name, entries, whole.first, whole.types)
+                    yield replace(whole, entries=entries)
 
 
 def _indices(brackets: Nodes) -> list[Nodes]:

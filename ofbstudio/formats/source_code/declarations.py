@@ -5,21 +5,31 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ofbstudio.formats.source_code.expressions import Scope
-from ofbstudio.formats.source_code.languages import C_SHARP, GO, MATLAB, VHDL, C, Language
+from ofbstudio.formats.source_code.languages import C_SHARP, GO, MATLAB, VERILOG, VHDL, C, Language
+from ofbstudio.formats.source_code.numbers import UNKNOWN, NumberType
 from ofbstudio.formats.source_code.operations import is_conversion
 from ofbstudio.formats.source_code.tokens import Node, Nodes, last_index, leaves, split
 
 _ATTRIBUTE = re.compile(r"__\w+|alignas|_Alignas|PROGMEM|\w*ALIGN\w*|\w+_ATTR")
+# What may stand before a name whose type is that of its value.
+_NO_TYPE = re.compile(
+    r"const(?:expr|ant)?|static|inline|final|auto|var|let|mut|pub|parameter|localparam|natural"
+    r"|positive|std_logic_vector|signed|unsigned|assign|initial|begin|end"
+)
 _CONTROL = {"if", "elif", "else", "for", "while", "try", "with", "case", "default", "def"}
 
 
 @dataclass(frozen=True)
 class Declaration:
-    """``brackets`` follow the name: sizes in a declaration, and indices in an assignment."""
+    """``brackets`` follow the name: sizes in a declaration, and indices in an assignment.
+
+    ``kind`` is the type of its numbers, as far as the declaration states one.
+    """
 
     name: str = ""
     types: tuple[str, ...] = ()
     brackets: Nodes = ()
+    kind: NumberType | None = None
 
     @property
     def is_new(self) -> bool:
@@ -43,9 +53,27 @@ def declared(items: Nodes, language: Language) -> Declaration:
             brackets = [item for item in type_items if item.text == "(" and language is VHDL]
             inside = [inner for item in type_items if item.text == "[" for inner in item.items]
             return Declaration(named.name, _names([*type_items, *inside]), brackets)
-    if language is GO and (start := last_index(items, ("var",)) + 1) and items[start:]:
+    start = last_index(items, ("var", "const")) + 1 if language is GO else 0
+    if language is GO and items[start:] and (start or [i.kind for i in items] == ["name"] * 2):
         return Declaration(items[start].text, _names(items[start + 1 :]))
     return _last_name(items, language)
+
+
+def stated_type(target: Declaration, left: Nodes, scope: Scope) -> NumberType | None:
+    """None where a name takes the type of its value."""
+    language, names = scope.language, [name.lower() for name in target.types]
+    if not (language.divides_whole and target.is_new):
+        return None
+    # The range of a word's bits stands before the name in Verilog, and after the type in VHDL.
+    ranges = [item for item in left if item.text == "[" and item not in target.brackets]
+    is_signed = "signed" in names
+    if language is VHDL and (is_signed or "unsigned" in names):
+        ranges = list(target.brackets)
+    if language.is_hardware and (ranges or (language is VERILOG and is_signed)):
+        bits = extent(ranges[-1].items, scope) if ranges else None
+        return NumberType(bits.size, is_signed) if bits and 0 < bits.size <= 4096 else UNKNOWN
+    is_inferred = all(map(_NO_TYPE.fullmatch, names))
+    return scope.number_type(*target.types) or (None if is_inferred else UNKNOWN)
 
 
 def one_target_each(items: Nodes) -> list[Node]:

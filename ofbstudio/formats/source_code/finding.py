@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from ofbstudio.formats.source_code.assignments import Assignments
-from ofbstudio.formats.source_code.declarations import Declaration, declared
+from ofbstudio.formats.source_code.declarations import Declaration, declared, stated_type
 from ofbstudio.formats.source_code.expressions import Definition, Scope
 from ofbstudio.formats.source_code.languages import GO, MATLAB, PYTHON, VERILOG, VHDL, C
 from ofbstudio.formats.source_code.later_changes import LaterChanges
 from ofbstudio.formats.source_code.lists import CONSTRUCTOR, Shape, Shapes, is_list, sublist
+from ofbstudio.formats.source_code.numbers import UNKNOWN, NumberType
 from ofbstudio.formats.source_code.operations import is_conversion
 from ofbstudio.formats.source_code.tokens import Node, Nodes, last_index, leaves, spelling, split
 
@@ -31,7 +32,7 @@ class Site:
     constructors: tuple[str, ...] = ()
 
     def renamed(self, name: str) -> "Site":
-        return replace(self, declaration=Declaration(name, self.declaration.types))
+        return replace(self, declaration=replace(self.declaration, name=name, brackets=()))
 
 
 @dataclass(frozen=True)
@@ -49,17 +50,21 @@ class Finder:
         self.changes = LaterChanges(code)
         self._scope, self._code, self._language = scope, code, scope.language
         self._array_types: dict[str, Declaration] = {}
+        self._kinds: dict[tuple[str, bool], NumberType | None] = {}
         self._marks = {*self._language.assignments, *_CHANGES}
 
     def walk(self, items: Nodes, outer: Site, bracket: str = "") -> None:
         """``bracket`` is "list" inside a list or record, "same" inside a constructor."""
-        for number, clause in enumerate(self._clauses(items)):
+        previous = Declaration()
+        for number, (clause, follows_comma) in enumerate(self._clauses(items)):
+            previous = previous if follows_comma and bracket != "list" else Declaration()
             cuts = [index for index, item in enumerate(clause) if item.text in self._marks]
             if self._language is VHDL and not cuts and (colon := last_index(clause, ":")) > 0:
                 self._scope.define(clause[colon - 1].text, Definition(()))  # a signal or a port
             if cuts:
                 start = cuts[-2] + 1 if cuts[1:] else 0
-                self._assignment(clause[start:], cuts[-1] - start, outer, bracket)
+                previous = self._typed(clause[start : cuts[-1]], previous)
+                self._assignment(clause[start:], cuts[-1] - start, previous, outer, bracket)
                 self._chained(clause, cuts)
             elif bracket and len(clause) > 2 and clause[1].text in (":", "=>"):
                 key = spelling(self._scope.text, clause[:1]).strip("\"'")
@@ -71,8 +76,23 @@ class Finder:
                 self._search(clause, replace(outer, is_setting=True) if number else outer)
             else:
                 self._statement(clause)
+                previous = self._typed(clause, previous) if len(clause) < 12 else previous
 
-    def _clauses(self, items: Nodes) -> Iterator[Nodes]:
+    def _typed(self, left: Nodes, previous: Declaration) -> Declaration:
+        """With its own type, or that before its comma, or that of an earlier declaration."""
+        target = declared(left, self._language)
+        kind = stated_type(target, left, self._scope)
+        if len(left) == 1 + len(target.brackets) and previous.is_new:
+            target, kind = replace(target, types=previous.types), previous.kind
+        # In a hardware language, the head of a block or a branch can pass for a type.
+        is_hardware = self._language.is_hardware
+        key = target.name, bool(target.brackets) and not is_hardware
+        if target.is_new and not (is_hardware and kind in (None, UNKNOWN) and key in self._kinds):
+            self._kinds[key] = kind
+        return replace(target, kind=self._kinds.get(key))
+
+    def _clauses(self, items: Nodes) -> Iterator[tuple[Nodes, bool]]:
+        """Each with whether it follows a comma."""
         start, is_assigned, is_generic = 0, False, False
         for index, item in enumerate(items):
             text = item.text
@@ -86,10 +106,10 @@ class Finder:
                     is_generic = text == "<" and not (is_assigned or self._language.is_hardware)
                 continue
             if start < end:
-                yield items[start:end]
+                yield items[start:end], items[start - 1].text == ","
             start, is_assigned, is_generic = following, False, False
         if items[start:]:
-            yield items[start:]
+            yield items[start:], items[start - 1].text == ","
 
     def _statement(self, clause: Nodes) -> None:
         """One that assigns nothing, though it may name a type or, in C++, hold a table."""
@@ -100,10 +120,9 @@ class Finder:
             self.assignments.add_choice(clause)
         if self._language is C and len(clause) > 2:
             if clause[0].text == "typedef" and not any(item.is_bracket for item in clause):
-                kind = self._scope.integer_type(*(item.text for item in clause[1:-1]))
-                name = clause[-1].text
-                is_disputed = self._scope.types.get(name, kind) != kind
-                self._scope.types[name] = None if is_disputed else kind
+                kind = self._scope.number_type(*(item.text for item in clause[1:-1])) or UNKNOWN
+                is_disputed = self._scope.types.get(clause[-1].text, kind) != kind
+                self._scope.types[clause[-1].text] = UNKNOWN if is_disputed else kind
             last = clause[-1]
             inner = last if last.text == "{" else sublist(last.items, self._language)
             if inner and clause[-2].text != "(" and self.shapes.of(inner).rank:
@@ -123,13 +142,14 @@ class Finder:
                 "", names, clause[at + 1 : at + 2]
             )
 
-    def _assignment(self, clause: Nodes, cut: int, outer: Site, bracket: str) -> None:
+    def _assignment(
+        self, clause: Nodes, cut: int, target: Declaration, outer: Site, bracket: str
+    ) -> None:
         left, right = clause[:cut], clause[cut + 1 :]
         if bracket == "list" and left and left[0].text in (".", "["):
             designator = spelling(self._scope.text, left).replace(" ", "")
             self._search(right, outer.renamed(outer.declaration.name + designator))
             return
-        target = declared(left, self._language)
         if clause[cut].text in _CHANGES:
             self.changes.see_assignment(Declaration(target.name), clause[cut:], has_table=False)
             self._scope.define(target.name, Definition(()))
@@ -145,7 +165,9 @@ class Finder:
             self.changes.see_assignment(target, right, has_table=not is_scalar)
             is_sized = self._language is VHDL and last_index(left, ("constant",)) >= 0
             is_constant = is_scalar and (is_sized or not target.brackets)
-            self._scope.define(target.name, Definition(right if is_constant else ()))
+            self._scope.define(
+                target.name, Definition(right if is_constant else (), kind=target.kind)
+            )
             if is_scalar and right:
                 self.assignments.add(target, left, right)
 
@@ -156,7 +178,7 @@ class Finder:
             return
         for before, cut in pairwise([-1, *cuts[:-1]]):
             left = clause[before + 1 : cut]
-            if clause[cut].text == "=" and (target := declared(left, self._language)).brackets:
+            if clause[cut].text == "=" and (target := self._typed(left, Declaration())).brackets:
                 self.assignments.add(target, left, right)
 
     def _of_table(self, target: Declaration, left: Nodes, right: Nodes) -> Declaration:
@@ -174,6 +196,8 @@ class Finder:
                 return replace(target, brackets=[size])
             return target
         is_declared = language is VERILOG and set(target.types) - {"assign", "initial", "begin"}
+        if is_declared and not target.brackets:
+            return replace(target, kind=None)  # the range is that of all the words together
         if target.brackets and target.brackets[0].items and not is_declared:
             index = re.sub(r"[\s'\"]|,\s*:|:\s*,", "", spelling(self._scope.text, target.brackets))
             return Declaration(target.name + index)

@@ -8,7 +8,7 @@ import numpy as np
 from ofbstudio.formats.source_code.expressions import Scope
 from ofbstudio.formats.source_code.finding import ARITHMETIC, Site
 from ofbstudio.formats.source_code.languages import MATLAB, PYTHON
-from ofbstudio.formats.source_code.numbers import integer_type
+from ofbstudio.formats.source_code.numbers import number_type
 from ofbstudio.formats.source_code.tokens import Node, NotUnderstoodError, last_index
 from ofbstudio.formats.text.arrangement import Grid
 
@@ -40,20 +40,21 @@ def applied(table: Grid, group: Node, site: Site, scope: Scope) -> Grid:
     if after and after[0].text in ("[", "("):
         raise refusal
     after = after if after and after[0].text in ARITHMETIC else ()
-    is_cut = any(integer_type(name) for name in site.constructors)
+    is_cut = any(kind and not kind.is_real for kind in map(number_type, site.constructors))
     if is_cut and (before or after or table.values.dtype.kind != "i"):
         raise refusal
     if not (before or after):
         return table
     if not (language is MATLAB or (language is PYTHON and _is_array(site))):
         raise refusal
+    scope.array = table.values.astype(np.result_type(table.values, float))
     try:
-        real = table.values.astype(np.result_type(table.values, float))
-        values = scope.formula(before, real, after, group.start)
+        with np.errstate(all="ignore"):
+            values = scope.value([*before, Node("name", "@", group.start, group.start), *after])
     except NotUnderstoodError:
         raise refusal from None
     is_array = isinstance(values, np.ndarray) and values.dtype.kind in "fc"
-    if not (is_array and np.isfinite(values).all()):
+    if not (is_array and np.isfinite(values).all()) or scope.arithmetic.doubt:
         raise refusal
     notes = (*table.notes, "Applied the arithmetic around the array.")
     return replace(table, values=values, notes=notes, bits=None)

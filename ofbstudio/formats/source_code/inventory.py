@@ -16,12 +16,9 @@ from ofbstudio.formats.source_code.declarations import one_target_each
 from ofbstudio.formats.source_code.directives import Directives, Span, without
 from ofbstudio.formats.source_code.expressions import Scope
 from ofbstudio.formats.source_code.finding import Finder, Found, Site
-from ofbstudio.formats.source_code.languages import (
-    MATLAB,
-    PYTHON,
-    Language,
-)
+from ofbstudio.formats.source_code.languages import MATLAB, PYTHON, Language
 from ofbstudio.formats.source_code.later_changes import LaterChanges
+from ofbstudio.formats.source_code.operations import Arithmetic
 from ofbstudio.formats.source_code.tables import Builder
 from ofbstudio.formats.source_code.tokens import Node, NotUnderstoodError, parse
 from ofbstudio.formats.text.arrangement import Grid
@@ -69,7 +66,7 @@ class Inventory:
         self.unlisted: dict[str, _Load] = {}
         self.is_code = False
         self._text, self._options, self._is_guessed = text, options, is_guessed
-        self._scope = Scope(text, language)
+        self._scope = Scope(text, language, Arithmetic(language, is_guessed))
         self._code = without_comments(text, language)
         self._directives = Directives(self._code, self._scope)
         self._changes: list[LaterChanges] = []
@@ -161,7 +158,9 @@ class Inventory:
                     f"{cause}, which is not evaluated. Give the resulting values, or take the "
                     f"array as it stands with --variable {name or 'array'}.",
                 ) from None
-            table = replace(table, cautions=("The formula around the array was not evaluated.",))
+            table = replace(
+                table, cautions=(*table.cautions, "The formula around the array was not evaluated.")
+            )
         return self._with_cautions(table, name, group.end)
 
     def _with_cautions(self, table: Grid, name: str, end: int) -> Grid:
@@ -202,8 +201,9 @@ class Inventory:
                 cause = f"{name} has {len(parts)} definitions, under different conditions."
                 self.listed[name] = partial(ask_variable, cause, parts)
                 continue
-            for table in alike:
-                unique = f"{name}({len(self.listed) + 1})" if name in self.listed else name
+            for number, table in enumerate(alike, 1):
+                unique = f"{name}({number})" if number > 1 else name
+                unique += "'" * (unique in by_name and number > 1)
                 self.listed[unique] = partial(self._load, table, unique)
         for table in tables:
             self.unlisted.setdefault(table.name, partial(self._load, table, table.name))

@@ -2,6 +2,9 @@
 
 import re
 from dataclasses import dataclass, replace
+from functools import cached_property
+
+_BITS_FIRST = "||; &&; == != < <= > >=; |; ^; &; << >>; + -; * / //; as; ±; **"
 
 
 def _up_to(marks: str) -> str:
@@ -13,7 +16,8 @@ def _up_to(marks: str) -> str:
 class Language:
     """``name`` is also that of the Pygments lexer, unless ``lexer`` gives another.
 
-    ``plain`` matches code in which no comment or string can start.
+    ``plain`` matches code in which no comment or string can start. ``precedence`` lists the
+    operators from the loosest, with a semicolon after each rank; ± stands for the prefixes.
     """
 
     name: str
@@ -26,10 +30,16 @@ class Language:
     lines_end_statements: bool = False
     type_follows_name: bool = False
     has_tuples: bool = False
+    precedence: str = "||; &&; |; ^; &; == !=; < <= > >=; << >>; + -; * / //; as; **; ±"
+    promotes: bool = True  # narrow integers are computed as int, and float beside double as double
     divides_whole: bool = True  # 7 / 2 is 3
     has_octal: bool = False  # 010 is 8
     rounds_casts: bool = False
     is_hardware: bool = False
+
+    @cached_property
+    def ranks(self) -> dict[str, int]:
+        return {m: n for n, marks in enumerate(self.precedence.split(";")) for m in marks.split()}
 
 
 C = Language(
@@ -48,14 +58,17 @@ GO = Language(
     assignments=("=", ":="),
     lines_end_statements=True,
     has_octal=True,
+    precedence="||; &&; == != < <= > >=; + - | ^; * / << >> &; ±",
+    promotes=False,
 )
-RUST = Language("Rust", (".rs",), type_follows_name=True)
+RUST = Language("Rust", (".rs",), type_follows_name=True, precedence=_BITS_FIRST, promotes=False)
 JAVASCRIPT = replace(
     GO,
     name="JavaScript",
     suffixes=(".js", ".mjs", ".cjs", ".ts"),
     type_follows_name=True,
     divides_whole=False,
+    precedence=C.precedence,
 )
 PYTHON = Language(
     "Python",
@@ -65,6 +78,8 @@ PYTHON = Language(
     type_follows_name=True,
     has_tuples=True,
     divides_whole=False,
+    precedence=_BITS_FIRST,
+    promotes=False,
 )
 MATLAB = Language(
     "MATLAB",
@@ -74,6 +89,8 @@ MATLAB = Language(
     lines_end_statements=True,
     divides_whole=False,
     rounds_casts=True,
+    precedence=_BITS_FIRST,
+    promotes=False,
 )
 VHDL = Language(
     "VHDL",
@@ -85,6 +102,8 @@ VHDL = Language(
     type_follows_name=True,
     has_tuples=True,
     rounds_casts=True,
+    precedence="< <= > >=; + - &; * /; ±; **",
+    promotes=False,
     is_hardware=True,
 )
 VERILOG = Language(

@@ -11,6 +11,8 @@ _ALTERING_METHOD = re.compile(
     r"(?:.*\.)?(\w+)\.(?:append|extend\w*|insert|push\w*|unshift|resize|reverse|Add\w*|Reverse)"
 )
 _REVERSAL = re.compile(r"flip|[rR]everse|\brev\b|: *-1\b")
+_JOINING = re.compile(r"^\(*\[|cat\w*\(|stack\(|r_\[|append\(|chain\(|\+")
+_SIZE_QUERY = re.compile(r"\b(?:len|length|ndims|numel|size)\([^()]*\)")
 _WHOLE_NAME = re.compile(r"\b[^\W\d]\w*+(?! *+[\[(][^:\])]*+[\])])")
 _LONGEST_FORMULA = 400
 
@@ -18,7 +20,7 @@ _LONGEST_FORMULA = 400
 class LaterChanges:
     def __init__(self, code: str) -> None:
         self._code = code
-        self._last: dict[str, tuple[int, str]] = {}
+        self._last: dict[tuple[str, str], tuple[int, str]] = {}
 
     def see_assignment(self, target: Declaration, right: Nodes, has_table: bool) -> None:
         """A new declaration of the name, or a new list for it, is another table."""
@@ -26,17 +28,19 @@ class LaterChanges:
             return
         start = right[0].start
         is_replaced = target.is_new or (has_table and not target.brackets)
-        if not (is_replaced or _is_same(target.name, right)):
-            self._altered(target.name, start)
         formula = "" if has_table else self._code[start : right[-1].end][:_LONGEST_FORMULA]
-        if _REVERSAL.search(formula):
-            for name, uses in Counter(_WHOLE_NAME.findall(formula)).items():
-                if uses > 1:
-                    caution = (
-                        f"The file combines {name} with its reverse, which was not evaluated. If "
-                        "it is half of a symmetric window, use --mirror."
-                    )
-                    self._last[name] = start, caution
+        joined = []
+        if _REVERSAL.search(formula) and _JOINING.search(formula):
+            uses = Counter(_WHOLE_NAME.findall(_SIZE_QUERY.sub("", formula)))
+            joined = [name for name, count in uses.items() if count > 1]
+        for name in joined:
+            caution = (
+                f"The file combines {name} with its reverse, which was not evaluated. If it is "
+                "half of a symmetric window, use --mirror."
+            )
+            self._last[name, "joined"] = start, caution
+        if not (is_replaced or target.name in joined or _is_same(target.name, right)):
+            self._altered(target.name, start)
 
     def see_statement(self, clause: Nodes) -> None:
         if len(clause) < 2 or clause[-1].text != "(":
@@ -49,12 +53,12 @@ class LaterChanges:
 
     def _altered(self, name: str, offset: int) -> None:
         caution = f"The file changes {name} after listing it, which was not evaluated."
-        self._last[name] = offset, caution
+        self._last[name, "altered"] = offset, caution
 
     def cautions(self, name: str, end: int) -> tuple[str, ...]:
         """For the table of that name which ends there."""
-        offset, caution = self._last.get(name, (-1, ""))
-        return (caution,) if offset >= end else ()
+        changes = (self._last.get((name, how), (-1, "")) for how in ("altered", "joined"))
+        return tuple(caution for offset, caution in changes if offset >= end)
 
 
 def _is_same(name: str, right: Nodes) -> bool:

@@ -1,9 +1,10 @@
-"""Number literals and integer types, as the languages spell them."""
+"""Number literals and their types, as the languages spell them."""
 
 import re
-from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any, ClassVar
+from typing import Any, NamedTuple
+
+from ofbstudio.formats.text.patterns import Word, twos_complement, word
 
 _RADIXES = {"b": 2, "o": 8, "d": 10, "h": 16, "x": 16}
 _SUFFIX = r"(?:[ul]{1,3}|[iu](?:8|16|32|64|128|size)|n)?"
@@ -18,74 +19,72 @@ _SIZED = re.compile(
 _BASED = re.compile(r"(\d+)#(\w+)#")
 _MAX_CHARACTERS = 400
 _SIZED_TYPE = re.compile(
-    r"(?:\w*_)?(u?)(?:int|word|(?<!\w)(?:[is]|q(?=\d+_t))|(?<=u)|int_least|int_fast)(7|8|15|16|31|32|63|64)(?:_t)?"
+    r"(?:\w*_)?(?:(u)|s(?=int))?(?:int|word|(?<!\w)(?:[is]|q(?=\d+_t))|(?<=u)|int_least|int_fast)(7|8|15|16|31|32|63|64)(?:_t)?"
 )
 _NAMED_TYPES = {"char": 8, "byte": 8, "sbyte": 8, "short": 16, "shortint": 16}
-_WIDE_TYPES = {"int", "long", "integer", "longint", "isize", "usize", "unsigned", "uint", "ulong"}
-REAL_TYPES = {
-    *("float", "double", "single", "real", "decimal", "f32", "f64", "float_t", "double_t"),
-    *("float16", "float32", "float64", "float32_t", "float64_t", "complex64", "complex128"),
-}
+_LONG_TYPES = {"long", "longint", "isize", "usize", "ulong"}
+_WIDE_TYPES = {"int", "integer", "unsigned", "uint", *_LONG_TYPES}
+_SINGLE_TYPE = re.compile(r"float(?:16|32)?(?:_t)?|single|shortreal|f32|complex64")
+_DOUBLE_TYPE = re.compile(r"double(?:_t)?|real|decimal|f64|float64(?:_t)?|complex128")
+_TYPE_IN_LITERAL = re.compile(r"(\d*) ?'(s?)[hdbo].*|.*?([iuf](?:8|16|32|64)|u?l*u?)")
 
 
-class Word(int):
-    """A pattern of bits, whose top one may be a sign. Only a sized word states its ``bits``."""
+class NumberType(NamedTuple):
+    """A type such as int is not ``is_exact``: it says nothing of the words that it holds."""
 
-    __slots__ = ()
-    bits: ClassVar[int]
-    is_sized: ClassVar[bool]
+    bits: int
+    is_signed: bool = True
+    is_exact: bool = True
+    is_real: bool = False
 
+    @property
+    def lowest(self) -> int:
+        return -self.is_signed << self.bits - 1
 
-@lru_cache(maxsize=256)
-def _word_type(bits: int, is_sized: bool) -> type[Word]:
-    """The width is kept on a type of its own, so that a word is as small and quick as an int."""
-    return type("Word", (Word,), {"__slots__": (), "bits": bits, "is_sized": is_sized})
+    def holds(self, value: float) -> bool:
+        return self.lowest <= value < self.lowest + (1 << self.bits)
 
-
-def word(value: int, bits: int, is_sized: bool) -> Word:
-    return _word_type(bits, is_sized)(value)
-
-
-def negated(value: Any) -> Any:
-    """A sized word wraps around: -16'hFFDB is 37."""
-    if isinstance(value, Word) and value.is_sized and value > 1 << (value.bits - 1):
-        return (1 << value.bits) - value
-    return 0 - value if isinstance(value, complex) else -value
+    def wrapped(self, value: int) -> int:
+        return (value - self.lowest) % (1 << self.bits) + self.lowest
 
 
-def concatenated(high: Any, low: Any) -> Word:
-    if not (isinstance(high, Word) and isinstance(low, Word)):
-        raise TypeError("only words have bits to join")
-    return word(high << low.bits | low, high.bits + low.bits, is_sized=True)
-
-
-def twos_complement(value: int, bits: int) -> int:
-    half = 1 << (bits - 1)
-    return (value + half) % (2 * half) - half
-
-
-@dataclass(frozen=True)
-class IntegerType:
-    """``bits`` is None for a type such as int, which says nothing of the words that it holds."""
-
-    bits: int | None
-    is_signed: bool
+INT = NumberType(32, is_exact=False)
+SINGLE, DOUBLE = (NumberType(bits, is_exact=False, is_real=True) for bits in (32, 64))
+# Of another file: real, or an integer whose arithmetic is at least that of int.
+UNKNOWN = NumberType(31, is_exact=False)
 
 
 @lru_cache(maxsize=256)
-def integer_type(*names: str) -> IntegerType | None:
-    """The integer type that the words of a declaration or a cast name, if they do."""
+def number_type(*names: str) -> NumberType | None:
+    """The type that the words of a declaration or a cast name, if they do."""
     words = [re.split(r"\.|::", name.lower())[-1].removesuffix("array") for name in names]
-    if REAL_TYPES.intersection(words):
-        return None
-    is_signed = "unsigned" not in words
+    for kind, pattern in ((DOUBLE, _DOUBLE_TYPE), (SINGLE, _SINGLE_TYPE)):
+        if any(map(pattern.fullmatch, words)):
+            return kind
+    is_signed = not {"unsigned", "uint", "ulong", "usize"}.intersection(words)
     for name in words:
         if match := _SIZED_TYPE.fullmatch(name):
-            return IntegerType(-(-int(match[2]) // 8) * 8, is_signed and not match[1])
+            return NumberType(-(-int(match[2]) // 8) * 8, is_signed and not match[1])
         if bits := _NAMED_TYPES.get(name.removeprefix("u")):
-            # A byte has a sign in Java, and none in C# or Go.
-            return IntegerType(bits, is_signed and name[0] != "u" and name != "byte")
-    return IntegerType(None, is_signed) if _WIDE_TYPES.intersection(words) else None
+            return NumberType(bits, is_signed and name[0] != "u" and name != "byte")
+    bits = 64 if _LONG_TYPES.intersection(words) else 32
+    return NumberType(bits, is_signed, False) if _WIDE_TYPES.intersection(words) else None
+
+
+def literal_type(text: str, value: Any, has_unsigned: bool) -> NumberType | None:
+    """What a literal's suffix or size states. ``has_unsigned`` is for C's 0x80000000."""
+    if not isinstance(value, int):
+        return SINGLE if text.lower().endswith(("f", "f32")) else None
+    match = None if text.isdigit() else _TYPE_IN_LITERAL.fullmatch(text.lower())
+    size, sign, suffix = match.groups() if match else (None, "", "")
+    if size is not None:
+        return NumberType(int(size or 32), bool(sign), is_exact=bool(size))
+    if suffix[1:].isdigit():
+        return number_type(suffix) if suffix[0] != "f" or not isinstance(value, Word) else None
+    is_unsigned = "u" in suffix or (has_unsigned and text[0] == "0" and value >> 31 == 1)
+    if "l" in suffix or (has_unsigned and value >> 31 + is_unsigned):
+        return NumberType(64, "u" not in suffix, is_exact=False)
+    return NumberType(32, False, is_exact=False) if is_unsigned else None
 
 
 def literal(text: str, has_octal: bool) -> Any:

@@ -12,11 +12,11 @@ from ofbstudio.formats.content.coefficients import ReadOptions
 from ofbstudio.formats.disk.archive import require_values
 from ofbstudio.formats.source_code import lists
 from ofbstudio.formats.source_code.assignments import Run
-from ofbstudio.formats.source_code.declarations import Extent, extent
+from ofbstudio.formats.source_code.declarations import Declaration, Extent, extent
 from ofbstudio.formats.source_code.expressions import Scope
 from ofbstudio.formats.source_code.finding import Site
 from ofbstudio.formats.source_code.languages import GO, MATLAB, VERILOG, VHDL, C
-from ofbstudio.formats.source_code.tokens import Node, Nodes, NotUnderstoodError, split
+from ofbstudio.formats.source_code.tokens import Node, Nodes, NotUnderstoodError, last_index, split
 from ofbstudio.formats.source_code.values import Row, grid_of
 from ofbstudio.formats.text.arrangement import Grid
 from ofbstudio.formats.text.numerals import join_complex, parse_numbers
@@ -27,6 +27,8 @@ _OCTAL = re.compile(r"(?<![\w.'])(?<![eE][-+])0+[1-7][0-7]+(?![\w.])")
 _ELISION = re.compile(
     r"\n *\.\.\.\n *\[|\A.(?=.{40})(?: *+[^\s,;]++){3} \.\.\.\n(?: *+[^\s\]]++){3} *\]\Z"
 )
+# The rest of a call that makes an array, as in np.array([1, 2], "<i2") or its .astype(int).
+_DTYPE = re.compile(r"(?:\s*+,[^()]*+)?(?:\s*+\)(?:\.T)?\.astype\([^()]*+)?")
 _LEFT_OUT = (
     "the dots stand for values that are left out. Save the whole array, with numpy.savetxt "
     "for instance."
@@ -55,22 +57,26 @@ class Builder:
         rows, is_flat = self._rows(group, sizes)
         if not any(map(len, rows)):
             raise NotUnderstoodError(group.start, "the list is empty.")
-        table = grid_of(rows, site.declaration.types, self.scope, self.options)
+        table = grid_of(rows, self._with_dtype(group, site), self.scope, self.options)
         notes = table.notes
         if self.scope.language.has_octal and (octal := _OCTAL.search(self._inside(group))):
             notes += (f"Read {octal[0]} as octal, as a compiler does.",)
-        if sizes and sizes[0] and sizes[0].descends and not self._has_keys(group):
+        if sizes and sizes[0] and sizes[0].descends and last_index(group.items, ("=>", ":")) < 0:
             notes += ("The values are as listed, from the highest index down (--reverse).",)
         table = replace(table, notes=notes, wrapped=self._is_printed(group, site, rows))
         # C++ puts a second pair of braces around the values of a std::array.
         is_flat = len(table.values) == 1 and (is_flat or len(sizes) == 1)
         return self._sized(table, sizes, is_flat, group.start)
 
+    def _with_dtype(self, group: Node, site: Site) -> Declaration:
+        rest = _DTYPE.match(self.scope.text, group.end) if site.constructors else None
+        coded = re.sub(r"['\"]\W?(?:[iu]\d|[bhil])['\"]", "int", rest[0] if rest else "")
+        kinds = map(self.scope.number_type, re.findall(r"\w+", coded))
+        kind = next((each for each in kinds if each and not each.is_real), site.declaration.kind)
+        return replace(site.declaration, kind=kind)
+
     def _inside(self, group: Node) -> str:
         return self.code[group.start + 1 : group.end - 1]
-
-    def _has_keys(self, group: Node) -> bool:
-        return any(item.text in ("=>", ":") for item in group.items)
 
     def _require_whole(self, group: Node, site: Site) -> None:
         if not group.is_closed:
@@ -113,7 +119,7 @@ class Builder:
                 continue
             is_flat = False
             if language is MATLAB and group.text == "[":
-                rows.append(self._joined(inner, cells))
+                rows += self._joined(inner, cells)
             elif stray := next((c for r, c in zip(inner, cells, strict=True) if c and not r), None):
                 reason = "expected one row in brackets. Give one vector, or one filter a row."
                 raise NotUnderstoodError(stray[0].start, reason)
@@ -153,14 +159,19 @@ class Builder:
             return np.concatenate([np.asarray(row) for row in rows])
         return [cell for row in rows for cell in row]
 
-    def _joined(self, inner: list[Node | None], cells: list[Nodes]) -> Row:
-        """MATLAB sets lists that stand side by side end to end."""
-        if len(inner) == 1 and inner[0]:
-            return self._one_row(inner[0], ())
-        joined: list[Nodes] = []
-        for row, cell in zip(inner, cells, strict=True):
-            joined += self._one_row(lists.opened(row, self.code, MATLAB), ()) if row else [cell]
-        return joined
+    def _joined(self, inner: list[Node | None], cells: list[Nodes]) -> list[Row]:
+        """MATLAB sets lists side by side, line for line. A row that numpy printed is wrapped."""
+        lone = inner[0] if len(inner) == 1 and self.scope.arithmetic.is_guessed else None
+        if lone and ";" not in self._inside(lone):
+            return [self._one_row(lone, ())]
+        blocks = [
+            self._rows(lists.opened(row, self.code, MATLAB), ())[0] if row else [[cell]]
+            for row, cell in zip(inner, cells, strict=True)
+        ]
+        if len({len(block) for block in blocks if block}) > 1:
+            raise NotUnderstoodError(cells[0][0].start, "these lists differ in height.")
+        lines = zip(*filter(None, blocks), strict=True)
+        return [[cell for part in line for cell in part] for line in lines]
 
     def _plain_rows(self, group: Node) -> list[Row]:
         """Plain decimals in one go, and no rows where anything needs a closer look."""
@@ -272,7 +283,7 @@ class Builder:
         ]
         if not rows or not len(rows[0]) or min(min(index) for index in given) < (run.first or 0):
             raise NotUnderstoodError(at.start, f"the indices of {run.name} start too low.")
-        table = grid_of(rows, run.types, self.scope, self.options)
+        table = grid_of(rows, run.target, self.scope, self.options)
         notes = [f"Gathered {len(given)} assignments to {run.name}, from index {spans[-1].start}."]
         if count > len(given):
             fill = "the default" if default else "zero"

@@ -114,6 +114,7 @@ def arrange(table: Grid, options: ReadOptions, facts: Facts) -> Coefficients:
         bits=table.bits or stated_count(facts, "bits") or None,
         scale=scale,
         cautions=table.cautions,
+        facts=facts,
     )
 
 

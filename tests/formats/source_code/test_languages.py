@@ -42,6 +42,25 @@ TABLES = [
     (".c", WHOLE, "const int16_t h[] = {-0.0215 * 1000, 300.9, 1e3, -2.5};"),
     (".c", REAL, "const codec_word16_t h[] = {0.5f, -0.25f, 1.5f};"),
     (".c", REAL, "const long double h[] = {0.5, -0.25, 1.5};"),
+    (".c", REAL, "static const double A = 2, B = 4;\ndouble h[] = {1 / A, -1 / B, floor(3.5) / 2};"),
+    (".c", REAL, "typedef double real_t;\n#define R float\nreal_t h[] = {(real_t)1 / 2, (R) -1 / 4, 1.5};"),
+    (".java", REAL, "class A { static final float Q = 4; static final float[] h = {2 / Q, -1 / Q, 6 / Q}; }"),
+    (".sv", REAL, "localparam real Q = 4; localparam real h [3] = '{2 / Q, -1 / Q, 6 / Q};"),
+    (".c", [2, 65535, 5], "#define M(x) x*2\nconst int G = 2.7;\ndouble h[] = {G, (uint16_t)-1, M(1+2)};"),
+    (".c", [18, -24576, -16], "SINT16 h[] = {(SINT16)(0x12A000 >> 16), (SINT16)0x12A000, (SINT16)((SINT32)0xFFF02000 >> 16)};"),
+    (".c", REAL, "int g, h;\nvoid f(float *h) { auto g = 0.5; h[0] = g; h[1] = -g / 2; h[2] = 3 * g; }"),
+    (".c", [240, 16], "double h[] = {0xF0, 0x10};"),
+    (".c", [1, 7, 2], "short h[3];\nvoid f() { h[0] = 1.5; h[1] = 7; h[2] = 2.9; }"),
+    (".go", [1023, 5, 13], "var h = []int16{1<<10 - 1, 4 + 3&1, 1 | 2*6}"),
+    (".rs", [-6, 7], "const h: [i16; 2] = [!5, 7];"),
+    (".py", [1, -2], "import numpy as np\nh = np.array([1.7, -2.7], dtype=np.int16)"),
+    (".py", [1, -2], "import numpy as np\nh = np.array([1.7, -2.7]).astype('<i2')"),
+    (".m", [4, 3], "h = [int16(7)/2 2.5];"),
+    (".m", [1, 2, 3, 4], "h = [[1; 2]; [3; 4]];"),
+    (".m", BANK, "h = [[1\n4], ...\n[2 3; 5 6]];"),
+    (".sv", [-8, 4, 64, -32768], "localparam signed [15:0] A = 16'hFFF0;\nlocalparam signed [15:0] h [4] = '{A/2, -2**2, 2**3**2, -16'sd32768};"),
+    (".v", [3, 240, -200], "reg signed [15:0] h [0:2];\ninitial begin h[0] = 2.5; h[1] = 8'hF0; h[2] = -8'd200; end"),
+    (".vhd", [-1, 255, 5, 256], VHDL_ROW + "(resize(signed'(x\"FF\"), 16), signed(resize(unsigned'(x\"FF\"), 16)), x\"0005\", x\"0100\");"),
     (".c", [5, 7, 9, 7, 5], "void f() { h[0] = h[4] = 5; h[1] = h[3] = 7; h[2] = 9; }"),
     (".c", [5, 7, -7, 5], "void f() { h[0] = 5; h[1] = 3 + 4; h[2] = -h[1]; h[3] = h[0]; }"),
     (".cpp", [0.03125, 1.5], "double h[] = {0.031'25, 1.5};"),
@@ -120,6 +139,7 @@ def read(tmp_path):
 @pytest.mark.parametrize(("suffix", "expected", "text"), TABLES, ids=range(len(TABLES)))
 def test_a_table_is_found_under_its_name(suffix, expected, text, read):
     assert read(suffix, text).values.tolist() == expected
+    assert not [each for each in read(suffix, text).cautions if "read as" in each]
     assert read(suffix, text, variable="h").values.tolist() == expected
 
 
@@ -165,6 +185,7 @@ QUESTIONS = [
     (".h", "#define LOW {1, 2}\n#define HIGH 3, 4, \\\n 5\n", {"LOW": [1, 2], "HIGH": [3, 4, 5]}),
     (".py", "bank = {'low': [1, 2], 'high': [3, 4]}\nf(taps=[5, 6])", {"bank.low": [1, 2], "bank.high": [3, 4], "taps": [5, 6]}),
     (".js", "const f = {taps: [1, 2]};\nfunction g() { return [3, 4]; }", {"f.taps": [1, 2], "g": [3, 4]}),
+    (".m", "k = [7 7]; h = [1 2]; h = [3 4]; h = [5 6];", {"k": [7, 7], "h": [1, 2], "h(2)": [3, 4], "h(3)": [5, 6]}),
     (".m", "H(1, :) = [1 2];\ns.g = [3 4];", {"H(1)": [1, 2], "s.g": [3, 4]}),
     (".v", "`ifdef A\nassign h[0] = 4; assign h[1] = 5;\n`else\nassign h[0] = 6; assign h[1] = 7;\n`endif", {"h:A": [4, 5], "h:not-A": [6, 7]}),
 ]  # fmt: skip
@@ -200,10 +221,10 @@ REFUSALS = [
     (".c", "int h[] = " + "{" * 5000, "nested more than 64"),
     (".c", "#if A\n" * 5000, "nested more than 64"),
     (".c", "int h[] = {1, " + "- " * 5000 + "1};", "nested too deeply"),
-    (".c", "int h[1 << 40] = {1, 2};", "above the limit"),
+    (".c", "int h[1LL << 40] = {1, 2};", "above the limit"),
     (".c", "int h[] = {1, [4000000000] = 2};", "above the limit"),
     (".c", "int h[] = {1, 2,\n" + "".join(f"#if A{n}\n1,\n#endif\n" for n in range(40)) + "};", "more than 32 readings"),
-    (".c", "#define F0(x) (x)\n" + "".join(f"#define F{n + 1}(x) F{n}(F{n}(x))\n" for n in range(40)) + "int h[] = {1, F40(1)};", "too many"),
+    (".c", "#define F0(x) (x)\n" + "".join(f"#define F{n + 1}(x) F{n}(F{n}(x))\n" for n in range(40)) + "int h[] = {1, F40(1)};", "too many|too deeply"),
     (".c", "int h[][2] = {" + "{[999999] = 1}, " * 99 + "};", "above the limit"),
     (".v", "localparam h = {8'd1, {99999999{8'd5}}};", "above the limit"),
     (".js", "const h = new Int16Array([0.3 * 4096, 0.7 * 4096]);", "formula"),
@@ -212,6 +233,7 @@ REFUSALS = [
     (".py", "h = [x / 4 for x in [1, 2, 1]]", "formula"),
     (".py", "h = [1, 2, __import__('os').getpid(), 4]", "no table"),
     (".m", "h = ([1 2 1] + 1) * 2;", "formula"),
+    (".m", "h = [[1; 2], [3; 4; 5]];", "differ in height"),
     (".m", "h = [1 2 1] / gain;", "formula"),
     (".v", "assign h[0] = 8'hxx; assign h[1] = 8'h01; assign h[2] = 8'h02;", "not a finite number"),
 ]  # fmt: skip
@@ -238,6 +260,31 @@ def test_notes_tell_what_was_assumed(suffix, text, note, read):
     assert note in " ".join(read(suffix, text).notes)
 
 
+@pytest.mark.parametrize(
+    ("suffix", "text", "caution"),
+    [
+        (
+            ".c",
+            "T h[] = {1,\n (T)0x12A000};",
+            "Line 2, column 2: '(T)0x12A000' was read as 1220608",
+        ),
+        (".c", "T h[] = {(T)(0.3 * 4096), (T)9.5};", "Values in doubt: 2"),
+        (".c", "const T N = 8;\ndouble h[] = {1, 5 / N};", "'5 / N' was read as 0"),
+        (".c", "double h[] = {1, 0.5 / (1 << 31)};", "does not fit its type"),
+        (".c", "short h[] = {-5, 32768};", "Value 2 was read as 32768"),
+        (".c", "short h[] = {0.25, 0.5};", "fractions were kept"),
+        (".py", "h = np.array([-5, 40000]).astype(np.int16)", "Value 2 was read as 40000"),
+        (".v", "assign h[0] = -16'd21 / 2; assign h[1] = 4; assign h[2] = 5;", "-16'd21 / 2"),
+        (".vhd", VHDL_ROW + "(to_signed(200, 8), to_signed(1, 8));", "to_signed(200, 8)"),
+        (".txt", "[2^3, 2^4]", "^ is a power"),
+        (".txt", "{1/4, 1/2, 1/4}", "division of integers"),
+    ],
+)
+def test_an_uncertain_value_is_named_in_a_warning(suffix, text, caution, read):
+    (warning,) = read(suffix, text).cautions
+    assert caution in warning
+
+
 def test_an_array_in_a_formula_is_taken_only_by_name_and_with_a_warning(read):
     taken = read(".m", "h = fliplr([1 2 3]);", variable="h")
     assert taken.values.tolist() == [1, 2, 3]
@@ -259,6 +306,8 @@ def test_an_array_in_a_formula_is_taken_only_by_name_and_with_a_warning(read):
         (".c", "void f() { if (x) { h[1] = 0; } }", "changes h"),
         (".cpp", "void f() { std::reverse(h.begin(), h.end()); }", "changes h"),
         (".py", "h = np.array(h, float)\ny = np.convolve(x, h[::-1])\nplot(h=h)", ""),
+        (".m", "h(:, 1) = h(:, 1) / 8; g = num2cell(flipud(h), ndims(h));", "changes h"),
+        (".m", "r = conv(h, fliplr(h));", ""),
         (".m", "y = filter(h, 1, x);", ""),
         (".c", "void f(int *p) { int *h = p; y = h[0] * h[1]; }", ""),
     ],

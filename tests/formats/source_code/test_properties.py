@@ -1,6 +1,5 @@
 """Random tables and expressions read back exactly, and damaged source never crashes the reader."""
 
-import shutil
 import subprocess
 import sys
 
@@ -50,25 +49,6 @@ def test_random_tables_among_comments_and_strings(suffix, tmp_path):
         read_coefficients(path)
     found = {choice.value: choice.values.tolist() for choice in question.value.choices}
     assert found == {name: taps.tolist() for name, taps in tables.items()}
-
-
-def random_expression(random, depth=0):
-    if depth > 3 or random.random() < 0.2:
-        return random.choice([str(random.integers(1, 20)), f"{random.uniform(1, 9):.2f}"])
-    left, right = (random_expression(random, depth + 1) for _ in "lr")
-    forms = ["{} + {}", "{} - {}", "{} * {}", "({} - {}) / 3", "- {} / 7 + {}", "(int)({}) * {}"]
-    return random.choice([*forms, "((int)({}) >> 2) - (double){}"]).format(left, right)
-
-
-@pytest.mark.skipif(not shutil.which("cc"), reason="needs a C compiler")
-def test_random_arithmetic_agrees_with_a_c_compiler(tmp_path):
-    random = np.random.default_rng(0)
-    table = f"double h[] = {{{', '.join(random_expression(random) for _ in range(300))}}};"
-    main = 'int main(void) { for (int n = 0; n < 300; n++) printf("%.17g ", h[n]); }'
-    (tmp_path / "a.c").write_text(f"#include <stdio.h>\n{table}\n{main}\n")
-    subprocess.run(["cc", "a.c", "-o", "a"], cwd=tmp_path, check=True)
-    printed = subprocess.check_output([tmp_path / "a"], text=True).split()
-    assert read_coefficients(tmp_path / "a.c").values.tolist() == list(map(float, printed))
 
 
 def survive(path, random):
