@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
+from ofbstudio.core.banks.pair import Side
 from ofbstudio.core.base.arrays import Array
 from ofbstudio.core.base.errors import InputError
 from ofbstudio.core.measures.fixed_point import Quantization
@@ -18,8 +19,10 @@ from ofbstudio.formats.codecs import (
     mif,
     numpy_files,
     readmemh,
+    response_table,
 )
 from ofbstudio.formats.content.content import Content, Remarks
+from ofbstudio.formats.content.cores import Core
 from ofbstudio.formats.engines import (
     c_library,
     c_program,
@@ -32,7 +35,7 @@ from ofbstudio.formats.engines import (
     stft,
     torch_module,
 )
-from ofbstudio.formats.engines.outline import Outline
+from ofbstudio.formats.engines.outline import Outline, require_complex_prototype
 
 # What the user runs, in the order in which targets are listed.
 GROUPS = C, RADIO, FPGA, PYTHON, MATLAB, ANYTHING = (
@@ -73,6 +76,11 @@ class Format:
     needs_pair: bool = False
     # Holds the full matrices of a modulated design beside its prototypes.
     expands: bool = False
+    # Its consumer scales by shifts, so a design for it is best given a power of two as its scale.
+    needs_power_of_two: bool = False
+    # A plain table, so that each file of a core can be one.
+    takes_core: bool = False
+    usual_side: Side | None = None
     # Refuses a design that its consumer cannot run.
     check: Callable[[Outline], None] | None = None
     # The default scale for these filters, if not the largest that fits the word.
@@ -89,23 +97,28 @@ class Format:
 
 
 _archive = partial(Format, holds_both_sides=True, is_binary=True)
-_memory = partial(Format, integer_only=True)
+_table = partial(Format, takes_core=True)
+_memory = partial(_table, integer_only=True)
 _program = partial(Format, holds_both_sides=True, is_program=True, needs_pair=True)
 _engine = partial(_program, floats_only=True)
 
 _FORMATS = (
     _archive("npz", "NumPy archive", PYTHON, (".npz",), numpy_files.write_npz, expands=True),
-    Format(
+    _table(
         "npy", "NumPy array", PYTHON, (".npy",), numpy_files.write_npy, is_binary=True,
         review=_saying(_NPY_REMARK), contents=lambda document: document.arrays,
     ),
-    Format("csv", "CSV", ANYTHING, (".csv", ".txt"), delimited.write),
+    _table("csv", "CSV", ANYTHING, (".csv", ".txt", ".dat"), delimited.write),
+    Format(
+        "response", "Frequency response table", ANYTHING, (".csv",), response_table.write,
+        needs_pair=True, usual_side="analysis", check=require_complex_prototype,
+    ),
     Format("json", "JSON", ANYTHING, (".json",), json_file.write, holds_both_sides=True),
     _archive("mat", "MATLAB data", MATLAB, (".mat",), mat.write, expands=True),
     Format("header", "C header", C, (".h",), c_header.write),
     Format(
         "cmsis", "CMSIS-DSP header", C, (".h",), cmsis.write,
-        default_scale=cmsis.safe_scale, review=cmsis.review,
+        default_scale=cmsis.safe_scale, review=cmsis.review, needs_power_of_two=True,
     ),
     _memory(
         "coe", "AMD (Xilinx) FIR Compiler", FPGA, (".coe",), coe.write, review=fir_compiler.review
@@ -121,24 +134,24 @@ _FORMATS = (
     _program("matlab", "Reference script for MATLAB", MATLAB, (".m",), matlab_program.write),
     _program("c", "Reference program in C", C, (".c",), c_program.write),
     _engine(
-        "c-library", "C library for both sides", C, (".c", ".h"), c_library.write,
+        "c-library", "C library", C, (".c", ".h"), c_library.write,
         review=c_library.review,
     ),
     _engine(
         "torch", "PyTorch module", PYTHON, (".py",), torch_module.write,
-        review=_saying(torch_module.REMARK),
+        review=torch_module.review,
     ),
     _engine(
         "gnuradio-bank", "GNU Radio blocks", RADIO, (".py",), gnuradio_bank.write_blocks,
-        check=gnuradio_bank.ENGINE.check, review=gnuradio_bank.review_blocks,
+        check=gnuradio_bank.check, review=gnuradio_bank.review_blocks,
     ),
     _engine(
         "grc", "GNU Radio flowgraph", RADIO, (".grc",), gnuradio_bank.write_flowgraph,
-        check=gnuradio_bank.ENGINE.check, review=gnuradio_bank.review_flowgraph,
+        check=gnuradio_bank.check, review=gnuradio_bank.review_flowgraph,
     ),
     Format(
         "gnuradio", "GNU Radio taps", RADIO, (".taps",), gnuradio.write,
-        check=gnuradio_bank.check_taps, review=_saying(gnuradio_bank.TAPS_REMARK),
+        check=gnuradio_bank.check_taps, review=gnuradio_bank.review_taps,
     ),
     _engine(
         "liquid", "liquid-dsp header", RADIO, (".h",), liquid.write,
@@ -148,12 +161,14 @@ _FORMATS = (
 FORMATS: dict[str, Format] = {entry.name: entry for entry in _FORMATS}
 
 
-def format_for(path: Path, name: str | None = None) -> Format:
+def format_for(path: Path, name: str | None = None, core: Core | None = None) -> Format:
     """The format of that name, or else the one that the path's suffix stands for."""
     if name in FORMATS:
         return FORMATS[name]
     if name and name != "auto":
         cause = f"There is no format named {name!r}."
+    elif core and core.is_memory and path.suffix.lower() == ".coe":
+        return FORMATS["coe-memory"]
     else:
         for entry in _FORMATS:
             if path.suffix.lower() in entry.suffixes:

@@ -6,19 +6,21 @@ from collections.abc import Mapping
 import numpy as np
 
 from ofbstudio.core.banks.banks import Bank, CosineBank, FreeBank, ModulatedBank, PrototypeBank
-from ofbstudio.core.banks.pair import BankPair
+from ofbstudio.core.banks.pair import Banks, Side
 from ofbstudio.core.designs.design import Context
 from ofbstudio.core.measures.bands import find_bands
 from ofbstudio.core.measures.figures import Figures
-from ofbstudio.core.measures.fixed_point import Quantization, Side
+from ofbstudio.formats.catalogue import Format
+from ofbstudio.formats.storing import Stored
 from ofbstudio.formats.text.numerals import preview
 
 # Free of commas and semicolons, which would split a comment over the cells of a spreadsheet.
 _EQUATIONS = (
     "With M channels and decimation N and causal taps from index 0:",
     "Analysis is y_i[l] = sum_m h_i[m] x[l N - m].",
-    "Synthesis is out[n] = sum_i sum_l g_i[n - l N] y_i[l] and gives x[n - delay].",
 )
+_SYNTHESIS = "Synthesis is out[n] = sum_i sum_l g_i[n - l N] y_i[l] and gives x[n - delay]."
+_DELAY = "The delay is the group delay of (length - 1) / 2 samples rounded up."
 _MODULATION = (
     "Filter i is gain * prototype[n] * "
     "exp(2j pi carrier_sign (i + carrier_offset) (n - origin) / M)."
@@ -27,15 +29,15 @@ _COSINE = (
     "Filter i is gain * prototype[n] * "
     "cos(pi (i + 1/2) (n - origin) / M + s (-1)^i pi / 4) with s = 1 for h and s = -1 for g."
 )
-_STATED_FIGURES = (
-    "error_db",
-    "noise_gain_db",
-    "stopband_db",
-    "rejection_db",
-    "analysis_stopband_db",
-    "analysis_rejection_db",
-    "ripple_db",
+# Each with its decimals.
+_OF_ANALYSIS = {"analysis_stopband_db": 2, "analysis_rejection_db": 2, "ripple_db": 4}
+_OF_A_PAIR = (
+    dict.fromkeys(("error_db", "noise_gain_db", "aliasing_db", "stopband_db", "rejection_db"), 2)
+    | _OF_ANALYSIS
 )
+_OF_ONE_SIDE = _OF_ANALYSIS | {
+    "crossover_db": 3, "width_3db": 4, "noise_bandwidth": 4, "flatness_db": 5
+}  # fmt: skip
 _MOST_LISTED_CENTRES = 256
 _FORMS = {
     "bank": ("Row i is filter i.",),
@@ -44,43 +46,43 @@ _FORMS = {
 }
 
 
-def describe_pair(
-    pair: BankPair,
-    banks: Mapping[Side, Bank],
+def describe_banks(
+    banks: Banks,
+    stored: Mapping[Side, Stored],
     form: str,
-    quantization: Quantization | None,
-    scales: Mapping[Side, float],
+    target: Format,
     sample_rate: float | None,
 ) -> tuple[dict[str, str | int | float], tuple[str, ...]]:
-    """The facts and the conventions for a file that holds ``banks``, one side or both.
-
-    Quantized taps without ``scales`` are written in real units.
-    """
+    """The facts and the conventions for a file that holds the ``stored`` sides."""
     facts: dict[str, str | int | float] = {
-        "channels": int(pair.channels),
-        "decimation": int(pair.decimation),
-        "delay": int(pair.delay),
+        "channels": int(banks.channels),
+        "decimation": int(banks.decimation),
+        "delay": int(banks.delay),
     }
-    convention = _EQUATIONS + _FORMS[form]
-    if isinstance(pair.synthesis, CosineBank):
+    convention = (*_EQUATIONS, _SYNTHESIS if "synthesis" in banks.sides else _DELAY, *_FORMS[form])
+    if isinstance(banks.analysis, CosineBank):
         convention = tuple(_COSINE if line == _MODULATION else line for line in convention)
-    convention += describe_channels(pair.analysis, pair.decimation, sample_rate)
-    if quantization:
-        facts |= {"bits" if scales else "rounded_to_bits": quantization.bits}
-        facts |= {"rounding": quantization.rounding}
-        convention += ("A tap is its integer divided by the scale.",) if scales else ()
-    for side, bank in banks.items():
-        prefix = f"{side}_" if len(banks) > 1 else ""
+        facts["carrier_delay"] = round(2 * banks.analysis.origin)
+    convention += describe_channels(banks.analysis, banks.decimation, sample_rate)
+    for side, each in stored.items():
+        bank, prefix = each.bank, f"{side}_" * target.holds_both_sides
         if not prefix:
             facts |= {"side": side, "form": form, "length": bank.length}
-        if side in scales:
-            facts[f"{prefix}scale"] = scales[side]
+        if each.quantization:
+            rounded = "rounded_to_" * target.floats_only
+            facts[f"{rounded}bits"] = each.quantization.bits
+            facts["rounding"] = each.quantization.rounding
+            facts[f"{prefix}{rounded}scale"] = each.quantization.scale or 1
+        if each.integer_gain:
+            facts[f"{prefix}sum_of_integers"] = each.integer_gain
+        if each.factor != 1:
+            facts[f"{prefix}multiplied_by"] = each.factor
         if isinstance(bank, PrototypeBank):
             facts["modulation"] = bank.modulation
             if isinstance(bank, ModulatedBank):
                 facts |= {"carrier_sign": int(bank.sign), "carrier_offset": float(bank.offset)}
             facts |= {f"{prefix}origin": float(bank.origin), f"{prefix}gain": float(bank.gain)}
-    return facts, convention
+    return facts, convention + ("A tap is its integer divided by the scale.",) * ("bits" in facts)
 
 
 def describe_channels(bank: Bank, decimation: int, sample_rate: float | None) -> tuple[str, ...]:
@@ -115,25 +117,30 @@ def _measured_centres(bank: Bank, decimation: int, sample_rate: float | None) ->
 def describe_figures(figures: Figures, context: Context | None) -> dict[str, str | int | float]:
     """The figures of what a file holds, and each line of the specification beside them."""
     facts: dict[str, str | int | float] = {}
-    for name in _STATED_FIGURES:
+    for name, digits in (_OF_ONE_SIDE if math.isnan(figures.error_db) else _OF_A_PAIR).items():
         value = getattr(figures, name)
-        facts[name] = "none" if math.isnan(value) else round(value, 4 if "ripple" in name else 2)
+        facts[name] = "none" if math.isnan(value) else round(value, digits)
     if context is None:
         return facts
-    if context.request.edge is not None:
-        facts["stopband_edge"] = context.request.edge
+    request = context.request
+    if request.is_one_sided:
+        facts["passband_edge"] = request.resolved.passband
+    if request.is_one_sided or request.edge is not None:
+        facts["stopband_edge"] = request.resolved.edge
+    if request.slope:
+        facts["slope_db_per_octave"] = request.slope
     lines = context.requirements(figures)
-    facts |= {f"asked_{line.name}": round(line.asked, 4) for line in lines}
+    facts |= {f"asked_{line.name}": round(line.asked, 5) for line in lines}
     missed = " and ".join(line.label.lower() for line in lines if not line.met)
     facts["specification"] = f"NOT met for {missed}" if missed else "met"
     return facts
 
 
 def summary(entries: Mapping[str, object]) -> str:
-    """The contents of a binary file, in words."""
+    """The contents of a binary file in words, with its arrays first."""
     return "\n".join(
         f"{key}: {value.dtype}, {preview(value)}"
         if isinstance(value, np.ndarray)
         else f"{key}: {value}"
-        for key, value in entries.items()
+        for key, value in sorted(entries.items(), key=lambda item: np.isscalar(item[1]))
     )

@@ -1,31 +1,24 @@
 """A design as the files of any format or of a project, with the figures of what they hold."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ofbstudio.core.base.errors import InputError
 from ofbstudio.core.base.options import options_of
 from ofbstudio.core.designs.design import Design
-from ofbstudio.core.measures.figures import Figures
 from ofbstudio.core.measures.fixed_point import Quantization
 from ofbstudio.formats.catalogue import FORMATS, format_for
-from ofbstudio.formats.engines.outline import outline_of_pair
+from ofbstudio.formats.engines.outline import outline_of_banks
+from ofbstudio.formats.export_options import ExportOptions
 from ofbstudio.formats.project import SUFFIX, Project, project_bytes
-from ofbstudio.formats.rendering import ExportOptions, render
+from ofbstudio.formats.rendering import Output, render
+
+__all__ = [
+    "Output", "names_project", "needs_power_of_two", "quantization_for", "refusals", "render_output"
+]  # fmt: skip
 
 PROJECT_FORMAT = "project"
-
-
-@dataclass(frozen=True, eq=False)
-class Output:
-    files: dict[Path, bytes]
-    figures: Figures
-    quantized: bool = False
-    notes: tuple[str, ...] = ()
-    preview: str = ""
-    cautions: tuple[str, ...] = ()  # worth a warning in Python too
-    losses: tuple[str, ...] = ()  # those of the notes that tell of a ruined stopband
 
 
 def quantization_for(
@@ -44,9 +37,14 @@ def names_project(path: Path, format_name: str | None) -> bool:
     return format_name == PROJECT_FORMAT or path.suffix.lower() == SUFFIX
 
 
+def needs_power_of_two(path: Path, format_name: str | None) -> bool:
+    """Whether a design with a word length should be given a power of two as its scale."""
+    return not names_project(path, format_name) and format_for(path, format_name).needs_power_of_two
+
+
 def refusals(design: Design) -> dict[str, InputError]:
     """Each format whose consumer cannot run the design, with the reason."""
-    outline, found = outline_of_pair(design.pair, design.request), {}
+    outline, found = outline_of_banks(design.banks, design.request), {}
     for target in FORMATS.values():
         try:
             if target.check is not None:
@@ -62,7 +60,7 @@ def render_output(
     design, request = project.design, project.request
     if design is None:
         raise InputError("There is no result to export.")
-    if not design.within_limits:
+    if not (design.within_limits or design.is_final):
         missed = "; ".join(str(line) for line in design.requirements if not line.met)
         raise InputError(
             f"Iteration {design.iteration} does not yet keep to the limits, so it cannot be "
@@ -70,21 +68,16 @@ def render_output(
         )
     if names_project(path, format_name):
         files = {path: project_bytes(project)}
-        return Output(files, design.figures, cautions=_not_for_projects(options))
+        return Output(files, design.banks, design.figures, cautions=_not_for_projects(options))
     options = replace(
-        options, name=request.name, sample_rate=request.sample_rate, context=design.context
+        options,
+        name=request.name,
+        sample_rate=request.sample_rate,
+        context=design.context,
+        words=design.words,
     )
-    rendered = render(design.pair, format_name, path, options)
-    quantized = bool(options.quantization) or format_for(path, format_name).integer_only
-    return Output(
-        rendered.files,
-        rendered.figures,
-        quantized,
-        rendered.notes,
-        rendered.preview,
-        rendered.cautions,
-        rendered.losses,
-    )
+    output = render(design.banks, format_name, path, options)
+    return replace(output, cautions=project.shortfall + output.cautions)
 
 
 def _not_for_projects(options: ExportOptions) -> tuple[str, ...]:

@@ -18,7 +18,16 @@ def _from_version_1(document: Json) -> Json:
     return {**document, "request": request, "result": result, "pins": []}
 
 
-_STEPS: dict[int, Callable[[Json], Json]] = {1: _from_version_1}
+def _from_version_2(document: Json) -> Json:
+    """Version 2 had no word length. The options that it lacks have defaults that do nothing."""
+
+    def entry(old: Json) -> Json:
+        return {**old, "result": old["result"] and {**old["result"], "words": None}}
+
+    return {**entry(document), "pins": [entry(pin) for pin in document["pins"]]}
+
+
+_STEPS: dict[int, Callable[[Json], Json]] = {1: _from_version_1, 2: _from_version_2}
 
 
 def migrated(document: Json, newest: int) -> Json:

@@ -10,13 +10,14 @@ from zipfile import BadZipFile, ZipFile
 
 import numpy as np
 
-from ofbstudio.core.banks.banks import Bank, FreeBank, PrototypeBank
-from ofbstudio.core.banks.pair import BankPair
+from ofbstudio.core.banks.banks import Bank, FreeBank, PrototypeBank, modulate
+from ofbstudio.core.banks.pair import AnalysisOnly, BankPair, Banks, Side
 from ofbstudio.core.base.arrays import Array, frozen
 from ofbstudio.core.base.errors import InputError, OfbError
-from ofbstudio.core.base.limits import MAX_TAPS
-from ofbstudio.core.designs.design import Context, Design, verified
+from ofbstudio.core.base.limits import MAX_BITS, MAX_TAPS, MIN_BITS
+from ofbstudio.core.designs.design import Context, Design, judged, misses
 from ofbstudio.core.designs.metering import meter_for
+from ofbstudio.core.measures.fixed_point import Quantization, Words, quantize
 from ofbstudio.core.requests.families import pair_of
 from ofbstudio.core.requests.request import ARRAY_FIELDS, Request
 from ofbstudio.core.synthesis.inversion import design_bank
@@ -27,10 +28,11 @@ from ofbstudio.formats.migrations import migrated
 from ofbstudio.version import VERSION
 
 SUFFIX = ".ofb"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _DOCUMENT = "project.json"
 _MAX_DOCUMENT_BYTES = 2**22
 _MAX_PINS = 32
+_STARTS: dict[Side, str] = {"analysis": "start_analysis", "synthesis": "start"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +48,15 @@ class Project:
     costs: tuple[float, ...] = ()
     optimized: bool = False
     pins: tuple[tuple[str, Design], ...] = ()
+
+    @property
+    def shortfall(self) -> tuple[str, ...]:
+        """A caution if a finished result misses a limit, as one from an earlier release may."""
+        design = self.design
+        if design is None or design.within_limits or not design.is_final:
+            return ()
+        missed = "; ".join(map(str, misses(design)))
+        return (f"The saved taps are kept, but by today's figures they miss a limit: {missed}.",)
 
     def with_request(self, request: Request) -> "Project":
         """The result stays only if the new request differs in nothing but its labels."""
@@ -107,14 +118,15 @@ def _entry(project: Project, arrays: dict[str, Array | None], folder: str) -> di
             "iteration": design.iteration,
             "cost": design.cost,
             "start_cost": design.start_cost,
-            "optimized": project.optimized and design.within_limits,
+            "optimized": project.optimized and (design.within_limits or design.is_final),
             "within_limits": design.within_limits,
-            "modulated": design.pair.is_modulated,
+            "modulated": design.banks.is_modulated,
+            "words": design.words
+            and {"bits": design.words.bits, "scales": {**design.words.scales}},
         }
-        own["analysis"], own["synthesis"] = design.pair.analysis.taps, design.pair.synthesis.taps
-        own["start"], own["costs"] = start.synthesis.taps, np.array(project.costs, dtype=float)
-        if project.request.is_pair:
-            own["start_analysis"] = start.analysis.taps
+        own |= {side: bank.taps for side, bank in design.banks.sides.items()}
+        own |= {_STARTS[side]: start.sides[side].taps for side in project.request.designed}
+        own["costs"] = np.array(project.costs, dtype=float)
     arrays |= {folder + name: values for name, values in own.items()}
     return {"request": settings, "result": result}
 
@@ -159,29 +171,47 @@ def _read_entry(archive: ZipFile, entry: dict[str, Any], folder: str) -> Project
     result = entry["result"]
     if result is None:
         return Project(request)
-    analysis, start, synthesis = (frozen(array(n)) for n in ("analysis", "start", "synthesis"))
-    start_analysis = frozen(array("start_analysis")) if request.is_pair else analysis
+    taps = {side: frozen(array(side)) for side in request.sides}
+    starts = taps | {side: frozen(array(_STARTS[side])) for side in request.designed}
     is_modulated, optimized = bool(result["modulated"]), bool(result["optimized"])
-    first = _pair(request, is_modulated, start_analysis, start, int(result["start_delay"]))
-    pair = _pair(request, is_modulated, analysis, synthesis, int(result["delay"]))
-    context = Context(request, meter_for(request, pair), first, float(result["start_cost"]))
+    first = _banks(request, is_modulated, starts, int(result["start_delay"]))
+    banks = _banks(request, is_modulated, taps, int(result["delay"]))
+    context = Context(request, meter_for(request, banks), first, float(result["start_cost"]))
     iteration, cost = int(result["iteration"]), float(result["cost"])
-    design = Design(context, pair, iteration, cost, bool(result["within_limits"]), optimized)
-    try:
-        verified(design)
-    except OfbError:
-        raise ValueError("its filters do not reconstruct") from None
+    words = None if result["words"] is None else _words(result["words"], taps)
+    design = Design(context, banks, iteration, cost, False, optimized, words=words)
+    if result["within_limits"]:
+        # How the error is measured has never changed, so to miss it is to be damaged.
+        if not (request.is_one_sided or design.error_db <= request.error_limit_db):
+            raise ValueError("its filters do not reconstruct")
+        design = judged(design)
     return Project(request, design, tuple(float(cost) for cost in array("costs")), optimized)
 
 
-def _pair(
-    request: Request, is_modulated: bool, analysis: Array, synthesis: Array, delay: int
-) -> BankPair:
+def _words(stored: dict[str, Any], taps: dict[Side, Array]) -> Words:
+    bits, scales = int(stored["bits"]), {side: float(x) for side, x in stored["scales"].items()}
+    if not MIN_BITS <= bits <= MAX_BITS:
+        raise ValueError("its word length is out of range")
+    for side, scale in scales.items():
+        integers = quantize(taps[side], Quantization(bits, scale))[0]
+        if not np.allclose(integers / scale, taps[side], rtol=1e-14, atol=0):
+            raise ValueError("its taps are not the integers that it states")
+    return Words(bits, scales)
+
+
+def _banks(request: Request, is_modulated: bool, taps: dict[Side, Array], delay: int) -> Banks:
     """The stored taps count, even if a later release builds the family a little otherwise."""
-    if not 0 <= delay < analysis.shape[-1] + synthesis.shape[-1] <= 2 * MAX_TAPS:
+    if not 0 <= delay < sum(values.shape[-1] for values in taps.values()) <= 2 * MAX_TAPS:
         raise ValueError("its delay is out of range")
-    if not (np.isfinite(analysis).all() and np.isfinite(synthesis).all()):
+    if not all(np.isfinite(values).all() for values in taps.values()):
         raise ValueError("its filters are not finite")
+    analysis, resolved = taps["analysis"], request.resolved
+    if request.is_one_sided:
+        if analysis.ndim != 1 or not analysis.any():
+            raise ValueError("it has no prototype")
+        prototypes = modulate(analysis, resolved.channels, request.family or "")
+        return AnalysisOnly(prototypes, resolved.decimation)
+    synthesis = taps["synthesis"]
     if request.is_pair and analysis.ndim == synthesis.ndim == 1:
         return pair_of(request, analysis, synthesis, delay)
     bank = design_bank(request)[0]
@@ -193,4 +223,4 @@ def _pair(
         other = bank.partner(synthesis, delay)
     elif synthesis.ndim != 2 or len(synthesis) != bank.channels:
         raise ValueError("its arrays do not fit together")
-    return BankPair(bank, other, request.decimation or 1, delay)
+    return BankPair(bank, other, resolved.decimation, delay)

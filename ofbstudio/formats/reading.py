@@ -1,6 +1,8 @@
 """Read coefficients from a file or from pasted text, judging the format by content."""
 
 import re
+from codecs import BOM_BE, BOM_LE
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -29,13 +31,14 @@ from ofbstudio.formats.content.coefficients import (
 )
 from ofbstudio.formats.content.reshaping import reshape, reshaped
 from ofbstudio.formats.content.stamp import read_stamp
-from ofbstudio.formats.disk.archive import open_zip
+from ofbstudio.formats.disk.archive import open_zip, require_values
 from ofbstudio.formats.disk.file_bytes import load_bytes, require_size
+from ofbstudio.formats.joining import joined, roughness
 from ofbstudio.formats.source_code import source_file
 from ofbstudio.formats.source_code.languages import BY_SUFFIX
 from ofbstudio.formats.text.arrangement import Grid
 from ofbstudio.formats.text.decoding import decode, normalize
-from ofbstudio.formats.text.words import decimal_words
+from ofbstudio.formats.text.words import MAX_WIDTH, decimal_words
 
 __all__ = [
     "READABLE_SUFFIXES",
@@ -43,6 +46,7 @@ __all__ = [
     "Choice",
     "Coefficients",
     "ReadOptions",
+    "is_stored_for_core",
     "parse_text",
     "read_coefficients",
     "reshaped",
@@ -60,6 +64,7 @@ READABLE_SUFFIXES: tuple[str, ...] = (
 _BY_CONTENT = ReadOptions()
 _TOO_LARGE = "Save only the taps, as .npy."
 _HEAD_CHARACTERS = 20_000
+_MOST_HEX_DIGITS = 8
 # Text copied from a chat or a README comes between these.
 _CODE_FENCE = re.compile(r"^```\w* *$", re.MULTILINE)
 _WORDS_AS_TEXT = re.compile(r"[\dA-Fa-f_]{2}(?:[\s,;\")}uUlL]|\Z)")
@@ -73,13 +78,67 @@ _SIGNED_FORMATS = (
 )
 
 
-def read_coefficients(path: Path, options: ReadOptions = _BY_CONTENT) -> Coefficients:
-    """The taps in a file.
+def read_coefficients(
+    source: Path | Sequence[Path], options: ReadOptions = _BY_CONTENT
+) -> Coefficients:
+    """The taps in a file, or the prototype in the files of a core.
 
     Raises `AmbiguousFileError` where an option must settle what the file means, and
     `InputError` for every other refusal.
     """
-    return _finished(_read_file(Path(path), _with_layout(options)), options)
+    paths = [Path(source)] if isinstance(source, str | Path) else list(map(Path, source))
+    if not paths:
+        raise InputError("There is no file to read.")
+    if len(paths) == 1 and not options.core:
+        read = _read_file(paths[0], _with_layout(options))
+        if "core" not in read.facts:
+            idle = ("--lanes has no effect without --core.",) * bool(options.lanes)
+            channels = options.channels or read.channels
+            return _finished(
+                replace(read, channels=channels, cautions=read.cautions + idle), options
+            )
+    return reshape(joined(_read_parts(paths, options), options), options)
+
+
+def is_stored_for_core(paths: Sequence[Path], options: ReadOptions) -> bool:
+    """Whether --core tells how these files are to be read, and not how the output is written.
+
+    One file is so stored if it says so, or if its taps are far smoother once they are put back.
+    """
+    if len(paths) != 1 or not options.core:
+        return len(paths) > 1
+    try:
+        parts = _read_parts(paths, options)
+        (part,) = parts.values()
+        if part.facts:
+            return part.facts.get("core") == options.core
+        as_it_is = joined(parts, replace(options, core="pieces", lanes=None)).values
+        return 2 * roughness(joined(parts, options).values) < roughness(as_it_is)
+    except InputError:
+        return False
+
+
+def _read_parts(paths: Sequence[Path], options: ReadOptions) -> dict[Path, Coefficients]:
+    """One file has too few values to settle the radix or the sign, so it asks for neither."""
+    each = replace(options, width=options.width or MAX_WIDTH, layout=options.layout or "vector")
+    parts, count = {}, 0
+    for path in paths:
+        try:
+            try:
+                parts[path] = _read_file(path, each)
+            except AmbiguousFileError as question:
+                if question.option != "radix" or path.suffix.lower() not in readmemh.SUFFIXES:
+                    raise
+                is_binary = len(path.read_bytes().split()[-1]) > _MOST_HEX_DIGITS
+                parts[path] = _read_file(
+                    path, replace(each, radix="binary" if is_binary else "hex")
+                )
+        except InputError as refusal:
+            refusal.args = (f"{path.name}: {refusal}",)
+            raise
+        count += parts[path].values.size
+        require_values(count)
+    return parts
 
 
 def parse_text(text: str, options: ReadOptions = _BY_CONTENT) -> Coefficients:
@@ -116,13 +175,21 @@ def _read_file(path: Path, options: ReadOptions) -> Coefficients:
     if sound_file.recognizes(data):
         return sound_file.read(data, options)
     text = decode(data)
-    # A few raw values can pass for text by chance. With a type, only hex words are text.
-    if text is None or (
-        options.dtype and data and not _WORDS_AS_TEXT.search(text[:_HEAD_CHARACTERS])
-    ):
+    if text is None or (options.dtype and data and _is_raw(data, text, suffix)):
         return raw_binary.read(data, options)
     del data
-    return _parse(normalize(text), options, suffix)
+    read = _parse(normalize(text), options, suffix)
+    if options.dtype and not any(options.dtype in note for note in read.notes):
+        idle = "--dtype has no effect: the file is text, and holds no words of memory."
+        return replace(read, cautions=(*read.cautions, idle))
+    return read
+
+
+def _is_raw(data: bytes, text: str, suffix: str) -> bool:
+    """A few raw values can pass for text by chance. With a type, only hex words are text."""
+    has_zeros = b"\0" in data[:_HEAD_CHARACTERS] and not data.startswith((BOM_LE, BOM_BE))
+    is_words = _WORDS_AS_TEXT.search(text[:_HEAD_CHARACTERS])
+    return has_zeros or suffix in raw_binary.SUFFIXES or not is_words
 
 
 def _parse(text: str, options: ReadOptions, suffix: str) -> Coefficients:
@@ -131,6 +198,8 @@ def _parse(text: str, options: ReadOptions, suffix: str) -> Coefficients:
     if "```" in text:
         text = _CODE_FENCE.sub("", text)
     facts = read_stamp(text)
+    if facts.get("table") == "response":
+        raise InputError("This is a table of a frequency response, and holds no taps.")
     head = text[:_HEAD_CHARACTERS]
     signed = next((read for signature, read in _SIGNED_FORMATS if signature.search(head)), None)
     if signed and (suffix not in BY_SUFFIX or signed in (json_file.read, octave_text.read)):

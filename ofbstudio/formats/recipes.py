@@ -9,8 +9,8 @@ import numpy as np
 
 from ofbstudio.core.base.errors import InputError
 from ofbstudio.core.base.options import by_keyword
-from ofbstudio.core.requests.editing import why_unused
 from ofbstudio.core.requests.examples import EXAMPLES
+from ofbstudio.core.requests.relevance import why_unused
 from ofbstudio.core.requests.request import OPTIONS, Request
 from ofbstudio.formats.content.coefficients import ReadOptions
 
@@ -21,7 +21,7 @@ _DECLARED = by_keyword(Request, ReadOptions)
 class Origin:
     """A source, and the request that it gives before any option is added."""
 
-    source: str
+    source: str | tuple[str, ...]  # several are the files of a core
     request: Request
     options: ReadOptions = field(default_factory=ReadOptions)
 
@@ -30,7 +30,7 @@ def command_line(request: Request, origins: list[Origin]) -> str:
     source, options = _recipe(request, origins)
     if "kernels" in options:
         raise InputError("Kernels can only be given from Python. Save the project, and use that.")
-    words = ["ofbstudio", "design", source]
+    words = ["ofbstudio", "design", *([source] if isinstance(source, str) else source)]
     for name, value in options.items():
         declared = _DECLARED[name]
         flag = f"-{declared.symbol}" if declared.symbol in ("M", "N") else declared.flag
@@ -49,7 +49,7 @@ def command_line(request: Request, origins: list[Origin]) -> str:
 
 def python_code(request: Request, origins: list[Origin]) -> str:
     source, options = _recipe(request, origins)
-    arguments = [repr(source)] + [
+    arguments = [repr(source if isinstance(source, str) else list(source))] + [
         f"{name}=" + ('float("inf")' if value == math.inf else repr(value))
         for name, value in options.items()
     ]
@@ -58,7 +58,9 @@ def python_code(request: Request, origins: list[Origin]) -> str:
     return f"import ofbstudio\n\nresult = ofbstudio.design(\n{lines})\n{export}\n"
 
 
-def _recipe(request: Request, origins: list[Origin]) -> tuple[str, dict[str, object]]:
+def _recipe(
+    request: Request, origins: list[Origin]
+) -> tuple[str | tuple[str, ...], dict[str, object]]:
     """The first origin that has the request's coefficients, and the options that it lacks."""
     if request.coefficients is None and request.family:
         named = [

@@ -1,6 +1,7 @@
 """From whatever names a bank (a file, an example, a family, a window) to a request."""
 
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -39,8 +40,12 @@ class Source:
     cures: tuple[Advice, ...] = ()
 
 
-def open_source(source: str | Path, options: ReadOptions) -> Source:
-    """What a name or a path stands for. A file comes first."""
+def open_source(source: str | Path | Sequence[Path], options: ReadOptions) -> Source:
+    """What a name, a path or the files of a core stand for. A file comes first."""
+    if not isinstance(source, str | Path):
+        if len(source) == 1:
+            return open_source(source[0], options)
+        return source_of(read_coefficients(source, options), Path(source[0]).absolute().parent.name)
     path = Path(source)
     if isinstance(source, str) and source in BUILT_IN and not path.is_file():
         return unread(Project(BUILT_IN[source]), options)
@@ -75,7 +80,7 @@ def source_of_array(values: object, options: ReadOptions) -> Source:
 
 def unread(project: Project, options: ReadOptions) -> Source:
     """A source that is no coefficient file has no use for the options of reading."""
-    return Source(project, cautions=_unused(options))
+    return Source(project, cautions=_unused(options) + project.shortfall)
 
 
 def _unused(options: ReadOptions, *used: str) -> tuple[str, ...]:
@@ -99,4 +104,5 @@ def request_for(coefficients: Coefficients, name: str) -> Request:
         family=coefficients.modulation if is_prototype else None,
         channels=coefficients.channels if is_prototype else None,
         decimation=coefficients.decimation,
+        carrier_delay=coefficients.carrier_delay if is_prototype else None,
     )

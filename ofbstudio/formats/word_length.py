@@ -1,13 +1,14 @@
 """What quantizing does to an export: the limits that it breaks, and the stopband that it loses."""
 
+import math
 from bisect import bisect_left
 from collections.abc import Callable, Iterable
 
-from ofbstudio.core.banks.pair import EXACT_DB
+from ofbstudio.core.banks.pair import EXACT_DB, Side
 from ofbstudio.core.base.errors import InputError
 from ofbstudio.core.designs.design import Context
 from ofbstudio.core.measures.figures import Figures
-from ofbstudio.core.measures.fixed_point import SWEEP_BITS, Quantization, Side
+from ofbstudio.core.measures.fixed_point import SWEEP_BITS, Quantization
 from ofbstudio.formats.content.content import Remarks
 
 _STOPBANDS: dict[Side, str] = {"analysis": "analysis_stopband_db", "synthesis": "stopband_db"}
@@ -15,18 +16,31 @@ _RUINED_DB = 6.0
 _KEPT_DB = 1.0
 
 
-def broken_limits(context: Context | None, figures: Figures) -> Remarks:
+def broken_limits(
+    context: Context | None, figures: Figures, rounding: Quantization | None
+) -> tuple[Remarks, dict[str, object]]:
+    """What rounding on export breaks, and the change to the design that would keep it."""
+    if context is None or rounding is None:
+        return Remarks(), {}
     notes: list[str] = []
     cautions: list[str] = []
-    for line in context.requirements(figures) if context else ():
-        if line.met:
-            continue
-        if line.option == "max_error" and line.asked <= EXACT_DB:
-            # Nobody expects an exact design to stay so in fixed point.
+    is_exact = False
+    for line in context.requirements(figures):
+        # Nobody expects an exact design to stay so in fixed point.
+        if line.option == "max_error" and line.asked <= EXACT_DB and not line.met:
+            is_exact = True
             notes.append(f"Quantized, it is no longer exact: the error is {line.reached_text} dB.")
-        else:
+        elif not line.met:
             cautions.append(f"Quantizing breaks a limit: {line}.")
-    return Remarks(tuple(notes), tuple(cautions))
+    if not cautions:
+        return Remarks(tuple(notes)), {}
+    suggestion: dict[str, object] = {"word_length": rounding.bits}
+    flags = f"--word-length {rounding.bits}"
+    if is_exact:
+        suggestion["max_error"] = error = math.ceil(figures.error_db) + 3
+        flags += f" and --max-error {error}"
+    cautions[-1] += f" Design with {flags} for integers that keep to the limits."
+    return Remarks(tuple(notes), tuple(cautions)), suggestion
 
 
 def lost_stopbands(

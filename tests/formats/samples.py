@@ -3,7 +3,7 @@
 import numpy as np
 
 from ofbstudio.core.banks.banks import FreeBank, ModulatedBank, cosine_bank, modulate
-from ofbstudio.core.banks.pair import BankPair
+from ofbstudio.core.banks.pair import AnalysisOnly, BankPair
 from ofbstudio.formats.catalogue import FORMATS
 from ofbstudio.formats.disk.atomic import write_files
 from ofbstudio.formats.rendering import ExportOptions, render
@@ -44,6 +44,10 @@ def random_pair(modulation, channels, decimation, lengths, delay, is_complex=Fal
     is_cosine = modulation == "cosine"
     analysis = cosine_bank(w, channels, delay) if is_cosine else modulate(w, channels, modulation)
     return BankPair(analysis, analysis.partner(v, delay), decimation, delay)
+
+
+def one_side(modulation, channels, decimation, length):
+    return AnalysisOnly(modulate(noise(length) / length**0.5, channels, modulation), decimation)
 
 
 def mdct_pair(channels):

@@ -7,25 +7,33 @@ from pathlib import Path
 import numpy as np
 import pytest
 import scipy.io
+import scipy.signal
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra import numpy as arrays
 
 import ofbstudio
 from ofbstudio.core.banks.banks import FreeBank
-from ofbstudio.core.banks.pair import BankPair
+from ofbstudio.core.banks.pair import SIDES, BankPair
 from ofbstudio.core.base.errors import InputError
-from ofbstudio.core.measures.fixed_point import SIDES, Quantization, quantize
+from ofbstudio.core.measures.fixed_point import Quantization, Words, quantize
 from ofbstudio.formats.catalogue import FORMATS, format_for
+from ofbstudio.formats.converting import convert
 from ofbstudio.formats.reading import Coefficients, ReadOptions, read_coefficients
-from ofbstudio.formats.rendering import ExportOptions, render, render_coefficients
-from tests.formats.samples import PAIRS, export, random_pair, sine_pair
+from ofbstudio.formats.rendering import ExportOptions, render
+from tests.formats.samples import PAIRS, export, one_side, random_pair, sine_pair
 from tests.reference import convolution_error_db, cosine_filters
 
 CONVERTIBLE = [name for name, entry in FORMATS.items() if not entry.needs_pair]
 
 
+def with_bits(bits):
+    return ExportOptions(quantization=Quantization(bits))
+
+
 def fits(format_name, pair_name):
+    if format_name == "response":
+        return False
     if format_name in ("stft", "gnuradio-bank", "grc", "liquid"):
         return pair_name == "dft"
     return format_name != "gnuradio" or PAIRS[pair_name].is_modulated
@@ -93,24 +101,24 @@ def test_converting_is_the_identity(format_name, data, tmp_path_factory):
     values = data.draw(arrays.arrays(dtype, shapes, elements=elements))
     # No suffix: the content alone must tell the format.
     path = tmp_path_factory.getbasetemp() / "converted"
-    path.write_bytes(render_coefficients(Coefficients(values), format_name, path)[path])
+    path.write_bytes(convert(Coefficients(values), format_name, path).files[path])
     np.testing.assert_array_equal(read_coefficients(path).values, values, strict=True)
 
 
 def test_converting_fractions_to_integers_needs_a_word_length(tmp_path):
     path, taps = tmp_path / "taps.coe", Coefficients(np.array([0.25, -0.5]))
     with pytest.raises(InputError, match="--bits"):
-        render_coefficients(taps, "coe", path)
-    path.write_bytes(render_coefficients(taps, "coe", path, Quantization(8))[path])
+        convert(taps, "coe", path)
+    path.write_bytes(convert(taps, "coe", path, with_bits(8)).files[path])
     read = read_coefficients(path)
     assert (read.values.tolist(), read.scale, read.bits) == ([64, -128], 256, 8)
 
 
 def test_converting_leaves_integers_unscaled_and_refuses_overflow():
     path, taps = Path("taps.hex"), Coefficients(np.array([3, -200]))
-    assert render_coefficients(taps, "hex", path, Quantization(12))[path].endswith(b"003\nf38\n")
+    assert convert(taps, "hex", path, with_bits(12)).files[path].endswith(b"003\nf38\n")
     with pytest.raises(InputError, match="overflow 8 bits"):
-        render_coefficients(taps, "hex", path, Quantization(8))
+        convert(taps, "hex", path, with_bits(8))
 
 
 def test_npz_has_the_documented_keys(tmp_path):
@@ -149,7 +157,7 @@ def test_figures_are_those_of_the_quantized_taps(side, form, tmp_path):
     banks = {"analysis": pair.analysis, "synthesis": pair.synthesis, side: written}
     error = convolution_error_db(*(bank.matrix() for bank in banks.values()), 4, 7)
     assert -70 < error < -30
-    assert rendered.pair.error_db == pytest.approx(error)
+    assert rendered.banks.error_db == pytest.approx(error)
     assert f"error_db: {round(error, 2)}" in path.read_text()
 
 
@@ -240,7 +248,7 @@ def test_real_and_imaginary_parts_in_separate_files(tmp_path):
     assert "only the imaginary part" in imaginary.notes[-1]
 
 
-@pytest.mark.parametrize("format_name", FORMATS)
+@pytest.mark.parametrize("format_name", [name for name in FORMATS if fits(name, "dft")])
 def test_a_design_name_changes_no_number(format_name, tmp_path):
     name = '=1+1,@x;"\n*/ 5 /* ??/\\\n% coefdata=9; [1 2] -- \x00\ud800 scale: 3\r7 é\\'
     expected = read_coefficients(export(sine_pair(), format_name, tmp_path)[0])
@@ -270,12 +278,104 @@ def test_json_keeps_the_name_as_typed(tmp_path):
         ("dft", "cmsis", {"quantization": Quantization(40)}, "32 bits"),
         ("dft", "coe", {"quantization": Quantization(16, 1.0)}, "rounds to zero"),
         ("dft", "npz", {"parts": "separate"}, "together"),
-        ("dft", "csv", {"side": "both"}, "Choose one of"),
+        ("dft", "csv", {"side": "neither"}, "Choose one of"),
+        ("dft", "coe", {"gain": 1}, "for floating point"),
+        ("real free", "csv", {"gain": "M"}, "--gain peak"),
+        ("mdct", "response", {}, "DFT-modulated"),
     ],
 )
 def test_impossible_exports_are_refused(pair_name, format_name, options, message):
     with pytest.raises(InputError, match=message):
         render(PAIRS[pair_name], format_name, Path("bank"), ExportOptions(**options))
+
+
+def test_both_sides_go_to_two_files_with_the_figures_of_both(tmp_path):
+    pair = sine_pair("odd-dft")
+    rendered = export(pair, "coe", tmp_path, side="both", quantization=Quantization(7))[1]
+    assert [path.name for path in rendered.files] == ["bank_analysis.coe", "bank_synthesis.coe"]
+    h, g = (
+        getattr(pair, side).with_taps(read.values / read.scale).matrix()
+        for side, read in zip(SIDES, map(read_coefficients, rendered.files), strict=True)
+    )
+    assert rendered.figures.error_db == pytest.approx(convolution_error_db(h, g, 4, 7))
+
+
+@pytest.mark.parametrize(("gain", "total"), [(1, 1), ("M", 8), ("N", 4), ("0.5", 0.5)])
+def test_floating_point_taps_take_the_gain_that_is_asked_for(gain, total, tmp_path):
+    assert np.loadtxt(export(sine_pair(), "csv", tmp_path, gain=gain)[0]).sum() == pytest.approx(
+        total
+    )
+    with np.load(export(sine_pair(), "npz", tmp_path, gain="peak")[0]) as file:
+        assert file["synthesis_prototype"].max() == pytest.approx(1)
+        np.testing.assert_allclose(
+            file["synthesis"] / file["synthesis_multiplied_by"], sine_pair().synthesis.matrix()
+        )
+
+
+def test_the_response_table_agrees_with_scipy_and_with_a_sum_of_aliases(tmp_path):
+    pair = random_pair("dft", 12, 9, (50, 50), 49)
+    path, taps = export(pair, "response", tmp_path, sample_rate=48e3)[0], pair.analysis.taps
+    rows = [line for line in path.read_text().splitlines() if line[0] != "#"]
+    table = np.genfromtxt(rows, delimiter=",", names=True)
+    f = table["frequency"]
+    aliases = [scipy.signal.freqz(taps / taps.sum(), 1, f + k / 9, fs=1)[1] for k in range(9)]
+    expected = {
+        "frequency_ch": 12 * f,
+        "frequency_hz": 48e3 * f,
+        "level_db": 20 * np.log10(abs(aliases[0])),
+        "group_delay_samples": scipy.signal.group_delay((taps, 1), f, fs=1)[1],
+        "folded_level_db": 10 * np.log10(np.sum(np.abs(aliases) ** 2, axis=0)),
+    }
+    for name, column in expected.items():
+        np.testing.assert_allclose(table[name], column, rtol=1e-6, atol=1e-6, err_msg=name)
+    turn = np.exp(1j * table["phase_rad"])
+    np.testing.assert_allclose(turn * abs(aliases[0]), aliases[0] * np.sign(taps.sum()), atol=1e-6)
+    with pytest.raises(InputError, match="no taps"):
+        read_coefficients(path)
+
+
+@pytest.mark.parametrize("format_name", [name for name in FORMATS if fits(name, "dft")])
+def test_a_preview_opens_on_taps(format_name, tmp_path):
+    rounded = Quantization(16) if FORMATS[format_name].integer_only else None
+    preview = export(sine_pair(), format_name, tmp_path, side="analysis", quantization=rounded)[
+        1
+    ].preview
+    assert re.search("0.1950|1.950|6393|(?i:18f9)", "".join(preview.splitlines()[:3]))
+
+
+@pytest.mark.parametrize("format_name", [name for name in FORMATS if name != "stft"])
+def test_one_side_is_written_with_no_word_of_another(format_name, tmp_path):
+    banks = one_side("dft", 8, 6, 24)
+    path, rendered = export(banks, format_name, tmp_path)
+    text = rendered.preview + "".join(data.decode("latin-1") for data in rendered.files.values())
+    assert not re.search("[sS]ynthes|SYNTHES|error|noise.gain", text + "".join(rendered.notes))
+    assert "noise_bandwidth" in text or format_name == "npy"
+    if format_name != "response":
+        read = read_coefficients(path)
+        np.testing.assert_allclose(read.values / (read.scale or 1), banks.analysis.taps, atol=2e-5)
+    with pytest.raises(InputError, match="--optimize synthesis"):
+        export(banks, format_name, tmp_path, side="synthesis")
+
+
+@pytest.mark.parametrize("rounded", [SIDES, ("synthesis",)])
+@pytest.mark.parametrize("format_name", [name for name in FORMATS if fits(name, "dft")])
+def test_a_design_in_integers_is_written_as_those(format_name, rounded, tmp_path):
+    integers, scale, entry = np.array([300, 1000, 1700, 2047] * 2), 2087.3, FORMATS[format_name]
+    pair = sine_pair().with_taps(dict.fromkeys(rounded, integers / scale))
+    words = Words(12, dict.fromkeys(rounded, scale))
+    for side in SIDES:
+        path, rendered = export(pair, format_name, tmp_path, side=side, words=words)
+        read = read_coefficients(
+            path, ReadOptions(variable=side if entry.holds_both_sides else None)
+        )
+        if entry.floats_only:
+            assert rendered.banks is pair and f"scale: {scale}" in path.read_text()
+        elif side in rounded:
+            assert read.values.tolist() == integers.tolist()
+            assert read.scale == scale or format_name == "npy"
+            assert "centre is 10,094" in "".join(rendered.notes) and not rendered.quantized
+        elif not entry.integer_only:
+            np.testing.assert_array_equal(read.values, pair.analysis.taps)
 
 
 def test_a_truncated_export_is_refused(tmp_path):

@@ -4,6 +4,8 @@ import re
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
 from ofbstudio.core.base.errors import InputError
 from ofbstudio.formats.content.coefficients import Coefficients, ReadOptions
 from ofbstudio.formats.content.content import Content, text_file
@@ -80,17 +82,23 @@ def _numbers_in_comments(text: str, bare: str, start: int, end: int) -> tuple[st
 
 def write(document: Content) -> bytes:
     """Radix 10, which needs no agreement on a word's width. Each row is one coefficient set."""
-    document, integers = document.flattened()
-    data = ",\n".join(spell(integers))
+    document, taps = document.flattened()
+    words = (
+        spell(taps) if document.bits else [np.format_float_positional(t, trim="0") for t in taps]
+    )
+    data = ",\n".join(words)
     return text_file([*document.header(";"), "radix=10;", "coefdata=", f"{data};"])
 
 
 def write_memory(document: Content) -> bytes:
-    """Radix 16, since a memory's words have no sign."""
+    """A memory's words have no sign. A core's are binary, which gives their width exactly."""
     document, integers = document.flattened()
     document = document.stating(
         f"Two's complement words for a memory {document.bits} bits wide and {len(integers)} deep."
     )
-    data = ",\n".join(hex_words(integers, document.bits))
-    keys = ["memory_initialization_radix=16;", "memory_initialization_vector="]
+    radix, words = 16, hex_words(integers, document.bits)
+    if "core" in document.facts:
+        radix, words = 2, [f"{int(word, 16):0{document.bits}b}" for word in words]
+    data = ",\n".join(words)
+    keys = [f"memory_initialization_radix={radix};", "memory_initialization_vector="]
     return text_file([*document.header(";"), *keys, f"{data};"])

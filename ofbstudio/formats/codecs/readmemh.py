@@ -10,6 +10,7 @@ from ofbstudio.formats.content.coefficients import (
     ReadOptions,
 )
 from ofbstudio.formats.content.content import Content, text_file
+from ofbstudio.formats.content.cores import CORES
 from ofbstudio.formats.content.stamp import Facts, stated_count
 from ofbstudio.formats.text.arrangement import Grid, arrange
 from ofbstudio.formats.text.decoding import blank_out
@@ -101,6 +102,13 @@ def _without_addresses(tokens: list[str], locate: Locator) -> tuple[list[str], L
 
 def write(document: Content) -> bytes:
     document, integers = document.flattened()
+    if core := CORES.get(str(document.facts.get("core"))):
+        # Cores read these with loaders of their own, which know no comments.
+        if core.is_sign_extended:
+            return text_file(
+                map(str.upper, hex_words(integers, document.bits + -document.bits % 4))
+            )
+        return text_file(hex_words(integers, document.bits))
     memory = f"reg signed [{document.bits - 1}:0] taps [0:{len(integers) - 1}]"
     document = document.stating(f"Two's complement words for {memory}.", radix="hex")
     return text_file([*document.header("//"), *hex_words(integers, document.bits)])

@@ -9,7 +9,9 @@ from ofbstudio.core.base.errors import Advice, InputError
 from ofbstudio.core.base.limits import MAX_VALUES
 from ofbstudio.core.base.options import accept_fields, option
 from ofbstudio.core.base.units import BITS
-from ofbstudio.formats.content.stamp import Facts
+from ofbstudio.core.requests.request import OPTIONS
+from ofbstudio.formats.content.cores import CoreName, core_option, lanes_option
+from ofbstudio.formats.content.stamp import Facts, stated_count
 
 NumberType: TypeAlias = Literal[
     "float32", "float64", "float16", "complex64", "complex128",
@@ -63,6 +65,8 @@ class ReadOptions:
         None, str, "Byte order", "the byte order of a raw binary file",
         choices={"little": "Little-endian", "big": "Big-endian"},
     )  # fmt: skip
+    core: str | None = core_option()
+    lanes: int | None = lanes_option()
     row: int | None = option(
         None, int, "Row", "take only this filter of a matrix, counted from 0", low=0
     )
@@ -71,6 +75,10 @@ class ReadOptions:
     )
     unflip: int | None = option(
         None, int, "Unflip", "then negate every second block of this many values, from the second",
+        low=1, high=MAX_VALUES,
+    )  # fmt: skip
+    unflip_first: int | None = option(
+        None, int, "First block", "the length of the first of those blocks, if it is shorter",
         low=1, high=MAX_VALUES,
     )  # fmt: skip
     mirror: bool = option(False, bool, "Mirror", "then complete half of a symmetric window")
@@ -82,9 +90,11 @@ class ReadOptions:
     conjugates: bool = option(
         False, bool, "Conjugates", "add the conjugate rows of a one-sided bank, for real input"
     )
+    channels: int | None = None  # M, by which a core's files are cut; the bank declares it
 
     def __post_init__(self) -> None:
         accept_fields(self)
+        object.__setattr__(self, "channels", OPTIONS["channels"].accept(self.channels))
 
 
 class ReadKeywords(TypedDict, total=False):
@@ -99,9 +109,12 @@ class ReadKeywords(TypedDict, total=False):
     width: int | str | None
     dtype: NumberType | Literal["auto"] | None
     byte_order: Literal["auto", "little", "big"] | None
+    core: CoreName | Literal["auto"] | None
+    lanes: int | str | None
     row: int | str | None
     stride: int | str | None
     unflip: int | str | None
+    unflip_first: int | str | None
     mirror: bool | None
     mirror_centre: Literal["auto", "once", "twice"] | None
     reverse: bool | None
@@ -128,6 +141,14 @@ class Coefficients:
     cautions: tuple[str, ...] = ()
     cures: tuple[Advice, ...] = ()
     facts: Facts = field(default_factory=dict)  # all that one of our own files states
+
+    @property
+    def carrier_delay(self) -> int | None:
+        """The delay for which the carriers of a cosine pair were made."""
+        if self.modulation != "cosine":
+            return None
+        stated = stated_count(self.facts, "carrier_delay")
+        return self.delay if stated is None else stated
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from typing import Self
 
 import numpy as np
 
-from ofbstudio.core.banks.pair import BankPair
+from ofbstudio.core.banks.pair import BankPair, Banks
 from ofbstudio.core.base.arrays import Array
 from ofbstudio.formats.content.stamp import Facts, fact_text
 
@@ -28,7 +28,7 @@ class Remarks:
 class Content:
     """The content of one file.
 
-    ``arrays`` holds one array, or both sides of ``pair`` for a format that takes both.
+    ``arrays`` holds one array, or every side of ``held`` for a format that takes a whole design.
     Fixed-point arrays are int64, or complex128 with whole parts.
     """
 
@@ -36,13 +36,17 @@ class Content:
     facts: Facts
     stem: str
     convention: tuple[str, ...] = ()
-    pair: BankPair | None = None
+    held: Banks | None = None
     has_users_window: bool = False  # the analysis prototype may be meant as an STFT's window
 
     @property
-    def both_sides(self) -> BankPair:
-        assert self.pair is not None
-        return self.pair
+    def banks(self) -> Banks:
+        assert self.held is not None
+        return self.held
+
+    @property
+    def pair(self) -> BankPair | None:
+        return self.held if isinstance(self.held, BankPair) else None
 
     @property
     def values(self) -> Array:
@@ -95,7 +99,7 @@ class Content:
         """A real array under its name, or a complex one as two real arrays."""
         if values.dtype.kind != "c":
             return {name: values}
-        dtype = np.int64 if self.bits else np.float64
+        dtype = np.int64 if self.bits and (values == values.round()).all() else np.float64
         return {
             f"{name}_real": values.real.astype(dtype),
             f"{name}_imag": values.imag.astype(dtype),

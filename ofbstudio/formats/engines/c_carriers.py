@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from ofbstudio.core.banks.banks import Bank, CosineBank, ModulatedBank
-from ofbstudio.core.banks.pair import BankPair
+from ofbstudio.core.banks.pair import Banks
 from ofbstudio.core.banks.symmetry import is_hermitian
 from ofbstudio.core.base.arrays import Array
 from ofbstudio.formats.engines.c_fft import turns
@@ -18,15 +18,15 @@ from ofbstudio.formats.engines.c_fft import turns
 
 @dataclass(frozen=True, eq=False)
 class Carriers:
-    pair: BankPair
+    banks: Banks
 
     @property
     def is_cosine(self) -> bool:
-        return isinstance(self.pair.analysis, CosineBank)
+        return isinstance(self.banks.analysis, CosineBank)
 
     @cached_property
     def bank(self) -> ModulatedBank:
-        return _as_complex(self.pair.analysis)[0]
+        return _as_complex(self.banks.analysis)[0]
 
     @property
     def period(self) -> int:
@@ -34,8 +34,7 @@ class Carriers:
 
     @property
     def has_real_path(self) -> bool:
-        sides = self.pair.analysis, self.pair.synthesis
-        return self.is_cosine or all(map(is_hermitian, sides))
+        return self.is_cosine or all(map(is_hermitian, self.banks.sides.values()))
 
     @property
     def is_halved(self) -> bool:
@@ -60,8 +59,12 @@ class Carriers:
 
     def tables(self) -> dict[str, Array]:
         """Those that are all ones are left out where the template can do without them."""
+        phases = [self._phases(bank) for bank in self.banks.sides.values()]
+        tables, has_both = self._tables(phases[0], phases[-1]), len(phases) > 1
+        return {name: t for name, t in tables.items() if has_both or "synthesis" not in name}
+
+    def _tables(self, analysis: Array, synthesis: Array) -> dict[str, Array]:
         offset, index = self.bank.offset, np.arange(self.period)
-        analysis, synthesis = self._phases(self.pair.analysis), self._phases(self.pair.synthesis)
         tables = {}
         if not self.is_cosine:
             tables["synthesis_phases"] = synthesis

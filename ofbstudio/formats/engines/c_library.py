@@ -5,10 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ofbstudio.core.banks.pair import BankPair
+from ofbstudio.core.banks.pair import Banks
 from ofbstudio.core.base.arrays import Array
 from ofbstudio.core.base.errors import InputError
-from ofbstudio.core.measures.fixed_point import SIDES
 from ofbstudio.formats.codecs.c_header import comment
 from ofbstudio.formats.content.content import Content, Remarks
 from ofbstudio.formats.engines.c_carriers import Carriers
@@ -38,17 +37,17 @@ class _Kind:
 
 def write(document: Content) -> tuple[bytes, bytes]:
     """The source and the header."""
-    pair, name = document.both_sides, f"{document.stem}.h"
+    banks, name = document.banks, f"{document.stem}.h"
     if _UNFIT_FOR_INCLUDE.search(name) or not name.isprintable():
         raise InputError(f"C cannot include a file named {name!r}. Choose a plainer name.")
     require_single_precision(*document.arrays.values())
     is_complex = any(map(np.iscomplexobj, document.arrays.values()))
-    kind = _modulated(pair) if pair.is_modulated else _free(pair, is_complex)
-    lengths = [getattr(pair, side).length for side in SIDES]
+    kind = _modulated(banks) if banks.is_modulated else _free(banks, is_complex)
+    lengths = [bank.length for bank in banks.sides.values()]
     spans = [_rounded_up(length, kind.multiple) for length in lengths]
-    sizes, memories = _layout(pair, kind, *spans)
+    sizes, memories = _layout(banks, kind, spans[0], spans[-1])
     tables: list[str] = []
-    for side, span, length in zip(SIDES, spans, lengths, strict=True):
+    for side, span, length in zip(banks.sides, spans, lengths, strict=True):
         taps = document.arrays[f"{side}_taps"].astype(complex if is_complex else float)
         padded = np.pad(taps, [(0, 0)] * (taps.ndim - 1) + [(0, span - length)])
         for part_name, part in document.parts(f"{side}_taps", padded).items():
@@ -59,14 +58,14 @@ def write(document: Content) -> tuple[bytes, bytes]:
         "The library takes each frame at the last sample of its block: N - 1 samples later than "
         "these equations.",
         "So its output follows its input by engine_delay samples.",
-        engine_delay=_delay(pair),
+        engine_delay=_delay(banks),
     )
     values = {
         "header": comment(document),
         "header_name": name,
-        "channels": pair.channels,
-        "decimation": pair.decimation,
-        "delay": _delay(pair) if _delay(pair) >= 0 else f"({_delay(pair)})",
+        "channels": banks.channels,
+        "decimation": banks.decimation,
+        "delay": _delay(banks) if _delay(banks) >= 0 else f"({_delay(banks)})",
         "sizes": ",\n".join(f"    {key} = {value}" for key, value in sizes.items()),
         "tables": tables,
         "complex_taps": is_complex,
@@ -80,36 +79,35 @@ def write(document: Content) -> tuple[bytes, bytes]:
 
 
 def review(document: Content) -> Remarks:
-    pair = document.both_sides
+    banks = document.banks
     note = (
-        f"Compile it with your program, best with -O3, and see its header for the calls. The delay "
-        f"through it is {_delay(pair)} samples; waiting for each block adds {pair.decimation - 1}."
+        f"Compile it with your program, best with -O3, and see its header for the calls. Its delay "
+        f"is {_delay(banks)} samples; waiting for each block adds {banks.decimation - 1}."
     )
     return Remarks((note,))
 
 
-def _delay(pair: BankPair) -> int:
-    return pair.delay - pair.decimation + 1
+def _delay(banks: Banks) -> int:
+    return banks.delay - banks.decimation + 1
 
 
 def _rounded_up(count: int, multiple: int) -> int:
     return count + -count % multiple
 
 
-def _free(pair: BankPair, is_complex: bool) -> _Kind:
-    run, span = (_rounded_up(bank.length, _LANES) for bank in (pair.analysis, pair.synthesis))
-    return _Kind(run, _LANES, pair.channels, not is_complex, sizes={"LANES": _LANES, "SPAN": span})
+def _free(banks: Banks, is_complex: bool) -> _Kind:
+    run, span = (_rounded_up(bank.length, _LANES) for bank in banks.sides.values())
+    return _Kind(run, _LANES, banks.channels, not is_complex, sizes={"LANES": _LANES, "SPAN": span})
 
 
-def _modulated(pair: BankPair) -> _Kind:
-    carriers = Carriers(pair)
+def _modulated(banks: Banks) -> _Kind:
+    carriers = Carriers(banks)
     period, tables = carriers.period, carriers.tables()
     transforms = Transforms(carriers.fft_sizes, carriers.bank.sign)
     work = _rounded_up(max(transforms.largest, period), _CACHE_LINE_FLOATS)
     sizes = {
         "PERIOD": period,
-        "ANALYSIS_BLOCKS": -(-pair.analysis.length // period),
-        "SYNTHESIS_BLOCKS": -(-pair.synthesis.length // period),
+        **{f"{side.upper()}_BLOCKS": -(-b.length // period) for side, b in banks.sides.items()},
         "SIGN": carriers.bank.sign,
         "FLIP": carriers.flip,
         "WORK": work,
@@ -131,15 +129,15 @@ def _modulated(pair: BankPair) -> _Kind:
 
 
 def _layout(
-    pair: BankPair, kind: _Kind, analysis_span: int, synthesis_span: int
+    banks: Banks, kind: _Kind, analysis_span: int, synthesis_span: int
 ) -> tuple[dict[str, int], dict[str, object]]:
     """The constants of the source, and the floats in each kind of state."""
-    hop = pair.decimation
+    hop = banks.decimation
     ring = _rounded_up(analysis_span, hop)
     line = _rounded_up(ring + _rounded_up(kind.run, hop), _CACHE_LINE_FLOATS)
     pending = _rounded_up(synthesis_span + hop, _CACHE_LINE_FLOATS)
-    sizes = {"BANDS": pair.channels, "HOP": hop, "RUN": kind.run}
-    sizes |= {"RING": ring, "LINE": line, "PENDING": pending}
+    sizes = {"BANDS": banks.channels, "HOP": hop, "RUN": kind.run}
+    sizes |= {"RING": ring, "LINE": line} | ({"PENDING": pending} if len(banks.sides) > 1 else {})
     spare = 4 * kind.work + _CACHE_LINE_FLOATS - 1
     memories: dict[str, object] = {
         f"{prefix}{state}_floats": parts * floats + spare

@@ -1,6 +1,5 @@
 """A streaming reference implementation in C99."""
 
-from ofbstudio.core.measures.fixed_point import SIDES
 from ofbstudio.formats.codecs.c_header import comment, declaration
 from ofbstudio.formats.content.content import Content
 from ofbstudio.formats.engines.program import constants, kind_of
@@ -9,7 +8,7 @@ from ofbstudio.formats.engines.template import fill
 
 def write(document: Content) -> bytes:
     taps = []
-    for side in SIDES:
+    for side in document.banks.sides:
         name, prefix = f"{side}_taps", side.upper()
         parts = document.parts(name, document.arrays[name])
         tap = " + I * ".join(f"{part} at" for part in parts)

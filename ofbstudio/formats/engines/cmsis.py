@@ -71,8 +71,8 @@ def review(document: Content) -> Remarks:
     if peak > _GAIN_SLACK:
         cautions.append(
             f"At this scale the filter has a gain of {peak:.3g}, so arm_fir_q{width - 1} {fault} "
-            f"on a tone above {1 / peak:.3g} of full scale. Use a scale "
-            f"{2 ** math.ceil(math.log2(worst))} times smaller (--scale)."
+            f"on a tone above {1 / peak:.3g} of full scale. Make the input, or the scale "
+            f"(--scale), {2 ** math.ceil(math.log2(worst))} times smaller."
         )
     elif worst > 1:
         notes.append(f"The worst input above {1 / worst:.3g} of full scale would overflow.")

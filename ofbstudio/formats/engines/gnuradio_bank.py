@@ -1,5 +1,7 @@
 """GNU Radio's channelizer and synthesizer, as Python blocks or as a flowgraph for the Companion."""
 
+import numpy as np
+
 from ofbstudio.formats.content.content import Content, Remarks
 from ofbstudio.formats.engines.channelizer import Channelizer
 from ofbstudio.formats.engines.outline import Outline, refusal
@@ -7,7 +9,7 @@ from ofbstudio.formats.engines.program import python_list
 from ofbstudio.formats.engines.template import fill, indented
 
 ENGINE = Channelizer("GNU Radio", aligned_blocks=1)
-TAPS_REMARK = (
+_TAPS_REMARK = (
     "These are the plain taps, with which GNU Radio's channelizer and synthesizer do not "
     "reconstruct. For blocks that do, use --format gnuradio-bank or --format grc."
 )
@@ -27,28 +29,55 @@ def check_taps(outline: Outline) -> None:
         )
 
 
+def check(outline: Outline) -> None:
+    ENGINE.check(outline)
+    channels, decimation = outline.channels, outline.decimation
+    if _ratio(channels, decimation) is None:
+        near = sorted(range(1, channels + 1), key=lambda other: abs(other - decimation + 0.1))
+        raise refusal(
+            "GNU Radio holds M/N in single precision, from which it cannot recover "
+            f"N = {decimation} at M = {channels}.",
+            {"decimation": next(other for other in near if _ratio(channels, other))},
+        )
+
+
+def _ratio(channels: int, decimation: int) -> float | None:
+    """The block divides M by this in single precision, and wants a whole number to 1e-5."""
+    ratio = np.float32(channels / decimation)
+    for each in (ratio, np.nextafter(ratio, np.float32(0)), np.nextafter(ratio, 2 * ratio)):
+        if abs(float(np.float32(channels) / each) - decimation) <= 1e-5:
+            return float(each)
+    return None
+
+
 def write_blocks(document: Content) -> bytes:
-    analysis, synthesis = ENGINE.prototypes(document)
-    taps = [*python_list("analysis_taps", analysis), *python_list("synthesis_taps", synthesis)]
+    sides = ENGINE.prototypes(document).items()
+    taps = [line for side, values in sides for line in python_list(f"{side}_taps", values)]
     return fill("gnuradio_bank.py.in", _values(document) | {"taps": taps})
 
 
 def write_flowgraph(document: Content) -> bytes:
-    analysis, synthesis = ENGINE.prototypes(document)
-    *taps, closing = python_list("analysis_taps", analysis)
-    taps += [f"{closing},", *python_list("synthesis_taps", synthesis)]
-    ports = range(document.both_sides.channels)
-    values = {
+    taps: list[str] = []
+    for side, values in ENGINE.prototypes(document).items():
+        *lines, closing = python_list(f"{side}_taps", values)
+        taps += [*lines, f"{closing},"]
+    ports, sink = range(document.banks.channels), "synthesizer" if document.pair else "subbands"
+    more = {
         "identifier": _flowgraph_name(document),
         "sample_rate": float(document.facts.get("sample_rate", 1)),
         "taps": indented(taps, 6),
-        "wires": [f"- [channelizer, '{port}', synthesizer, '{port}']" for port in ports],
+        "wires": [f"- [channelizer, '{port}', {sink}, '{port}']" for port in ports],
     }
-    return fill("flowgraph.grc.in", _values(document.in_ascii()) | values)
+    return fill("flowgraph.grc.in", _values(document.in_ascii()) | more)
 
 
 def review_blocks(document: Content) -> Remarks:
-    return _remarks(document, "Import the blocks Channelizer and Synthesizer from the file.")
+    blocks = "blocks Channelizer and Synthesizer" if document.pair else "block Channelizer"
+    return _remarks(document, f"Import the {blocks} from the file.")
+
+
+def review_taps(document: Content) -> Remarks:
+    return Remarks((_TAPS_REMARK,) * ("error_db" in document.facts))
 
 
 def review_flowgraph(document: Content) -> Remarks:
@@ -57,7 +86,7 @@ def review_flowgraph(document: Content) -> Remarks:
 
 
 def _remarks(document: Content, usage: str) -> Remarks:
-    is_wide = document.both_sides.channels > _MOST_CHANNELS_BY_DEFAULT
+    is_wide = document.banks.channels > _MOST_CHANNELS_BY_DEFAULT
     return ENGINE.remarks(document, usage) + Remarks((_BUFFER_REMARK,) * is_wide)
 
 
@@ -67,13 +96,10 @@ def _flowgraph_name(document: Content) -> str:
 
 
 def _values(document: Content) -> dict[str, object]:
-    pair = document.both_sides
-    return {
+    banks = document.banks
+    return ENGINE.values(document) | {
         "header": ENGINE.described(document).header("#"),
-        "channels": pair.channels,
-        "decimation": pair.decimation,
-        "delay": ENGINE.delay(pair),
-        "padding": ENGINE.padding(pair),
+        "ratio": _ratio(banks.channels, banks.decimation),
         # The blocks hold back about M frames at the end of a run.
-        "samples": max(2**16, 16 * pair.delay, 2 * pair.channels**2),
+        "samples": max(2**16, 16 * banks.delay, 4 * banks.channels * banks.decimation),
     }

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ofbstudio.core.banks.banks import PrototypeBank
-from ofbstudio.core.banks.pair import BankPair
+from ofbstudio.core.banks.pair import Banks
 from ofbstudio.core.banks.symmetry import find_modulation
 from ofbstudio.core.base.errors import InputError
 from ofbstudio.core.requests.choices import FAMILIES
@@ -15,6 +15,7 @@ from ofbstudio.core.requests.families import analysis_bank
 from ofbstudio.core.requests.request import Request
 from ofbstudio.core.synthesis.inversion import design_bank
 
+COMPLEX_MODULATIONS = ("dft", "odd-dft", "mclt", "general-dft")
 _RUNS_ANY = "The C library (--format c-library) runs any design."
 
 
@@ -30,12 +31,15 @@ class Outline:
     analysis_length: int | None
     length: int | None
     delay: int | None
+    is_one_sided: bool
 
     @property
     def has_own_taps(self) -> bool:
         """Whether the analysis side is the user's, so that no option changes its length."""
         request = self.request
-        return request is None or (request.coefficients is not None and not request.is_pair)
+        if request is None:
+            return True
+        return request.coefficients is not None and "analysis" not in request.designed
 
     @cached_property
     def _hidden_modulation(self) -> str | None:
@@ -67,8 +71,8 @@ class Outline:
 
 
 def outline_of_request(request: Request) -> Outline:
-    length = request.length if isinstance(request.length, int) else None
-    if request.is_pair:
+    length = request.resolved.length if isinstance(request.resolved.length, int) else None
+    if "analysis" in request.designed:
         analysis_length = request.analysis_length or (
             length if request.coefficients is None else None
         )
@@ -81,16 +85,23 @@ def outline_of_request(request: Request) -> Outline:
             bank.length,
             np.iscomplexobj(bank.taps),
         )
-    sizes = analysis_length, length, request.delay
+    sizes = analysis_length, length, request.delay, request.is_one_sided
     return Outline(request, channels, request.decimation or 0, modulation, is_complex, *sizes)
 
 
-def outline_of_pair(pair: BankPair, request: Request | None) -> Outline:
-    analysis, synthesis = pair.analysis, pair.synthesis
-    modulation = synthesis.modulation if isinstance(synthesis, PrototypeBank) else None
-    is_complex = np.iscomplexobj(analysis.taps) or np.iscomplexobj(synthesis.taps)
-    sizes = analysis.length, synthesis.length, pair.delay
-    return Outline(request, pair.channels, pair.decimation, modulation, is_complex, *sizes)
+def outline_of_banks(banks: Banks, request: Request | None) -> Outline:
+    *_, last = banks.sides.values()
+    modulation = last.modulation if isinstance(last, PrototypeBank) else None
+    is_complex = any(np.iscomplexobj(bank.taps) for bank in banks.sides.values())
+    sizes = banks.analysis.length, last.length, banks.delay, "synthesis" not in banks.sides
+    return Outline(request, banks.channels, banks.decimation, modulation, is_complex, *sizes)
+
+
+def require_complex_prototype(outline: Outline) -> None:
+    changes = outline.changes_for(*COMPLEX_MODULATIONS)
+    if changes != {}:
+        reason = "This takes the prototype of a DFT-modulated bank, and the design has none."
+        raise refusal(reason, changes) if changes else InputError(reason, option="format")
 
 
 def refusal(reason: str, changes: Mapping[str, object] | None) -> InputError:

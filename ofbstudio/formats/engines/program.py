@@ -16,7 +16,6 @@ import numpy as np
 
 from ofbstudio.core.base.arrays import Array
 from ofbstudio.core.base.errors import InputError
-from ofbstudio.core.measures.fixed_point import SIDES
 from ofbstudio.formats.content.content import Content
 from ofbstudio.formats.text.numerals import wrapped
 
@@ -27,23 +26,24 @@ _SMALLEST_PEAK, _LARGEST_PEAK = 1e-25, 1e25
 def kind_of(document: Content) -> dict[str, bool]:
     """The flags by which a template chooses its sections."""
     modulation = document.facts.get("modulation")
-    return {"modulated": modulation is not None, "cosine": modulation == "cosine"}
+    kind = {"modulated": modulation is not None, "cosine": modulation == "cosine"}
+    return kind | {"two_sided": document.pair is not None}
 
 
 def constants(document: Content) -> dict[str, int | float]:
     """The numbers that a reference program needs besides the taps."""
-    facts, kind = document.facts, kind_of(document)
+    facts, kind, sides = document.facts, kind_of(document), document.banks.sides
     numbers: dict[str, int | float] = {
         key: int(facts[key]) for key in ("channels", "decimation", "delay")
     }
-    numbers |= {f"{side}_scale": float(facts.get(f"{side}_scale", 1)) for side in SIDES}
+    numbers |= {f"{side}_scale": float(facts.get(f"{side}_scale", 1)) for side in sides}
     if kind["modulated"]:
         numbers |= {
             "period": numbers["channels"] * (2 if kind["cosine"] else 1),
             "carrier_sign": int(facts.get("carrier_sign", 1)),
             "carrier_offset": float(facts.get("carrier_offset", 0.5)),
         }
-        names = [f"{side}_{name}" for side in SIDES for name in ("origin", "gain")]
+        names = [f"{side}_{name}" for side in sides for name in ("origin", "gain")]
         numbers |= {name: float(facts[name]) for name in names}
     return numbers
 

@@ -9,7 +9,7 @@ from ofbstudio.core.banks.pair import BankPair
 from ofbstudio.core.base.arrays import Array, blocks_of
 from ofbstudio.formats.codecs.numpy_files import pack
 from ofbstudio.formats.content.content import Content, Remarks
-from ofbstudio.formats.engines.outline import Outline, refusal
+from ofbstudio.formats.engines.outline import COMPLEX_MODULATIONS, Outline, refusal
 
 USAGE = (
     "ShortTimeFFT(f['win'], int(f['hop']), float(f['fs']), fft_mode=str(f['fft_mode']), "
@@ -22,7 +22,10 @@ ISTFT_USAGE = (
     "S = torch.stft(x, window=torch.tensor(f['win']), return_complex=True, **size) and "
     "torch.istft(S, window=torch.tensor(f['istft_window']), length=len(x), **size)."
 )
-_MODULATIONS = ("dft", "odd-dft", "mclt", "general-dft")
+_ISTFT_REFUSES = (
+    "torch.istft refuses this window, which is all but zero at the signal's first samples: use "
+    "--format torch. "
+)
 # torch.istft refuses a window whose overlapped squares fall below this anywhere.
 _LEAST_ENVELOPE = 1e-11
 _SYMMETRY_TOLERANCE = 1e-9
@@ -47,7 +50,10 @@ class _Windows:
 
 
 def check(outline: Outline) -> None:
-    channels, changes = outline.channels, outline.changes_for(*_MODULATIONS)
+    if outline.is_one_sided:
+        reason = "An STFT's file holds a window and its dual, and this design has one side."
+        raise refusal(reason, {"optimize": "synthesis"})
+    channels, changes = outline.channels, outline.changes_for(*COMPLEX_MODULATIONS)
     reason = "An STFT takes the two prototypes of a DFT-modulated design, and this is not one."
     if changes is None:
         raise refusal(reason, None)
@@ -73,7 +79,7 @@ def check(outline: Outline) -> None:
 
 
 def contents(document: Content) -> dict[str, object]:
-    pair = document.both_sides
+    pair = _pair(document)
     windows = _windows(pair)
     entries: dict[str, object] = {
         "win": windows.window,
@@ -85,7 +91,7 @@ def contents(document: Content) -> dict[str, object]:
         "usage": USAGE,
     }
     if windows.is_real:
-        entries |= {"istft_window": windows.for_istft, "istft_usage": _istft_note(pair, windows)}
+        entries |= {"istft_window": windows.for_istft, "istft_usage": _istft_usage(pair, windows)}
     order = f"Bin k of the STFT is centred on (k + {windows.first_bin:g}) / M cycles per sample."
     return entries | document.stating(order).entries()
 
@@ -95,24 +101,28 @@ def write(document: Content) -> bytes:
 
 
 def review(document: Content) -> Remarks:
-    pair = document.both_sides
-    windows, taps = _windows(pair), pair.analysis.taps
-    notes = (
-        f"With f = numpy.load(FILE), use {USAGE}.",
-        _istft_note(pair, windows)
-        if windows.is_real
-        else "These windows are complex, which torch.istft and librosa.istft cannot use, so there "
-        "is no istft_window. For PyTorch, use --format torch.",
-    )
+    """The warnings first. The calls are in the file."""
+    banks = _pair(document)
+    windows, taps = _windows(banks), banks.analysis.taps
+    note = "The file's usage entry shows the call for SciPy."
+    if not windows.is_real:
+        note = f"torch and librosa cannot use these complex windows: use --format torch. {note}"
+    else:
+        margin, is_refused = _istft_limits(banks, windows)
+        note = (
+            f"{_ISTFT_REFUSES * is_refused}In torch and librosa, pass istft_window, not dual_win, "
+            f"and pad the signal with {margin} zeros at each end, or its ends are not exact. The "
+            "file's usage and istft_usage entries show the calls."
+        )
     asymmetry = np.abs(taps - taps[::-1].conj()).max() / np.abs(taps).max()
     if not document.has_users_window or asymmetry <= _SYMMETRY_TOLERANCE:
-        return Remarks(notes)
+        return Remarks((note,))
     caution = (
         "win is the analysis prototype reversed in time, since a filter convolves where an STFT "
         "multiplies. If your coefficients are the window as an STFT applies it, design with "
         "--reverse, and win will be that window."
     )
-    return Remarks(notes, (caution,))
+    return Remarks((note,), (caution,))
 
 
 def _frame(analysis_length: int, length: int, delay: int) -> range:
@@ -136,21 +146,26 @@ def _windows(pair: BankPair) -> _Windows:
     return _Windows(window, dual, pair.decimation, shift)
 
 
-def _istft_note(pair: BankPair, windows: _Windows) -> str:
-    """Both libraries centre frame 0 on the first sample, and leave out the frames before it."""
+def _istft_limits(pair: BankPair, windows: _Windows) -> tuple[int, bool]:
+    """The samples at each end that are not exact, and whether torch refuses the window.
+
+    Both libraries centre frame 0 on the first sample, and leave out the frames before it.
+    """
     size, hop = len(windows.dual), windows.hop
     centre = pair.channels // 2 - (pair.channels - size) // 2
-    margin = max(centre, size - centre)
-    note = (
-        f"{ISTFT_USAGE} They leave out the frames beyond the signal's ends, so up to {margin} "
-        "samples at each end are not exact, and torch may refuse the last of them. To keep them, "
-        f"pad x with {margin} zeros at each end, give istft the length len(x) + {margin}, and drop "
-        f"its first {margin} samples."
-    )
     envelope = np.cumsum(blocks_of(windows.for_istft**2, hop), axis=0).ravel()[centre:]
-    if envelope.min(initial=np.inf) < _LEAST_ENVELOPE:
-        note += (
-            " torch.istft refuses this window, which is all but zero at the signal's first "
-            "samples: use --format torch."
-        )
-    return note
+    return max(centre, size - centre), bool(envelope.min(initial=np.inf) < _LEAST_ENVELOPE)
+
+
+def _istft_usage(pair: BankPair, windows: _Windows) -> str:
+    margin, is_refused = _istft_limits(pair, windows)
+    return (
+        f"{_ISTFT_REFUSES * is_refused}{ISTFT_USAGE} They leave out the frames beyond the signal's "
+        f"ends. To keep those, pad x with {margin} zeros at each end, give istft the length "
+        f"len(x) + {margin}, and drop its first {margin} samples."
+    )
+
+
+def _pair(document: Content) -> BankPair:
+    assert document.pair is not None
+    return document.pair

@@ -2,6 +2,7 @@
 
 import runpy
 import sys
+from pathlib import Path
 
 import numpy as np
 from gnuradio import blocks, gr
@@ -10,13 +11,16 @@ from gnuradio.filter import file_taps_loader
 signal = np.fromfile("signal.c64", np.complex64)
 for number in range(int(sys.argv[1])):
     bank = runpy.run_path(f"bank{number}.py")
-    top, channelizer, synthesizer = gr.top_block(), bank["Channelizer"](), bank["Synthesizer"]()
+    top, channelizer = gr.top_block(), bank["Channelizer"]()
     *sinks, output = (blocks.vector_sink_c() for _ in range(bank["CHANNELS"] + 1))
     top.connect(blocks.vector_source_c(signal), channelizer)
     for port, sink in enumerate(sinks):
-        top.connect((channelizer, port), (synthesizer, port))
         top.connect((channelizer, port), sink)
-    top.connect(synthesizer, output)
+    if "Synthesizer" in bank:
+        synthesizer = bank["Synthesizer"]()
+        for port in range(len(sinks)):
+            top.connect((channelizer, port), (synthesizer, port))
+        top.connect(synthesizer, output)
     top.run()
     subbands = [sink.data() for sink in sinks]
     np.savez(
@@ -26,5 +30,6 @@ for number in range(int(sys.argv[1])):
         output=output.data(),
         centres=bank["CENTRES"],
     )
-np.save("taps.npy", file_taps_loader("bank.taps", False).get_taps())
+if Path("bank.taps").exists():
+    np.save("taps.npy", file_taps_loader("bank.taps", False).get_taps())
 runpy.run_path("bank2.py", run_name="__main__")

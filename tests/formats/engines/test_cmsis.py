@@ -64,7 +64,7 @@ def test_no_input_overflows_at_the_default_scale(
     assert not bits or 0.5 < np.abs(taps).sum() / unity <= 1
     # Full-scale noise, and then the input that adds up every tap.
     signal = np.append(np.sign(noise(500)), np.sign(taps)) * (unity - 1 if bits else 1)
-    wanted = np.convolve(signal, rendered.pair.analysis.taps)[: len(signal)] * scale / unity
+    wanted = np.convolve(signal, rendered.banks.analysis.taps)[: len(signal)] * scale / unity
     assert error_db(filtered(kind, dtype, taps, signal), wanted) < most_db
 
 

@@ -9,15 +9,11 @@ import pytest
 from ofbstudio.core.measures.fixed_point import Quantization, quantize
 from ofbstudio.formats.reading import ReadOptions, read_coefficients
 from tests import reference
-from tests.formats.engines.tools import AWKWARD_NAME, reported_error, run, run_c
+from tests.formats.engines.tools import AWKWARD_NAME, reported_error, run, run_c, run_octave
 from tests.formats.samples import PAIRS, export, noise, sine_pair
 
 SIGNAL = noise(24, seed=5)
 CASES = [(name, None) for name in PAIRS] + [("long complex mclt", 9), ("real free", 9)]
-
-
-def run_octave(script, folder):
-    return run("octave-cli", "--norc", "--quiet", "--no-history", "--eval", script, folder=folder)
 
 
 def export_program(format_name, pair_name, bits, folder):
@@ -25,7 +21,7 @@ def export_program(format_name, pair_name, bits, folder):
     path, rendered = export(
         PAIRS[pair_name], format_name, folder, name=AWKWARD_NAME, quantization=quantization
     )
-    return path, rendered.pair
+    return path, rendered.banks
 
 
 def assert_follows_the_conventions(pair, subbands, output):

@@ -2,7 +2,6 @@
 
 import csv
 import re
-import shutil
 from functools import cache
 from pathlib import Path
 
@@ -15,11 +14,12 @@ from tests.formats.engines.tools import (
     AWKWARD_NAME,
     STRICT_C,
     assert_reaches,
+    gnu_radio_python,
     missing,
     reported_error,
     run,
 )
-from tests.formats.samples import export, noise, sine_pair
+from tests.formats.samples import export, noise, one_side, sine_pair
 
 HERE = Path(__file__).parent
 # M, the analysis length, the synthesis length, the delay and the error limit.
@@ -67,20 +67,6 @@ def assert_follows_the_design(design, delay, subbands, output):
     return np.abs(typical)
 
 
-def gnu_radio_python():
-    """GNU Radio lives in the system's Python, which its own scripts name."""
-    script = shutil.which("grcc") or missing("GNU Radio")
-    return Path(script).read_text().splitlines()[0].removeprefix("#!").split()
-
-
-@pytest.fixture
-def home(tmp_path, monkeypatch):
-    """GNU Radio keeps caches in the user's home folder."""
-    monkeypatch.setenv("HOME", str(tmp_path))
-    monkeypatch.delenv("PYTHONPATH", raising=False)
-    return tmp_path
-
-
 def test_gnu_radio_runs_the_blocks_and_loads_the_taps(home):
     for number, design in enumerate(designs()):
         ofbstudio.export(design, home / f"bank{number}.py", format="gnuradio-bank")
@@ -97,13 +83,14 @@ def test_gnu_radio_runs_the_blocks_and_loads_the_taps(home):
 
 
 def test_grcc_compiles_the_flowgraph_and_it_runs(home):
-    python, chosen = gnu_radio_python(), {"a": designs()[2], "filter": designs()[3]}
-    for stem, design in chosen.items():
-        ofbstudio.export(design, home / f"{stem}.grc")
-    run("grcc", "-o", ".", *(f"{stem}.grc" for stem in chosen), folder=home)
-    for stem, design in chosen.items():
-        printed = run(*python, f"{stem}_flowgraph.py", folder=home)
-        assert reported_error(printed) == pytest.approx(design.error_db, abs=0.3)
+    python, design, alone = gnu_radio_python(), designs()[2], one_side("dft", 12, 9, 50)
+    ofbstudio.export(design, home / "filter.grc")
+    export(alone, "grc", home)
+    run("grcc", "-o", ".", "filter.grc", "bank.grc", folder=home)
+    printed = run(*python, "filter_flowgraph.py", folder=home)
+    assert reported_error(printed) == pytest.approx(design.error_db, abs=0.3)
+    power = float(run(*python, "bank_flowgraph.py", folder=home).split()[-2])
+    assert power == pytest.approx(10 * np.log10(np.sum(alone.analysis.taps**2)), abs=0.3)
 
 
 def test_liquid_runs_the_header(tmp_path):

@@ -27,7 +27,7 @@ CASES = PAIRS | {
 
 def loaded(pair, folder, run_name=None, **options):
     path, rendered = export(pair, "torch", folder, name=AWKWARD_NAME, **options)
-    return runpy.run_path(str(path), run_name=run_name), rendered.pair
+    return runpy.run_path(str(path), run_name=run_name), rendered.banks
 
 
 @pytest.mark.parametrize(

@@ -4,6 +4,7 @@ import os
 import re
 import shutil
 import subprocess
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -29,6 +30,16 @@ def run(tool, *arguments, folder):
     done = subprocess.run([tool, *arguments], cwd=folder, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
+
+
+def gnu_radio_python():
+    """GNU Radio lives in the system's Python, which its own scripts name."""
+    script = shutil.which("grcc") or missing("GNU Radio")
+    return Path(script).read_text().splitlines()[0].removeprefix("#!").split()
+
+
+def run_octave(script, folder):
+    return run("octave-cli", "--norc", "--quiet", "--no-history", "--eval", script, folder=folder)
 
 
 def run_c(source, folder):
