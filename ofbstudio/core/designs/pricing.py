@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ofbstudio.core.banks.pair import Banks
+from ofbstudio.core.banks.pair import Banks, Side
 from ofbstudio.core.base.arrays import Array, squared
 from ofbstudio.core.designs.design import Context, Design
 from ofbstudio.core.designs.metering import per_filter
 from ofbstudio.core.measures.bands import Bands, shapes
-from ofbstudio.core.measures.figures import Meter
+from ofbstudio.core.measures.figures import Figures, Meter
 from ofbstudio.core.measures.kernels import Objective
 from ofbstudio.core.requests.choices import COSTS
 from ofbstudio.core.requests.costs import DEEPEST, Setting
@@ -20,11 +20,16 @@ from ofbstudio.core.requests.request import Request
 _REJECTIONS = {"analysis": "analysis_rejection_db", "synthesis": "rejection_db"}
 
 
-def side_weights(request: Request) -> dict[str, float]:
+def side_weights(request: Request) -> dict[Side, float]:
     """How much each side that is designed counts."""
     balance = 10 ** (request.balance / 10) if request.optimize == "both" else 1.0
-    sides = ("analysis", "synthesis") if request.is_pair else (request.optimize,)
-    return {side: balance if side == "analysis" else 1.0 for side in sides}
+    return {side: balance if side == "analysis" else 1.0 for side in request.designed}
+
+
+def rejections(request: Request, figures: Figures) -> Array:
+    """Of each side that is designed; infinite where there is no stopband."""
+    levels = np.array([getattr(figures, _REJECTIONS[side]) for side in request.designed])
+    return np.where(np.isnan(levels), np.inf, levels)
 
 
 def prototype_setting(
@@ -61,8 +66,8 @@ class Pricer:
         if cost.power:
             level = 10 ** (getattr(design.figures, cost.power) / 10)
         elif cost.peak_weight:
-            rejections = np.array([getattr(design.figures, _REJECTIONS[s]) for s in self._weights])
-            level = np.nan_to_num(10 ** (-rejections / 10) * weights).max() / weights.prod() ** 0.5
+            peaks = 10 ** (-rejections(self._request, design.figures) / 10)
+            level = (peaks * weights).max() / weights.prod() ** 0.5
         else:
             banks, objectives = design.banks, self.objectives.items()
             sums = [objective.evaluate(shapes(getattr(banks, s)))[0] for s, objective in objectives]
@@ -71,11 +76,11 @@ class Pricer:
                 level = max(level, DEEPEST * 10 ** (design.noise_gain_db / 10))
         return design.marked(cost=float(level * design.channels))
 
-    def _objective(self, side: str) -> Objective:
+    def _objective(self, side: Side) -> Objective:
         request, like, meter = self._request, self._like, self._meter
         start = shapes(getattr(like, side))
         setting = Setting(request, meter.bands, meter.time_centres, start)
-        if request.optimize != "synthesis":
+        if "analysis" in request.designed:
             edge = meter.analysis_edge if side == "analysis" else meter.bands.edge
             lengths = [getattr(like, name).length for name in self._weights]
             setting = prototype_setting(request, start[0], edge, lengths, like.delay)

@@ -1,4 +1,8 @@
-"""The quadratic model of one Newton step: blocks, a diagonal, and a correction of low rank."""
+"""The quadratic model of one Newton step, whose Hessian is ``blocks + diagonal + U core U'``.
+
+U holds the sides' narrow-band bases and a few more vectors. Woodbury's identity then solves a step
+in time that grows in proportion to the length.
+"""
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
@@ -31,6 +35,9 @@ class Layout:
         for side, span in zip(self.sides, self.spans, strict=True):
             columns[side.place, span] = np.eye(side.size) if side.basis is None else side.basis
         return in_blocks(columns, self.slots)
+
+    def taps(self, x: Array) -> list[Array]:
+        return [side.taps(x[side.place]) for side in self.sides]
 
     def expanded(self, values: Array) -> Array:
         pairs = zip(self.sides, self.spans, strict=True)

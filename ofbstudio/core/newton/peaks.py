@@ -1,24 +1,22 @@
-"""The highest stopband level and the passband's ripple, as smooth maxima over grids."""
+"""The highest stopband level and the passband's ripple, as soft maxima over grids."""
 
 import math
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from copy import copy
-from functools import lru_cache
 from typing import Self
 
 import numpy as np
 
 from ofbstudio.core.base.arrays import Array
-from ofbstudio.core.measures.bands import Bands
-from ofbstudio.core.measures.selectivity import Gauge, ripple
 from ofbstudio.core.newton.model import Layout, QuadraticModel
 from ofbstudio.core.newton.terms import RayleighQuotient, StopbandForm, Term
 from ofbstudio.core.newton.unknowns import Unknowns
 
+# The natural logarithm of a power ratio of 1 dB.
 LOG_PER_DB = math.log(10) / 10
 # The sharpness of a soft maximum doubles each round, up to this: a 64-norm of the levels.
-SHARPEST = 32.0
+_SHARPEST, _WARM_SHARPNESS = 32.0, 4.0
 # A peak can move onto a point that has lost its weight, so weights fade slowly, and together
 # keep this much.
 _FASTEST_FADE, _LEAST_WEIGHT = 3.0, 1e-2
@@ -53,7 +51,7 @@ class SoftMaximum:
 
 
 class Maximum(Term):
-    """A term that stands in for a true maximum, which `truth` finds from the taps."""
+    """A term that stands in for a true maximum."""
 
     sharpness = 1.0
     maxima: tuple[SoftMaximum, ...]
@@ -62,13 +60,11 @@ class Maximum(Term):
     @abstractmethod
     def on_grid(self) -> float: ...
 
-    @abstractmethod
-    def truth(self, x: Array) -> float: ...
-
-    def started(self, sharpness: float, learnt: Array | None) -> Self:
+    def started(self, warm: Mapping[str, Array] | None) -> Self:
         """A copy with weights of its own. Those learnt on much the same grid are taken over."""
         fresh, weights = copy(self), [maximum.weights for maximum in self.maxima]
-        count = len(weights[0])
+        count, learnt = len(weights[0]), (warm or {}).get(type(self).__name__)
+        sharpness = 1.0 if warm is None else _WARM_SHARPNESS
         if learnt is not None and abs(learnt.shape[1] - count) <= 1 + count // 25:
             places = np.linspace(0, learnt.shape[1] - 1, count)
             taken = (np.interp(places, np.arange(len(row)), row) for row in learnt)
@@ -77,8 +73,8 @@ class Maximum(Term):
         fresh.sharpness, fresh.maxima = sharpness, tuple(map(SoftMaximum, weights))
         return fresh
 
-    def focus(self, sharpness: float) -> None:
-        self.sharpness = sharpness
+    def focus(self) -> None:
+        self.sharpness = min(2 * self.sharpness, _SHARPEST)
         for maximum in self.maxima:
             maximum.focus()
 
@@ -172,19 +168,12 @@ class Peak(Maximum):
         model.add_square(gradient, -weight * sharpness)
         return gradient
 
-    def truth(self, x: Array) -> float:
-        levels = []
-        for side, offset in zip(self._layout.sides, self._offsets, strict=True):
-            measured = _gauge(side.length, side.edge).measure(side.taps(x[side.place])[None])
-            levels.append(offset - LOG_PER_DB * measured.rejection_db)
-        return float(np.nanmax(levels))
-
 
 class Ripple(Maximum):
     """The first side's highest over its lowest level in the passband, in units of the limit."""
 
     def __init__(self, layout: Layout, passband: float, limit_db: float, density: int) -> None:
-        self._layout, self._passband, self._unit = layout, passband, LOG_PER_DB * limit_db
+        self._layout, self._unit = layout, LOG_PER_DB * limit_db
         side = layout.sides[0]
         # Ripples crowd towards the edge, as a Chebyshev polynomial's do.
         count = int(density * (2 * side.length * passband + 1)) + 1
@@ -210,20 +199,9 @@ class Ripple(Maximum):
             gradient[span] += sign * slope / self._unit
         return self._layout.expanded(gradient)
 
-    def truth(self, x: Array) -> float:
-        side = self._layout.sides[0]
-        bands = Bands(np.zeros(1), False, side.edge)
-        ripple_db = ripple(side.taps(x[side.place])[None], bands, self._passband)[0]
-        return LOG_PER_DB * ripple_db / self._unit
-
 
 def _stopband_grid(side: Unknowns, density: int) -> Array:
     """Sidelobes crowd towards the edge: they are even in the root of f² - edge²."""
     span = math.sqrt(side.reach**2 - side.edge**2)
     count = int(density * side.length * span) + 2
     return np.asarray(np.hypot(side.edge, np.linspace(0, span, count)))
-
-
-@lru_cache(maxsize=4)
-def _gauge(length: int, edge: float) -> Gauge:
-    return Gauge(length, Bands(np.zeros(1), False, edge))

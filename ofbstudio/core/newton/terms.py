@@ -1,7 +1,4 @@
-"""The smooth quantities that a design lowers or limits, with their derivatives.
-
-Each is a logarithm, so that its multiplier is the slope of a trade-off, in dB per dB.
-"""
+"""The logarithms of the smooth quantities that a design lowers or limits, with derivatives."""
 
 import math
 from abc import ABC, abstractmethod
@@ -15,6 +12,7 @@ from ofbstudio.core.measures.kernels import Kernel
 from ofbstudio.core.newton.coupling import Coupling, from_blocks
 from ofbstudio.core.newton.model import Layout, QuadraticModel
 from ofbstudio.core.newton.unknowns import Unknowns
+from ofbstudio.core.requests.costs import DEEPEST
 
 # Below this share of the energy, the curvature is rounding and a descent would wander.
 LEAST_SHARE = 2e-15
@@ -35,7 +33,7 @@ class Term(ABC):
 
 
 class StopbandForm:
-    """A kernel on one side's unknowns. As it stands, the stopband's share of the energy."""
+    """The quadratic form of one side's energy beyond its edge: ``I - U U'``, with prolates in U."""
 
     def __init__(self, side: Unknowns, edge: float | None = None) -> None:
         self.side, self._edge = side, edge or side.edge
@@ -94,7 +92,6 @@ class RayleighQuotient(Term):
     def __init__(self, forms: Sequence[StopbandForm], weights: Sequence[float]) -> None:
         self._forms = forms
         self._weights = [weight / sum(weights) for weight in weights]
-        self.mean = math.inf
 
     def evaluate(self, x: Array) -> float:
         self._parts = []
@@ -102,15 +99,15 @@ class RayleighQuotient(Term):
             values = x[form.side.place]
             norm, (value, weighted) = float(values @ values) + 1e-300, form.apply(values)
             self._parts.append((values, norm, value / norm, weighted))
-        self.mean = sum(w * part[2] for w, part in zip(self._weights, self._parts, strict=True))
-        return math.log(self.mean + LEAST_SHARE)
+        self._mean = float(np.dot(self._weights, [part[2] for part in self._parts])) + LEAST_SHARE
+        return math.log(self._mean)
 
     def differentiate(self, model: QuadraticModel, weight: float) -> Array:
         gradient = np.zeros(model.layout.size)
         for number, (values, norm, ratio, weighted) in enumerate(self._parts):
             form, span = self._forms[number], model.layout.spans[number]
             place, factor = form.side.place, 2 * self._weights[number] / norm
-            factor /= self.mean + LEAST_SHARE
+            factor /= self._mean
             slope, own = np.zeros((2, model.layout.size))
             slope[place], own[place] = factor * (weighted - ratio * values), values
             diagonal, core = form.curvature
@@ -121,7 +118,32 @@ class RayleighQuotient(Term):
         return gradient
 
 
+class Floored(Term):
+    """``log(level + DEEPEST * noise gain)``: of the designs that are deep enough, the quietest."""
+
+    concavity = 1.0
+
+    def __init__(self, level: Term, noise: Term) -> None:
+        self._terms = level, noise
+
+    def evaluate(self, x: Array) -> float:
+        level, noise = (math.exp(term.evaluate(x)) for term in self._terms)
+        self._share = level / (level + DEEPEST * noise)
+        return math.log(level + DEEPEST * noise)
+
+    def differentiate(self, model: QuadraticModel, weight: float) -> Array:
+        gradient = np.zeros(model.layout.size)
+        for term, share in zip(self._terms, (self._share, 1 - self._share), strict=True):
+            if share > 1e-4:
+                slope = term.differentiate(model, weight * share)
+                model.add_square(slope, weight * share * (1 - term.concavity))
+                gradient += share * slope
+        return gradient
+
+
 class Error(Term):
+    """The energy of the equations' residual."""
+
     concavity = 1.0
 
     def __init__(self, coupling: Coupling) -> None:
@@ -147,7 +169,7 @@ class Error(Term):
         """The equations' multipliers after a step, which are steadier than the residual's own."""
         return self._stiffness * self._linearized(step)
 
-    def bend(self, step: Array) -> Array:
+    def second_order(self, step: Array) -> Array:
         """The gradient that a step adds through what the linearized equations leave out."""
         left_out = self.coupling.residual(self._origin[0] + step) - self._linearized(step)
         return self._stiffness * self._pulled_back(left_out)

@@ -7,13 +7,14 @@ from dataclasses import replace
 import numpy as np
 
 from ofbstudio.core.banks.pair import BankPair
-from ofbstudio.core.base.arrays import frozen
+from ofbstudio.core.base.arrays import Array, frozen
 from ofbstudio.core.base.progress import Progress
 from ofbstudio.core.designs.design import Design, judged
 from ofbstudio.core.designs.metering import meter_for
 from ofbstudio.core.designs.pricing import Pricer
+from ofbstudio.core.measures.figures import Figures
 from ofbstudio.core.measures.matching import at_best_gain, matched
-from ofbstudio.core.newton.multipliers import WarmStart
+from ofbstudio.core.newton.problem import WarmStart
 from ofbstudio.core.pairs.plan import Prototypes
 from ofbstudio.core.pairs.planning import has_own_start, plan_for
 from ofbstudio.core.pairs.search import Candidate, search
@@ -49,13 +50,15 @@ class PairDesigner:
         """The last is the best that was found. With no effort, only the seeds are refined."""
         found = [self._seed(seed.pair, seed.lessons) for seed in seeds]
         if self._own is not None and effort:
-            found.append(self._seed(self.context.start, {}))
-        for item in search(self._plan, self._request, effort, found, self._progress, each_step):
+            found.append(self._seed(self.start().pair, {}))
+        for item in search(
+            self._plan, self._request, self._measure, effort, found, self._progress, each_step
+        ):
             is_ours = item.plan == self._plan
             pair = self._pair(
                 item.prototypes if is_ours else self._plan.adopted(item.prototypes, item.plan)
             )
-            design = self.priced(Design(self.context, pair, 0, 0, False, lessons=item.lessons))
+            design = self.priced(Design(self.context, pair, 0, 0, False, lessons=item.warm_start))
             design = judged(design) if is_ours else design
             yield design
         if not design.within_limits:
@@ -64,10 +67,13 @@ class PairDesigner:
             if (plain := judged(self.priced(Design(self.context, pair, 0, 0)))).within_limits:
                 yield plain
 
-    def _seed(self, pair: BankPair, lessons: WarmStart) -> Candidate:
+    def _measure(self, taps: Sequence[Array]) -> Figures:
+        return self.context.meter.measure(self._pair((taps[0], taps[-1])))
+
+    def _seed(self, pair: BankPair, warm_start: WarmStart) -> Candidate:
         lengths = pair.analysis.length, pair.synthesis.length
         source = replace(self._plan, step=pair.decimation, lengths=lengths, delay=pair.delay)
-        return Candidate(source, (pair.analysis.taps, pair.synthesis.taps), lessons)
+        return Candidate(source, (pair.analysis.taps, pair.synthesis.taps), warm_start)
 
     def _pair(self, prototypes: Prototypes) -> BankPair:
         """Shared prototypes stay equal. Otherwise analysis has a gain of 1, or the user's."""

@@ -8,12 +8,12 @@ import numpy as np
 
 from ofbstudio.core.base.arrays import Array
 from ofbstudio.core.newton.coupling import Bilinear, is_dense
-from ofbstudio.core.newton.problem import Goal, Problem
+from ofbstudio.core.newton.problem import Goal, Measure, Problem
 from ofbstudio.core.newton.unknowns import Unknowns
 
 Prototypes: TypeAlias = tuple[Array, Array]
 
-_STENCIL = 6
+_SMALL_STEP, _STENCIL = 4, 6
 
 
 @dataclass(frozen=True)
@@ -54,19 +54,21 @@ class Plan:
         )
         products = self.lengths[0] * self.lengths[1] / self.period
         rows = sum(self.lengths) * self.step / self.period + self.has_mirrors * products
-        grid = (goal.has_peaks + (goal.ripple_db is not None)) * 6.0 * rank**3 / len(sides) ** 2
+        grid = (
+            (goal.has_peaks + bool(goal.request.resolved.ripple)) * 6.0 * rank**3 / len(sides) ** 2
+        )
         operations = (size / 3 + rows) * block**2 + 2.0 * size * rank * (block + rank) + grid
         return operations, max(size, rows) * (block + rank) + 3 * products
 
-    def problem(self, goal: Goal, fine: bool) -> Problem:
+    def problem(self, goal: Goal, measure: Measure | None = None) -> Problem:
         sides = self.sides(goal)
         coupling = Bilinear(sides[0], sides[-1], self.period, self.step, self.delay, self.cosine)
-        return Problem(goal, sides, coupling, is_pair=True, fine=fine)
+        return Problem(goal, sides, coupling, measure)
 
-    def copy(self, least_step: int) -> "Plan":
-        """The copy with a decimation of one to two times this that is most like the original."""
+    def small_copy(self) -> "Plan":
+        """The copy with a decimation of about 4 to 8 that is most like the original."""
         # A stopband edge beyond 1/(2N) needs that many more samples to be drawn.
-        least_step = math.ceil(least_step * max(2 * self.step * max(self.edges), 1) - 1e-9)
+        least_step = math.ceil(_SMALL_STEP * max(2 * self.step * max(self.edges), 1) - 1e-9)
         if 1.5 * least_step > self.step or self.has_mirrors:
             return self
         copies = [
@@ -135,8 +137,3 @@ def unknowns_of(problem: Problem, prototypes: Prototypes) -> Array:
     if gain < 0 and len(sides) == 2:
         x[sides[1].place] *= -1
     return np.asarray(x * math.sqrt(min(max(abs(gain), 0.5), 4)))
-
-
-def prototypes_of(problem: Problem, x: Array) -> Prototypes:
-    sides = problem.layout.sides
-    return sides[0].taps(x[sides[0].place]), sides[-1].taps(x[sides[-1].place])

@@ -6,7 +6,7 @@ from functools import partial
 
 from ofbstudio.core.banks.pair import EXACT_DB
 from ofbstudio.core.base.errors import InfeasibleError, InputError
-from ofbstudio.core.designs.pricing import prototype_setting, side_weights
+from ofbstudio.core.designs.pricing import prototype_setting
 from ofbstudio.core.designs.requirements import LEAST_EXTRA_NOISE_DB
 from ofbstudio.core.measures.kernels import Kernel
 from ofbstudio.core.newton.problem import Goal
@@ -198,25 +198,13 @@ def _worded(changes: dict[str, int]) -> str:
 
 
 def goal_for(request: Request, plan: Plan) -> Goal:
-    cost, limit_db = COSTS[request.cost_name], request.error_limit_db
-    noise_db = min(max(request.extra_noise, LEAST_EXTRA_NOISE_DB), _MOST_NOISE_DB)
-    has_kernel = not (cost.is_stopband or cost.is_noise)
-    return Goal(
-        error=0 if limit_db <= EXACT_DB + 30 else 10 ** (limit_db / 10),
-        exact_db=limit_db,
-        noise=10 ** (noise_db / 10),
-        noise_room=noise_db * math.log(10) / 10,
-        kernel=partial(kernel_for, request, plan) if has_kernel else None,
-        least_noise=cost.is_noise,
-        peak_weight=cost.peak_weight,
-        weights=tuple(side_weights(request).values()),
-        rejection_db=request.rejection,
-        ripple_db=request.ripple,
-        passband=plan.passband,
-    )
+    limit_db = request.error_limit_db
+    error = 0 if limit_db <= EXACT_DB + 30 else 10 ** (limit_db / 10)
+    noise = 10 ** (min(max(request.extra_noise, LEAST_EXTRA_NOISE_DB), _MOST_NOISE_DB) / 10)
+    return Goal(request, error, noise, 1.0, partial(_kernel, request, plan), plan.passband)
 
 
-def kernel_for(request: Request, plan: Plan, side: int) -> Kernel:
+def _kernel(request: Request, plan: Plan, side: int) -> Kernel:
     taps, edge = plain_start(plan)[side], plan.edges[side]
     setting = prototype_setting(request, taps, edge, plan.lengths, plan.delay)
     return COSTS[request.cost_name].kernel(setting)

@@ -46,7 +46,7 @@ def frequency(setting: Setting) -> Kernel:
     kernel = kernels.frequency_kernel(setting.length, bands.centres, alpha, bands.two_lobes)
     # A second difference weighs f by about (2 pi f) ** 2. For other exponents, match the two
     # half way, in octaves, between the band's edge and the highest frequency.
-    matched = (0.25 / (setting.request.decimation or 1)) ** 0.5
+    matched = (0.25 / setting.request.resolved.decimation) ** 0.5
     return replace(kernel, second_difference=matched ** (alpha - 2) / (2 * np.pi) ** 2)
 
 

@@ -18,6 +18,7 @@ from ofbstudio.core.designs.metering import meter_for, per_filter
 from ofbstudio.core.designs.pricing import Pricer
 from ofbstudio.core.measures.bands import shapes
 from ofbstudio.core.measures.kernels import Objective
+from ofbstudio.core.newton.problem import Goal
 from ofbstudio.core.requests.choices import COSTS
 from ofbstudio.core.requests.families import analysis_bank
 from ofbstudio.core.requests.request import Request
@@ -54,7 +55,7 @@ class SynthesisDesigner:
         first = BankPair(analysis, space.bank(self._start, delay), step, delay)
         pricer = Pricer(request, first, meter_for(request, first))
         self._cost, self._objective = COSTS[request.cost_name], pricer.objectives["synthesis"]
-        self.context, self.priced = pricer.context(first), pricer.priced
+        self._first, self.context, self.priced = first, pricer.context(first), pricer.priced
 
     def start(self) -> Design:
         design = Design(self.context, self.context.start, 0, self.context.start_cost)
@@ -83,8 +84,7 @@ class SynthesisDesigner:
                     yield Design(context, self._pair(found[0]), iteration, found[1])
 
     def _pair(self, point: Array) -> BankPair:
-        first = self.context.start
-        return replace(first, synthesis=self._space.bank(point, first.delay))
+        return replace(self._first, synthesis=self._space.bank(point, self._first.delay))
 
     @property
     def _max_energy(self) -> float:
@@ -101,13 +101,22 @@ class SynthesisDesigner:
         if self._max_energy <= energy(start) * (1 + tolerances.LEAST_NOISE_ROOM):
             return
         if isinstance(self._space, ModulatedSpace) and suits_newton(request, start, bands):
-            limits = self._max_energy, self._allowance
+            # A rejection that the peak cost has not reached needs the last tenths of a dB.
             is_pressed = any(s.figures.rejection_db < (request.rejection or 0) for s in seeds[:1])
+            step, meter = self._constraints.decimation, self.context.meter
+            limits = self._allowance / step, self._max_energy / step, energy(start) / step
+            goal = Goal(
+                request, *limits, lambda _: self._objective.kernel, 0, 2.5 if is_pressed else 1.25
+            )
             yield from newton_peaks(
-                request, self._constraints, self._objective, bands, start, *limits, is_pressed
+                goal,
+                self._constraints,
+                start,
+                bands.edge,
+                lambda v: meter.measure(self._pair(v[0])),
             )
             return
-        first = self.context.start
+        first = self._first
         if seeds and (seeds[0].length, seeds[0].delay) == (first.synthesis.length, first.delay):
             start = self._space.point_of(seeds[0].pair.synthesis)
         # The peaks' curvature is like the stopband's, and outweighs that of any other cost.
@@ -157,7 +166,7 @@ def central_delay(analysis: Bank, length: int) -> int:
 
 def _choose_space(request: Request) -> tuple[Bank, Space]:
     bank, modulated = design_bank(request)
-    step = request.decimation or 1
+    step = request.resolved.decimation
     if request.hermitian:
         require_hermitian(bank)
     if modulated and isinstance(bank, ModulatedBank):
@@ -177,7 +186,7 @@ def _meet_error(
     """The equations at the chosen length, the delay, and the error that is left to spend."""
     exact = request.error_limit_db <= EXACT_DB
     limit_db = None if exact else request.max_error
-    asked = request.length
+    asked = request.resolved.length
     if COSTS[request.cost_name].fixes_length and request.kernels is not None and asked == "auto":
         asked = request.kernels.shape[-1]
     may_sample &= asked == "auto"

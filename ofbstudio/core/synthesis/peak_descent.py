@@ -60,8 +60,7 @@ class _WithPeaks(Objective):
     ``scale`` keeps it about as large as the stopband, which is what the preconditioner expects.
     """
 
-    peaks: _Peaks
-    penalty: LagrangianTerm
+    penalty: LagrangianTerm[_Peaks]
     is_least_noise: bool
     scale: float = 1.0
 
@@ -70,7 +69,7 @@ class _WithPeaks(Objective):
         cost += self.rounding()
         if self.is_least_noise:
             cost, gradient = float(squared(filters).sum()), 2 * filters
-        level, slope = self.peaks.evaluate(filters)
+        level, slope = self.penalty.term.evaluate(filters)
         merit = (math.log(cost) + self.penalty.at(level)) / (1 + self.penalty.multiplier)
         total = self.scale * math.exp(min(merit, 300))
         gradient = gradient / cost + self.penalty.slopes()[0] * slope
@@ -84,11 +83,11 @@ def descend_peaks(
     cost, rejection_db = COSTS[request.cost_name], request.rejection
     filters, guide = problem.space.shapes(start), problem.objective
     peaks = _Peaks(filters.shape[1], bands, guide.weights > 0)
-    penalty, limit = LagrangianTerm(cost.peak_weight), math.inf
+    penalty, limit = LagrangianTerm(peaks, cost.peak_weight), math.inf
     if not cost.peak_weight and rejection_db is not None:
         limit = -LOG_PER_DB * rejection_db - _MARGIN
-        penalty = LagrangianTerm(1.0, limit, most=DEAREST_REJECTION)
-    objective = _WithPeaks(plain.kernel, plain.weights, peaks, penalty, cost.is_noise)
+        penalty = LagrangianTerm(peaks, 1.0, limit, most=DEAREST_REJECTION)
+    objective = _WithPeaks(plain.kernel, plain.weights, penalty, cost.is_noise)
     descent = descent_for(problem, lbfgs)
     for number in range(_MOST_ROUNDS):
         filters = problem.space.shapes(start)
@@ -100,7 +99,7 @@ def descend_peaks(
         excess = peaks.maximum.highest - limit
         if number + 1 >= _ROUNDS and (excess < _MARGIN / 4 or penalty.multiplier >= penalty.most):
             return
-        penalty.update(may_stiffen=True)
+        penalty.update()
         if penalty.aim is not None and number >= _ROUNDS / 2:
             # What the soft maximum still misses, the aim makes up for.
             penalty.aim = limit - min(peaks.maximum.highest - penalty.value, _WIDEST_GAP)

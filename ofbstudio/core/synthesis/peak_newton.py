@@ -5,15 +5,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ofbstudio.core.base.arrays import Array, energy
+from ofbstudio.core.base.arrays import Array
 from ofbstudio.core.measures.bands import Bands
-from ofbstudio.core.measures.kernels import Objective
-from ofbstudio.core.newton import problem as newton
 from ofbstudio.core.newton.coupling import is_dense
 from ofbstudio.core.newton.linear import Linear
-from ofbstudio.core.newton.multipliers import MethodOfMultipliers, rungs_from
+from ofbstudio.core.newton.multipliers import MethodOfMultipliers
+from ofbstudio.core.newton.problem import Goal, Measure, Problem
 from ofbstudio.core.newton.unknowns import Unknowns
-from ofbstudio.core.requests.choices import COSTS
 from ofbstudio.core.requests.request import Request
 from ofbstudio.core.synthesis.constraints import Constraints
 from ofbstudio.core.synthesis.tolerances import RANK_CUTOFF
@@ -32,40 +30,19 @@ def suits_newton(request: Request, start: Array, bands: Bands) -> bool:
 
 
 def newton_peaks(
-    request: Request,
-    constraints: Constraints,
-    objective: Objective,
-    bands: Bands,
-    start: Array,
-    max_energy: float,
-    allowance: float,
-    is_pressed: bool,
+    goal: Goal, constraints: Constraints, start: Array, edge: float, measure: Measure
 ) -> Iterator[Array]:
-    """Yield each step, and last the result. Only that is sure to keep to the limits.
-
-    ``is_pressed`` says that the rejection is more than the peak cost has reached.
-    """
-    cost, root = COSTS[request.cost_name], math.sqrt(constraints.decimation)
-    goal = newton.Goal(
-        error=allowance / root**2,
-        exact_db=request.error_limit_db,
-        noise=max_energy / root**2,
-        noise_room=math.log(max_energy / energy(start)),
-        kernel=None if cost.is_stopband or cost.is_noise else lambda side: objective.kernel,
-        least_noise=cost.is_noise,
-        peak_weight=cost.peak_weight,
-        rejection_db=request.rejection,
-        watch=2.5 if is_pressed else 1.25,
-    )
-    side = Unknowns(len(start), False, 0, bands.edge, goal.reach(len(start), bands.edge))
-    coupling = _equations(constraints, is_exact=not allowance)
+    """Yield each step, and last the result. Only that is sure to keep to the limits."""
+    root = math.sqrt(constraints.decimation)
+    side = Unknowns(len(start), False, 0, edge, goal.reach(len(start), edge))
+    coupling = _equations(constraints, is_exact=not goal.error)
     if is_dense(side.size, side.likely_rank):
         coupling = coupling.as_one_block()
-    problem = newton.Problem(goal, [side], coupling, is_pair=False, fine=True)
-    attempt = MethodOfMultipliers(problem, start / root, rungs_from(_FIRST_ERROR_DB, goal))
-    for _ in attempt.run():
-        yield attempt.x * root
-    yield attempt.x * root
+    problem = Problem(goal, [side], coupling, lambda taps: measure([taps[0] * root]))
+    run = MethodOfMultipliers(problem, start / root, _FIRST_ERROR_DB)
+    while not run.is_done:
+        yield from (run.x * root for _ in run.advance())
+    yield run.x * root
 
 
 def _equations(constraints: Constraints, is_exact: bool) -> Linear:

@@ -7,9 +7,11 @@ from ofbstudio.core.newton.model import QuadraticModel
 from ofbstudio.core.newton.problem import Goal
 from ofbstudio.core.pairs.plan import Plan, unknowns_of
 from ofbstudio.core.pairs.starts import plain_start
+from ofbstudio.core.requests.request import Request
 from tests.reference import random_taps
 
-GOAL = Goal(1e-6, 2.0, peak_weight=30, ripple_db=3, passband=0.01, weights=(2.0, 1.0))
+REQUEST = Request(optimize="both", decimation=8, cost="peak", ripple=3, balance=3)
+GOAL = Goal(REQUEST, 1e-6, 2.0, 1.0, None, passband=0.01)
 PLANS = {
     "free": Plan(12, 8, (40, 36), 30, (0.06, 0.07), 0.03, False, False),
     "linear": Plan(12, 8, (41, 37), 38, (0.06, 0.07), 0.03, True, False),
@@ -35,7 +37,7 @@ def derivatives(problem, term, x):
 @pytest.mark.parametrize("name", ["stopband", "error", "noise", "peak_cost", "ripple"])
 @pytest.mark.parametrize("kind", PLANS)
 def test_derivatives(kind, name):
-    problem = PLANS[kind].problem(GOAL, fine=False)
+    problem = PLANS[kind].problem(GOAL)
     term, x = getattr(problem, name), near_a_start(PLANS[kind], problem)
     term.sharpness = 3.0
     move = 1e-6 * random_taps(2, len(x))
@@ -49,7 +51,7 @@ def test_derivatives(kind, name):
 @pytest.mark.parametrize("symmetric", [False, True])
 def test_blocks_and_their_correction_solve_the_whole_system(symmetric):
     plan = Plan(96, 48, (480, 400), 439, (0.01, 0.01), 0.005, symmetric, False)
-    problem = plan.problem(Goal(1e-6, 2.0), fine=True)
+    problem = plan.problem(Goal(Request(optimize="both"), 1e-6, 2.0, 1.0, None))
     x, model = near_a_start(plan, problem), QuadraticModel(problem.layout)
     assert len(problem.layout.slots) > 1
     terms = problem.stopband, problem.error
