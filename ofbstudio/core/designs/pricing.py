@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -50,7 +51,11 @@ class Pricer:
     def __init__(self, request: Request, like: Banks, meter: Meter) -> None:
         self._request, self._like, self._meter = request, like, meter
         self._cost, self._weights = COSTS[request.cost_name], side_weights(request)
-        self.objectives = {side: self._objective(side) for side in self._weights}
+
+    @cached_property
+    def objectives(self) -> dict[Side, Objective]:
+        """Of each side that is designed. A pair's aliasing has none, for it ties the two."""
+        return {side: self._objective(side) for side in self._weights}
 
     def context(self, start: Banks) -> Context:
         """For a run from this start, which may be a user's own, of other lengths."""
@@ -79,7 +84,7 @@ class Pricer:
     def _objective(self, side: Side) -> Objective:
         request, like, meter = self._request, self._like, self._meter
         start = shapes(getattr(like, side))
-        setting = Setting(request, meter.bands, meter.time_centres, start)
+        setting = Setting(request, meter.bands, meter.time_centres, start, like.analysis)
         if "analysis" in request.designed:
             edge = meter.analysis_edge if side == "analysis" else meter.bands.edge
             lengths = [getattr(like, name).length for name in self._weights]
@@ -92,4 +97,5 @@ class Pricer:
         # A filter that starts as nothing, as a dead channel's does, has no shape to improve.
         energies = squared(start / np.abs(start).max()).sum(axis=1)
         alive = energies > 1e-24 * energies.max()
-        return Objective(kernel, alive * weights * like.channels / weights.sum())
+        weights = alive * weights * like.channels / weights.sum()
+        return Objective(kernel, weights, is_power=self._cost.power is not None)

@@ -80,24 +80,34 @@ class Kernel:
 
 @dataclass(frozen=True, eq=False)
 class Objective:
-    """The sum over filters of ``weight * g^H K g / g^H g``; the weights sum to M."""
+    """The sum over filters of ``weight * g^H K g / g^H g``; the weights sum to M.
+
+    A power is not divided by ``g^H g``.
+    """
 
     kernel: Kernel
     weights: Array
+    is_power: bool = False
+
+    def divisors(self, filters: Array) -> Array:
+        if self.is_power:
+            return np.ones(len(filters))
+        return np.asarray(np.vecdot(filters, filters).real + 1e-300)
 
     def evaluate(self, filters: Array) -> tuple[float, Array]:
         """The cost, and its gradient with respect to the real and imaginary parts of the taps."""
         weighted = self.kernel.apply(filters)
-        energies = np.vecdot(filters, filters).real + 1e-300
+        energies = self.divisors(filters)
         ratios = np.vecdot(filters, weighted).real / energies
-        weighted -= ratios[:, None] * filters
+        if not self.is_power:
+            weighted -= ratios[:, None] * filters
         weighted *= (2 * self.weights / energies)[:, None]
         return max(float(self.weights @ ratios), 0.0), weighted
 
     def rounding(self) -> float:
         """About the least cost that can be told from zero."""
-        if self.kernel.is_stopband:
-            return 1e-15 * float(self.weights.sum())  # the stopband is a difference from 1
+        if self.kernel.is_stopband or self.is_power:  # each is a difference from 1
+            return 1e-15 * float(self.weights.sum())
         if self.kernel.lags is None and self.kernel.dense is None:
             return 1e-14 * float(self.weights.sum())
         return 1e-15 * float((self.weights * self.kernel.mean_eigenvalues()).sum())
@@ -130,6 +140,13 @@ def stopband_kernel(length: int, centres: Array, edge: float, two_lobes: bool) -
     low, high = np.maximum(folded - edge, 0), np.minimum(folded + edge, 0.5)
     passband = 2 * high * np.sinc(2 * high * lag) - 2 * low * np.sinc(2 * low * lag)
     return Kernel(lags=(lag == 0) - passband, is_stopband=True)
+
+
+def aliasing_kernel(length: int, analysis: Array, step: int) -> Kernel:
+    """Weighs frequency f by the sum of ``|H(f - k / step)|²`` over k from 1 to step - 1."""
+    spectra = np.fft.fft(analysis, fft_size(analysis.shape[1] + length))
+    correlations = np.fft.ifft(squared(spectra))[:, :length]
+    return Kernel(lags=correlations * np.where(np.arange(length) % step, -1, step - 1))
 
 
 def fold(frequencies: Array) -> Array:

@@ -55,6 +55,9 @@ class QuadraticModel:
         self._vectors: list[Array] = []
         self._products: list[tuple[int, int, float]] = []
 
+    def add_blocks(self, blocks: Array) -> None:
+        self.blocks = self.blocks + blocks if self.blocks.size else blocks
+
     def add_square(self, vector: Array, weight: float) -> None:
         if weight:
             self._products.append((len(self._vectors), len(self._vectors), weight))

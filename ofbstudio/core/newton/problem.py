@@ -18,6 +18,7 @@ from ofbstudio.core.designs.pricing import rejections, side_weights
 from ofbstudio.core.measures.figures import Figures
 from ofbstudio.core.measures.kernels import Kernel
 from ofbstudio.core.newton import terms
+from ofbstudio.core.newton.aliasing import Aliasing
 from ofbstudio.core.newton.coupling import Coupling
 from ofbstudio.core.newton.descent import LagrangianTerm
 from ofbstudio.core.newton.model import Layout
@@ -42,6 +43,7 @@ _FAR_WEIGHT = 0.02
 _NEARLY_EXACT = -135 * LOG_PER_DB
 # Responses are modelled this many sidelobes beyond the edge, and twice as many for peaks.
 _MODELLED_LOBES = 32
+_ALIASING_REACH = 0.75
 # Grid points to a sidelobe: a search can miss a top by 0.3 dB, and a result by 0.04.
 _COARSE, _FINE = 6, 16
 
@@ -55,7 +57,10 @@ class Goal:
     noise: float
     least_noise: float
     kernel: Callable[[int], Kernel]  # the cost's, from the number of a side
+    step: int
+    period: int
     passband: float = 0.0
+    analysis: Array | None = None  # the prototype, of norm 1, where it is not designed
     watch: float = 1.0  # more sidelobes than usual, for the last tenths of a dB
 
     @property
@@ -71,6 +76,8 @@ class Goal:
         has_kernel = not (self.cost.is_stopband or self.cost.power)
         spans = 2 * self.watch if self.has_peaks else has_kernel
         reach = math.hypot(edge, spans * _MODELLED_LOBES / length)
+        if self.cost.is_aliasing:  # further out, the comb's other images outweigh the rest
+            reach = max(reach, _ALIASING_REACH / self.step)
         return max(reach, self.passband) if self.request.resolved.ripple else reach
 
 
@@ -85,6 +92,7 @@ class Problem:
         self.is_fine = measure is not None
         request, cost, density = goal.request, goal.cost, _FINE if self.is_fine else _COARSE
         weights = list(side_weights(request).values())[: len(sides)]
+        is_cosine = request.is_pair and request.family == "cosine"
         self.error = terms.Error(coupling)
         self.noise = terms.Noise(len(sides), len(request.designed))
         quiet = terms.Noise(len(sides), len(request.designed), guard=0.25)
@@ -92,6 +100,9 @@ class Problem:
         self.cost: terms.Term = quiet
         if cost.is_stopband:
             self.cost = terms.Floored(self.stopband, quiet)
+        elif cost.is_aliasing:
+            aliasing = Aliasing(layout, goal.step, goal.period, is_cosine, goal.analysis)
+            self.cost = terms.Floored(aliasing, quiet)
         elif not cost.is_noise:
             forms = [terms.KernelForm(side, goal.kernel(n)) for n, side in enumerate(sides)]
             self.cost = terms.RayleighQuotient(forms, weights)

@@ -157,8 +157,7 @@ class Error(Term):
     def differentiate(self, model: QuadraticModel, weight: float) -> Array:
         self._jacobian = jacobian = self.coupling.jacobian(self._x)
         self._stiffness = 2 * weight / self.power
-        model.blocks = jacobian.mT @ jacobian
-        model.blocks *= self._stiffness
+        model.add_blocks(self._stiffness * (jacobian.mT @ jacobian))
         duals = self._stiffness * self._residual if model.duals is None else model.duals
         if (curvature := self.coupling.curvature(duals)) is not None:
             model.blocks += curvature

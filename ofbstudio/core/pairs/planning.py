@@ -201,7 +201,8 @@ def goal_for(request: Request, plan: Plan) -> Goal:
     limit_db = request.error_limit_db
     error = 0 if limit_db <= EXACT_DB + 30 else 10 ** (limit_db / 10)
     noise = 10 ** (min(max(request.extra_noise, LEAST_EXTRA_NOISE_DB), _MOST_NOISE_DB) / 10)
-    return Goal(request, error, noise, 1.0, partial(_kernel, request, plan), plan.passband)
+    kernel = partial(_kernel, request, plan)
+    return Goal(request, error, noise, 1.0, kernel, plan.step, plan.period, plan.passband)
 
 
 def _kernel(request: Request, plan: Plan, side: int) -> Kernel:

@@ -36,6 +36,7 @@ COSTS = {
     "mix": Cost(
         "Time and frequency", ("mix", *_SPREAD), costs.mix, ("time_spread", "frequency_spread")
     ),
+    "aliasing": Cost("Aliasing", (), costs.aliasing, ("aliasing_db",), power="aliasing_db"),
     "none": Cost("None: least noise", (), costs.noise, ("noise_gain_db",), power="noise_gain_db"),
     "custom": Cost("Your own kernels", ("weights", "kernels"), costs.custom, ()),
 }

@@ -1,15 +1,17 @@
 """What a cost is, and the kernel of each in the paper's general form. `COSTS` names them."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ofbstudio.core.base.arrays import Array, adjoint
+from ofbstudio.core.banks.banks import Bank
+from ofbstudio.core.base.arrays import Array, adjoint, energy
 from ofbstudio.core.base.errors import InputError
 from ofbstudio.core.measures import kernels
-from ofbstudio.core.measures.bands import Bands
+from ofbstudio.core.measures.bands import Bands, shapes
 from ofbstudio.core.measures.kernels import Kernel
 
 if TYPE_CHECKING:
@@ -27,6 +29,7 @@ class Setting:
     bands: Bands
     time_centres: Array
     start: Array
+    analysis: Bank | None = None  # where it is given, and not designed
 
     @property
     def length(self) -> int:
@@ -66,6 +69,16 @@ def mix(setting: Setting) -> Kernel:
         lags=in_frequency * second.lags,
         second_difference=in_frequency * second.second_difference,
     )
+
+
+def aliasing(setting: Setting) -> Kernel:
+    """For synthesis filters that are scaled to go with analysis filters of energy N in all."""
+    bank, count, step = setting.analysis, len(setting.start), setting.request.resolved.decimation
+    assert bank is not None
+    filters = shapes(bank) if count == 1 else bank.matrix()
+    filters = filters / np.abs(filters).max()
+    scale = count / math.sqrt(bank.channels * step * energy(filters))
+    return kernels.aliasing_kernel(setting.length, scale * filters, step)
 
 
 def custom(setting: Setting) -> Kernel:
@@ -110,6 +123,10 @@ class Cost:
     def is_noise(self) -> bool:
         """Whether the least-noise bank is the answer, unless a rejection is asked."""
         return self.kernel is noise
+
+    @property
+    def is_aliasing(self) -> bool:
+        return self.kernel is aliasing
 
     @property
     def is_level(self) -> bool:

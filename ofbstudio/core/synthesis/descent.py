@@ -12,7 +12,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ofbstudio.core.base.arrays import Array, energy, inner, squared
+from ofbstudio.core.base.arrays import Array, energy, inner
 from ofbstudio.core.measures.kernels import Objective
 from ofbstudio.core.synthesis import tolerances
 from ofbstudio.core.synthesis.constraints import Constraints, NullSpace
@@ -71,14 +71,16 @@ class _Descent(ABC):
     def _curvature_inverse(self, shift: float, stiffness: float) -> Operator:
         """At the point last evaluated; ``shift`` is the noise limit's part of the curvature."""
         problem = self._problem
-        energies = squared(problem.space.shapes(self._point)).sum(axis=1)
+        energies = problem.objective.divisors(problem.space.shapes(self._point))
         weights = (
             2 * problem.objective.weights / (energies + tolerances.FAINTEST_FILTER * energies.max())
         )
         # The ratio's own denominator takes this much curvature away, so a binding limit's
         # net share can be small. With a loose limit, the filters' own scale stands in.
-        own = 2 / energies.sum()
-        shift = max(abs(shift - own), tolerances.LEAST_SHIFT * own)
+        own = 2 / energy(self._point)
+        shift = max(
+            abs(shift - own * (not problem.objective.is_power)), tolerances.LEAST_SHIFT * own
+        )
         return problem.preconditioner.inverse(
             weights / (self._cost + self._floor), shift, stiffness
         )
@@ -124,7 +126,8 @@ class _Descent(ABC):
     def _has_stalled(self, values: list[float], tolerance: float) -> bool:
         """Whether the latest steps gained next to nothing. More work done asks for more gain."""
         steps = len(values) - 1
-        window = max(3 if self._problem.preconditioner.knows_cost else 12, steps // 10)
+        is_guided = self._problem.preconditioner.knows_cost and not self._problem.objective.is_power
+        window = max(3 if is_guided else 12, steps // 10)
         weight = max(1.0, self._problem.constraints.size / 1000)
         impatience = min(tolerances.IMPATIENCE * weight * steps**3, tolerances.LOOSEST_STALL)
         needed = min(max(tolerance, weight * impatience), tolerances.SURE_GAIN)

@@ -105,9 +105,9 @@ class SynthesisDesigner:
             is_pressed = any(s.figures.rejection_db < (request.rejection or 0) for s in seeds[:1])
             step, meter = self._constraints.decimation, self.context.meter
             limits = self._allowance / step, self._max_energy / step, energy(start) / step
-            goal = Goal(
-                request, *limits, lambda _: self._objective.kernel, 0, 2.5 if is_pressed else 1.25
-            )
+            kernel, given = self._objective.kernel, self._space.equations.filters[0] / step**0.5
+            goal = Goal(request, *limits, lambda _: kernel, step, self._first.channels, 0, given)
+            goal = replace(goal, watch=2.5 if is_pressed else 1.25)
             yield from newton_peaks(
                 goal,
                 self._constraints,

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import islice
 
 import numpy as np
@@ -60,15 +60,12 @@ class _WithPeaks(Objective):
     ``scale`` keeps it about as large as the stopband, which is what the preconditioner expects.
     """
 
-    penalty: LagrangianTerm[_Peaks]
-    is_least_noise: bool
+    penalty: LagrangianTerm[_Peaks] = field(kw_only=True)
     scale: float = 1.0
 
     def evaluate(self, filters: Array) -> tuple[float, Array]:
         cost, gradient = super().evaluate(filters)
         cost += self.rounding()
-        if self.is_least_noise:
-            cost, gradient = float(squared(filters).sum()), 2 * filters
         level, slope = self.penalty.term.evaluate(filters)
         merit = (math.log(cost) + self.penalty.at(level)) / (1 + self.penalty.multiplier)
         total = self.scale * math.exp(min(merit, 300))
@@ -87,7 +84,7 @@ def descend_peaks(
     if not cost.peak_weight and rejection_db is not None:
         limit = -LOG_PER_DB * rejection_db - _MARGIN
         penalty = LagrangianTerm(peaks, 1.0, limit, most=DEAREST_REJECTION)
-    objective = _WithPeaks(plain.kernel, plain.weights, penalty, cost.is_noise)
+    objective = _WithPeaks(plain.kernel, plain.weights, plain.is_power, penalty=penalty)
     descent = descent_for(problem, lbfgs)
     for number in range(_MOST_ROUNDS):
         filters = problem.space.shapes(start)

@@ -73,7 +73,7 @@ def _choose_model(
         elif size * min(2 * size // step, len(constraints.gains)) <= _MAX_FACTOR_VALUES:
             return _Banded(constraints, objective, bands)
     elif size <= _MAX_DENSE_UNKNOWNS and (
-        objective.kernel.is_stopband or objective.kernel.dense is not None
+        objective.kernel.is_stopband or objective.is_power or objective.kernel.dense is not None
     ):
         return _Dense(space, constraints, objective)
     elif size > _MAX_DENSE_UNKNOWNS and constraints.exact and objective.kernel.second_difference:
@@ -215,20 +215,27 @@ class _Banded:
 
     def __init__(self, constraints: Constraints, objective: Objective, bands: Bands) -> None:
         self._constraints = constraints
-        bend = objective.kernel.second_difference
+        bend, lags = objective.kernel.second_difference, objective.kernel.lags
+        # Most of the aliasing ties only the taps of one phase.
+        self._comb = np.zeros(0) if lags is None or bend else lags[0, :: constraints.decimation]
         self._diagonal = np.broadcast_to(_diagonal(objective.kernel) + 2 * bend, constraints.size)
         self._below = -bend * _carrier(constraints, bands)[:2][-1]
 
     def ceiling(self, weights: Array) -> float:
-        return float(weights[0] * (self._diagonal.max() + 2 * abs(self._below)))
+        return float(
+            weights[0] * (self._diagonal.max() + 2 * abs(self._below) + np.abs(self._comb).sum())
+        )
 
     def inverse(self, weights: Array, shift: float, stiffnesses: Array) -> Operator:
         constraints = self._constraints
         diagonal = weights[0] * self._diagonal + shift + 1e-11 * self.ceiling(weights)
         below = weights[0] * self._below
-        if len(constraints.gains) < 2 * constraints.size // constraints.decimation:
+        if (
+            not len(self._comb)
+            and len(constraints.gains) < 2 * constraints.size // constraints.decimation
+        ):
             return self._by_woodbury(diagonal, below, stiffnesses)
-        return self._by_phase(diagonal, below, stiffnesses)
+        return self._by_phase(diagonal, below, weights[0] * self._comb, stiffnesses)
 
     @cached_property
     def _places(self) -> Array:
@@ -237,13 +244,17 @@ class _Banded:
         blocks = -(-size // step)
         return np.asarray((folded_ring(step) * blocks + np.arange(blocks)[:, None]).ravel()[:size])
 
-    def _by_phase(self, diagonal: Array, below: complex, stiffnesses: Array) -> Operator:
+    def _by_phase(
+        self, diagonal: Array, below: complex, comb: Array, stiffnesses: Array
+    ) -> Operator:
         constraints, places = self._constraints, self._places
         blocks = -(-constraints.size // constraints.decimation)
         width = 2 * blocks + 1 if below else blocks
         band = np.zeros((blocks * constraints.decimation, width), dtype=constraints.dtype).T
         band[0] = 1
         band[0, places] = diagonal
+        for lag, tooth in enumerate(comb):
+            band[lag, places[: len(places) - lag * constraints.decimation]] += tooth
         if below:
             steps = np.diff(places)
             first = np.minimum(places[:-1], places[1:])

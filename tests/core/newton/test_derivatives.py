@@ -1,5 +1,7 @@
 """Each term's gradient and curvature against finite differences, and the solves against NumPy."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -11,7 +13,7 @@ from ofbstudio.core.requests.request import Request
 from tests.reference import random_taps
 
 REQUEST = Request(optimize="both", decimation=8, cost="peak", ripple=3, balance=3)
-GOAL = Goal(REQUEST, 1e-6, 2.0, 1.0, None, passband=0.01)
+GOAL = Goal(REQUEST, 1e-6, 2.0, 1.0, None, 8, 12, passband=0.01)
 PLANS = {
     "free": Plan(12, 8, (40, 36), 30, (0.06, 0.07), 0.03, False, False),
     "linear": Plan(12, 8, (41, 37), 38, (0.06, 0.07), 0.03, True, False),
@@ -34,10 +36,12 @@ def derivatives(problem, term, x):
     return gradient, model._dense + np.diag(model.diagonal)
 
 
-@pytest.mark.parametrize("name", ["stopband", "error", "noise", "peak_cost", "ripple"])
+@pytest.mark.parametrize("name", ["stopband", "error", "noise", "peak_cost", "ripple", "cost"])
 @pytest.mark.parametrize("kind", PLANS)
 def test_derivatives(kind, name):
-    problem = PLANS[kind].problem(GOAL)
+    changes = {"cost": "aliasing", "family": kind} if name == "cost" else {}
+    goal = replace(GOAL, request=REQUEST.changed(**changes), step=PLANS[kind].step)
+    problem = PLANS[kind].problem(goal)
     term, x = getattr(problem, name), near_a_start(PLANS[kind], problem)
     term.sharpness = 3.0
     move = 1e-6 * random_taps(2, len(x))
@@ -51,7 +55,7 @@ def test_derivatives(kind, name):
 @pytest.mark.parametrize("symmetric", [False, True])
 def test_blocks_and_their_correction_solve_the_whole_system(symmetric):
     plan = Plan(96, 48, (480, 400), 439, (0.01, 0.01), 0.005, symmetric, False)
-    problem = plan.problem(Goal(Request(optimize="both"), 1e-6, 2.0, 1.0, None))
+    problem = plan.problem(Goal(Request(optimize="both"), 1e-6, 2.0, 1.0, None, 48, 96))
     x, model = near_a_start(plan, problem), QuadraticModel(problem.layout)
     assert len(problem.layout.slots) > 1
     terms = problem.stopband, problem.error
