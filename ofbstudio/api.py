@@ -24,12 +24,22 @@ from ofbstudio.core.studies import advice
 from ofbstudio.core.studies.checking import Check, PairFigures
 from ofbstudio.documenting import in_python_terms, plainly_signed, restated, takes, warn
 from ofbstudio.formats.content.coefficients import ReadKeywords, ReadOptions
+from ofbstudio.formats.content.cores import CoreName
 from ofbstudio.formats.disk.atomic import write_files
+from ofbstudio.formats.export_options import ExportOptions
 from ofbstudio.formats.exporting import quantization_for, render_output
+from ofbstudio.formats.folders import write_in_folder
 from ofbstudio.formats.project import Project
 from ofbstudio.formats.reading import read_coefficients
-from ofbstudio.formats.rendering import ExportOptions
-from ofbstudio.keywords import BankKeywords, DesignKeywords, Source, check_source, resolve
+from ofbstudio.keywords import (
+    BankKeywords,
+    DesignKeywords,
+    Paths,
+    Source,
+    check_source,
+    paths_in,
+    resolve,
+)
 from ofbstudio.signals import analyse, gain_response, roundtrip, synthesize
 
 __all__ = [
@@ -111,8 +121,8 @@ def design(source: Source, **options: Unpack[DesignKeywords]) -> Design:
     ----------
     source : str, path, array_like or Design
         A matrix with one filter a row; a prototype, with ``modulation`` and ``channels``; a
-        coefficient file or a project; an earlier design; or the name of an example, of a family
-        (dft, odd-dft, mclt, cosine, dct, lot, genlot) or of a window.
+        coefficient file, a core's files or a project; an earlier design; or the name of an example,
+        of a family (dft, odd-dft, mclt, cosine, dct, lot, genlot) or of a window.
     {options}
 
     Returns
@@ -209,13 +219,15 @@ def advise(result: Design) -> list[Advice]:
 
 
 @takes(_READING)
-def read(path: str | os.PathLike[str], **options: Unpack[ReadKeywords]) -> Array:
+def read(path: Paths, *, channels: int | None = None, **options: Unpack[ReadKeywords]) -> Array:
     """Read the coefficients in a file. Its content tells its format.
 
     Parameters
     ----------
-    path : str or path
-        The file.
+    path : str, path or a list of them
+        The file, or in any order the files of a ``core``.
+    channels : int, optional
+        M, for a core's files. Default: found from the taps.
     {options}
 
     Returns
@@ -230,7 +242,8 @@ def read(path: str | os.PathLike[str], **options: Unpack[ReadKeywords]) -> Array
     True
     """
     with in_python_terms():
-        coefficients = read_coefficients(Path(path), ReadOptions(**options))  # type: ignore[arg-type]
+        reading = ReadOptions(**options, channels=OPTIONS["channels"].accept(channels))  # type: ignore[arg-type]
+        coefficients = read_coefficients(paths_in(path), reading)
     warn(coefficients.cautions)
     return coefficients.values
 
@@ -241,12 +254,15 @@ def export(
     path: str | os.PathLike[str],
     *,
     format: str | None = None,
-    side: Literal["synthesis", "analysis"] = "synthesis",
+    side: Literal["auto", "synthesis", "analysis", "both"] = "auto",
     form: Literal["auto", "bank", "prototype", "polyphase"] = "auto",
     parts: Literal["together", "separate"] = "together",
     bits: int | None = None,
     scale: float | str | None = None,
     rounding: Literal["nearest", "even", "floor", "truncate"] = "nearest",
+    core: CoreName | None = None,
+    lanes: int | None = None,
+    gain: float | str | None = None,
 ) -> Figures:
     """Write a design to a file, or as a project (``.ofb``).
 
@@ -278,9 +294,9 @@ def export(
     """
     with in_python_terms():
         quantization = quantization_for(bits, scale, rounding)
-        options = ExportOptions(side, form, parts, quantization=quantization)
+        options = ExportOptions(side, form, parts, core, lanes, gain, quantization=quantization)
         project = Project(result.request, result, optimized=result.is_final)
         output = render_output(project, Path(path), format, options)
-        write_files(output.files)
+        (write_in_folder if core else write_files)(output.files)
     warn(output.cautions)
     return output.figures

@@ -12,7 +12,7 @@ from ofbstudio.core.base.errors import OfbError, OfbWarning
 from ofbstudio.core.base.options import Option, as_keyword, by_keyword, without_flags
 from ofbstudio.core.measures.fixed_point import Quantization
 from ofbstudio.core.measures.roundtrip import Processing
-from ofbstudio.formats.rendering import ExportOptions
+from ofbstudio.formats.export_options import ExportOptions
 from ofbstudio.keywords import KEYWORDS
 
 Function = TypeVar("Function", bound=Callable[..., Any])

@@ -1,7 +1,7 @@
 """The options that the command line and Python share, and how they change a source."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
@@ -12,7 +12,7 @@ from ofbstudio.core.base.options import as_numbers, by_keyword, options_of
 from ofbstudio.core.base.progress import Progress, silent
 from ofbstudio.core.designs.design import Design
 from ofbstudio.core.requests.editing import Shorthands, apply_edit
-from ofbstudio.core.requests.request import Request
+from ofbstudio.core.requests.request import OPTIONS, Request
 from ofbstudio.core.studies.checking import Check, checked
 from ofbstudio.formats.content.coefficients import ReadKeywords, ReadOptions
 from ofbstudio.formats.project import Project
@@ -20,11 +20,14 @@ from ofbstudio.formats.second_side import synthesis_named
 from ofbstudio.formats.sources import Source as Opened
 from ofbstudio.formats.sources import open_source, source_of_array, unread
 
-Source: TypeAlias = str | os.PathLike[str] | ArrayLike | Design
+Paths: TypeAlias = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
+Source: TypeAlias = Paths | ArrayLike | Design
 # A number, or text with a unit such as "4ms", or "auto".
 Whole: TypeAlias = int | str | None
 Number: TypeAlias = float | str | None
-Cost: TypeAlias = Literal["auto", "frequency", "time", "stopband", "peak", "mix", "none", "custom"]
+Cost: TypeAlias = Literal[
+    "auto", "frequency", "time", "stopband", "peak", "aliasing", "mix", "none", "custom"
+]
 
 
 # Typed copies of the declarations, for editors. A test ties them to the originals.
@@ -113,7 +116,16 @@ def check_source(
 def _parted(options: Mapping[str, Any]) -> tuple[ReadOptions, dict[str, Any]]:
     changes = _by_field(options)
     reading = ReadOptions(**{name: changes.pop(name, None) for name in options_of(ReadOptions)})
-    return reading, changes
+    # Only a core's files need M to be read.
+    channels = OPTIONS["channels"].accept(changes.get("channels")) if reading.core else None
+    return replace(reading, channels=channels), changes
+
+
+def paths_in(source: object) -> list[Path]:
+    """The files that it names, if it is a path or several."""
+    listed = source if isinstance(source, list | tuple) else [source]
+    paths = [Path(each) for each in listed if isinstance(each, str | os.PathLike)]
+    return paths if len(paths) == len(listed) else []
 
 
 def _opened(source: Source, reading: ReadOptions) -> Opened:
@@ -121,6 +133,8 @@ def _opened(source: Source, reading: ReadOptions) -> Opened:
         return unread(Project(source.request, source), reading)
     if isinstance(source, str | os.PathLike):
         return open_source(source if isinstance(source, str) else Path(source), reading)
+    if paths := paths_in(source):
+        return open_source(paths, reading)
     return source_of_array(source, reading)
 
 

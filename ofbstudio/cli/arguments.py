@@ -91,12 +91,16 @@ def command_parser(command: str) -> argparse.ArgumentParser:
     usage = f"ofbstudio {command} {operands.get(command, 'PROJECT IN.wav -o OUT.wav')} [options]"
     parser = _Parser(f"ofbstudio {command}", summary, _listings(command), usage)
     if command == "convert":
-        parser.add_argument("source", metavar="IN", type=Path, help="a coefficient file")
+        text = "a coefficient file, or the files of a core"
+        parser.add_argument("source", metavar="IN", type=Path, nargs="+", help=text)
+        _add_options(parser.add_argument, [OPTIONS["channels"]])
     else:
         parser.add_argument(
             "source",
             metavar="SOURCE",
-            help="a file of filters, one a row; a prototype; a project; or a name listed below",
+            nargs=None if command == "roundtrip" else "+",
+            help="a file of filters, one a row; a prototype, or a core's files; a project; or a "
+            "name listed below",
         )
         parser.add_argument("--json", action="store_true", help="print the figures as JSON")
         for title in (BANK, LABELS) if command == "check" else (BANK, SPECIFICATION, COST, LABELS):

@@ -23,26 +23,31 @@ from ofbstudio.core.generator import iterate
 from ofbstudio.core.measures.fixed_point import Quantization
 from ofbstudio.core.measures.gains import gain_response
 from ofbstudio.core.measures.roundtrip import Processing
+from ofbstudio.core.requests.request import OPTIONS
 from ofbstudio.core.studies.advice import advise, forewarnings
 from ofbstudio.core.studies.muting import parse_channels, with_mirrors
 from ofbstudio.formats.catalogue import format_for
 from ofbstudio.formats.content.coefficients import ReadOptions
+from ofbstudio.formats.converting import convert
 from ofbstudio.formats.disk.atomic import write_files
+from ofbstudio.formats.export_options import ExportOptions
 from ofbstudio.formats.exporting import names_project, quantization_for, render_output
+from ofbstudio.formats.folders import spell_paths, write_in_folder
 from ofbstudio.formats.gain_table import gains_named
 from ofbstudio.formats.project import Project
-from ofbstudio.formats.reading import read_coefficients
-from ofbstudio.formats.rendering import ExportOptions, render_coefficients, require_runnable
+from ofbstudio.formats.reading import is_stored_for_core, read_coefficients
+from ofbstudio.formats.rendering import require_runnable
 from ofbstudio.formats.sound import read_rate, round_trip_file
 from ofbstudio.keywords import KEYWORDS, check_source, resolve
 
 Arguments = dict[str, Any]
+_OF_CORES = ("core", "lanes")
 
 
 def run_check(arguments: Arguments) -> int:
     synthesis, options = arguments.get("synthesis"), _pick(arguments, *KEYWORDS)
     with shown_progress() as progress:
-        found, opened = check_source(arguments["source"], synthesis, options, progress)
+        found, opened = check_source(_source(arguments), synthesis, options, progress)
     _tell(opened.notes, opened.cautions)
     request, (lower, upper) = opened.project.request, found.frame_bounds
     if "json" in arguments:
@@ -61,27 +66,30 @@ def run_check(arguments: Arguments) -> int:
 
 
 def run_design(arguments: Arguments) -> int:
-    paths, format_name = _writable(arguments.get("output", [])), arguments.get("format")
     # Whatever is wrong with the outputs is said before the work, not after it.
-    targets = [format_for(p, format_name) for p in paths if not names_project(p, format_name)]
-    options = ExportOptions(
-        **_pick(arguments, *options_of(ExportOptions)),
-        quantization=_quantization(arguments),
-        is_read_reversed=bool(arguments.get("reverse")),
-    )
+    options, arguments = _parted(arguments)
+    paths, format_name = _writable(arguments.get("output", []), options), arguments.get("format")
+    exported = [path for path in paths if not names_project(path, format_name)]
+    targets = [format_for(path, format_name, options.preset) for path in exported]
     project = _open(arguments)
+    is_open = (
+        project.request.word_length and not project.optimized and "power_of_two" not in arguments
+    )
+    if is_open and any(target.needs_power_of_two for target in targets):
+        project = project.with_request(project.request.changed(power_of_two=True))
     for target in targets:
         require_runnable(project.request, target, options)
     project, design = _solve(project)
     outputs = [render_output(project, path, format_name, options) for path in paths]
     files = {path: content for output in outputs for path, content in output.files.items()}
-    write_files(files)
+    (write_in_folder if options.core else write_files)(files)
     with shown_progress() as progress:
         notes = [advice.text for advice in advise(design, progress)]
     notes += dict.fromkeys(note for output in outputs for note in output.notes)
     cautions = list(dict.fromkeys(caution for output in outputs for caution in output.cautions))
     if not paths:
-        idle = _pick(arguments, "format", *options_of(Quantization), *options_of(ExportOptions))
+        given = {*options_of(Quantization), *options_of(ExportOptions)} - {*_OF_CORES}
+        idle = [*_pick(arguments, "format", *sorted(given)), *["core"] * bool(options.core)]
         cautions += [f"--{name} has no effect without -o." for name in idle]
     quantized = next((output.figures for output in outputs if output.quantized), None)
     if "json" in arguments:
@@ -95,25 +103,23 @@ def run_design(arguments: Arguments) -> int:
         print_json(report)
     else:
         print_design(design, quantized)
-        print(
-            f"Wrote {', '.join(map(str, files))}." if files else "Nothing was written: add -o OUT."
-        )
+        print(f"Wrote {spell_paths(files)}." if files else "Nothing was written: add -o OUT.")
     _tell(notes, cautions)
     return 0
 
 
 def run_convert(arguments: Arguments) -> int:
-    reading = ReadOptions(**_pick(arguments, *options_of(ReadOptions)))
-    paths, quantization = _writable(arguments["output"]), _quantization(arguments)
-    coefficients = read_coefficients(arguments["source"], reading)
-    files: dict[Path, bytes] = {}
-    format_name, cautions = arguments.get("format"), list(coefficients.cautions)
-    for path in paths:
-        files |= render_coefficients(coefficients, format_name, path, quantization, cautions.append)
-    write_files(files)
-    _tell(coefficients.notes, cautions)
+    options, arguments = _parted(arguments)
+    paths, format_name = _writable(arguments["output"], options), arguments.get("format")
+    coefficients = read_coefficients(arguments["source"], _reading(arguments))
+    outputs = [convert(coefficients, format_name, path, options) for path in paths]
+    files = {path: content for output in outputs for path, content in output.files.items()}
+    (write_in_folder if options.core else write_files)(files)
+    _tell(coefficients.notes, coefficients.cautions)
+    for output in outputs:
+        _tell(output.notes, output.cautions)
     shape = " x ".join(map(str, coefficients.values.shape))
-    print(f"Wrote {shape} values to {', '.join(map(str, files))}.")
+    print(f"Wrote {shape} values to {spell_paths(files)}.")
     return 0
 
 
@@ -165,24 +171,47 @@ def _pick(arguments: Arguments, *names: str) -> Arguments:
     return {name: arguments[name] for name in names if name in arguments}
 
 
+def _source(arguments: Arguments) -> str | list[str]:
+    source: str | list[str] = arguments["source"]
+    return source[0] if isinstance(source, list) and len(source) == 1 else source
+
+
+def _reading(arguments: Arguments) -> ReadOptions:
+    channels = OPTIONS["channels"].accept(arguments.get("channels"))
+    return ReadOptions(**_pick(arguments, *options_of(ReadOptions)), channels=channels)
+
+
+def _parted(arguments: Arguments) -> tuple[ExportOptions, Arguments]:
+    """How to write, and the arguments that are left. The sources tell which way --core goes."""
+    writing = _pick(arguments, *options_of(ExportOptions))
+    sources = [Path(source) for source in arguments["source"]]
+    if is_stored_for_core(sources, _reading(arguments)):
+        writing = {name: value for name, value in writing.items() if name not in _OF_CORES}
+    else:
+        arguments = {name: value for name, value in arguments.items() if name not in _OF_CORES}
+    quantization = quantization_for(**_pick(arguments, *options_of(Quantization)))
+    is_reversed = bool(arguments.get("reverse"))
+    return ExportOptions(
+        **writing, quantization=quantization, is_read_reversed=is_reversed
+    ), arguments
+
+
 def _open(arguments: Arguments, sample_rate: float | None = None) -> Project:
-    opened = resolve(arguments["source"], _pick(arguments, *KEYWORDS), sample_rate)
+    opened = resolve(_source(arguments), _pick(arguments, *KEYWORDS), sample_rate)
     _tell(opened.notes, opened.cautions)
     return opened.project
 
 
-def _writable(paths: list[Path]) -> list[Path]:
+def _writable(paths: list[Path], options: ExportOptions | None = None) -> list[Path]:
     for path in paths:
         folder = Path(os.path.realpath(path)).parent
+        if options and options.core and not folder.exists():
+            folder = folder.parent  # a core's own folder is made for it
         if not folder.is_dir():
             raise InputError(f"Cannot write {path}: its folder does not exist.")
         if not os.access(folder, os.W_OK):
             raise InputError(f"Cannot write {path}: its folder is read-only.")
     return paths
-
-
-def _quantization(arguments: Arguments) -> Quantization | None:
-    return quantization_for(**_pick(arguments, *options_of(Quantization)))
 
 
 def _solve(project: Project) -> tuple[Project, Design]:

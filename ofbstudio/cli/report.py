@@ -162,7 +162,7 @@ def _figures_of(design: Design) -> Iterator[str]:
     elif request.optimize != "shared":
         names += ["rejection_db", "stopband_db", "overshoot_db"]
     for name in (*names, *_OF_COSTS.get(request.cost_name, ())):
-        if name in FIGURES and getattr(design.figures, name) >= _WORTH_A_LINE.get(name, -math.inf):
+        if getattr(design.figures, name) >= _WORTH_A_LINE.get(name, -math.inf):
             yield name
 
 

@@ -21,12 +21,14 @@ def read_synthesis(path: Path, options: ReadOptions) -> Coefficients:
 
 
 def synthesis_named(text: str, options: ReadOptions) -> Coefficients:
-    """``FILE`` or ``FILE:VARIABLE``, read as the analysis side was, but for its variable."""
+    """``FILE`` or ``FILE:VARIABLE``, read as the analysis side was, but for variable and core."""
     file, _, variable = text.rpartition(":")
     if os.path.lexists(text) or not os.path.lexists(file):
         file, variable = text, ""
     try:
-        return read_synthesis(Path(file), replace(options, variable=variable or None))
+        return read_synthesis(
+            Path(file), replace(options, variable=variable or None, core=None, lanes=None)
+        )
     except AmbiguousFileError as error:
         if error.option != "variable":
             raise

@@ -17,6 +17,7 @@ from ofbstudio.core.studies.checking import PairFigures, own_pair
 from ofbstudio.core.studies.proposals import is_symmetric, propose_size
 from ofbstudio.formats.content.coefficients import AmbiguousFileError, ReadOptions
 from ofbstudio.formats.disk.atomic import write_files
+from ofbstudio.formats.folders import spell_paths, write_in_folder
 from ofbstudio.formats.project import Project, is_project, load_project, save_project
 from ofbstudio.formats.recipes import Origin
 from ofbstudio.model.document import Document
@@ -88,20 +89,25 @@ class Files(QObject):
         self.last = replace(opened, project=Project(opened.project.request))
         self.opened.emit()
 
-    def open(self, source: str | Path, options: ReadOptions | None = None) -> None:
+    def open(self, source: str | Path | list[Path], options: ReadOptions | None = None) -> None:
+        """Several files are those of a core."""
         chosen = options or ReadOptions()
+        paths = [
+            Path(each).absolute() for each in (source if isinstance(source, list) else [source])
+        ]
 
         def read() -> Opened:
             from ofbstudio.formats.sources import open_source  # kept off the start-up path
 
-            found = open_source(source, chosen)
-            path = Path(source).absolute()
-            origin = Origin(str(path), found.project.request, chosen) if path.is_file() else None
+            found, path = open_source(source, chosen), paths[0]
+            named = tuple(map(str, paths)) if paths[1:] else str(path)
+            origin = Origin(named, found.project.request, chosen) if path.is_file() else None
             if origin and is_project(path):
-                return Opened(found.project, path, origin)
+                return Opened(found.project, path, origin, cautions=found.cautions)
             return _ready(found, origin, reading if origin else None)
 
-        reading = Reading(Path(source).name, chosen, partial(self.open, source))
+        name = f"the {len(paths)} files" if paths[1:] else paths[0].name
+        reading = Reading(name, chosen, partial(self.open, source))
         self._read(read, reading)
 
     def paste(self, text: str, options: ReadOptions | None = None) -> None:
@@ -133,11 +139,11 @@ class Files(QObject):
             failed = partial(self._fail_reading, Reading(path.name, options, read))
             self.worker.enqueue(lambda job: match(), lambda found: done(*found), failed)
 
-        read(replace(options, variable=None))
+        read(replace(options, variable=None, core=None, lanes=None))
 
     def _read(self, read: Callable[[], Opened], reading: Reading) -> None:
         def done(opened: Opened) -> None:
-            if opened.origin:
+            if opened.origin and isinstance(opened.origin.source, str):
                 self._remember(opened.origin.source)
             self.show(opened)
 
@@ -173,13 +179,15 @@ class Files(QObject):
         files: dict[Path, bytes],
         done: Callable[[], None],
         failed: Callable[[OfbError], None] | None = None,
+        may_make_folder: bool = False,
     ) -> None:
         def written(_: None) -> None:
-            self.told.emit(f"Wrote {', '.join(map(str, files))}.")
+            self.told.emit(f"Wrote {spell_paths(files)}.")
             done()
 
+        write = write_in_folder if may_make_folder else write_files
         report = failed or (lambda error: self._fail("write the file", error))
-        self.worker.enqueue(lambda job: write_files(files), written, report)
+        self.worker.enqueue(lambda job: write(files), written, report)
 
     def look_for_orphan(self) -> None:
         def found(copy: Path | None) -> None:

@@ -86,13 +86,14 @@ class FileActions(QObject):
     def choose_and_open(self) -> None:
         ask_file(
             self._window,
-            "Open a project or coefficients",
+            "Open a project, coefficients, or the files of a core",
             _open_filters(),
             self.open,
             folder=self._folder(),
+            several=self.open,
         )
 
-    def open(self, path: Path) -> None:
+    def open(self, path: Path | list[Path]) -> None:
         self.after_saving(lambda: self._files.open(path))
 
     def open_synthesis(self) -> None:
@@ -115,10 +116,10 @@ class FileActions(QObject):
         self.receive(QGuiApplication.clipboard().mimeData())
 
     def receive(self, data: QMimeData | None) -> None:
-        """A file or text that was pasted or dropped."""
+        """Text, a file, or the files of a core, that were pasted or dropped."""
         paths = [url.toLocalFile() for url in data.urls() if url.isLocalFile()] if data else []
         if paths:
-            self.open(Path(paths[0]))
+            self.open([Path(path) for path in paths] if paths[1:] else Path(paths[0]))
         elif data and (text := data.text()):
             self.after_saving(lambda: self._files.paste(text))
         else:

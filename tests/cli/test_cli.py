@@ -130,6 +130,21 @@ def test_convert_keeps_the_coefficients(run):
     np.testing.assert_array_equal(np.load("bank.npy"), random_taps(1, (5, 7)))
 
 
+def test_a_core_is_written_into_a_new_folder_and_read_back_in_any_order(run):
+    taps = np.round(30_000 * np.kaiser(64, 8) * np.sinc((np.arange(64) - 31.5) / 16))
+    np.savetxt("natural.dat", taps, "%d")
+    assert run("convert natural.dat --core casper -M 16 --lanes 2 --bits 16 -o roms/t.mem")[0] == 0
+    roms = sorted(Path("roms").iterdir(), reverse=True)
+    files = " ".join(map(str, roms))
+    assert run(f"convert {files} --core casper -M 16 --lanes 2 -o back.npy")[0] == 0
+    assert np.load("back.npy").tolist() == taps.tolist()
+    assert ofbstudio.read(roms, core="casper", channels=16).tolist() == taps.tolist()
+    words = f"design {files} --core casper -N 8 --max-error -60 --side both --gain N"
+    assert run(f"{words} -o pair.csv")[0] == 0
+    assert ofbstudio.read("pair_analysis.csv") == pytest.approx(8 * taps / taps.sum())
+    assert ofbstudio.read("pair_synthesis.csv").sum() == pytest.approx(8)
+
+
 def test_roundtrip_returns_the_sound_and_measures_harm(run):
     soundfile.write("in.wav", 0.1 * random_taps(2, (3000, 2)), 8000)
     run("design mclt-time -o a.ofb")

@@ -13,5 +13,5 @@ def pick(user, dialog, format_name):
 
 
 def pick_numbers(user, dialog, fixed):
-    user.click(dialog.number.buttons[fixed])
+    user.click(dialog.choices.number.buttons[fixed])
     user.settle()

@@ -4,12 +4,15 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
 
 import ofbstudio
 from ofbstudio.core.requests.examples import EXAMPLES
 from ofbstudio.core.requests.request import Request
 from ofbstudio.formats.catalogue import FORMATS
 from ofbstudio.views.dialogs.export_dialog import ExportDialog
+from ofbstudio.views.dialogs.reading_dialogs import ReadingDialog
 from tests.views.exporting import pick, pick_numbers
 
 SPEECH, LOW_DELAY = (EXAMPLES[name].request for name in ("speech-stft", "low-delay-audio"))
@@ -65,11 +68,40 @@ def test_a_16_bit_header_takes_three_clicks(user, tmp_path):
     assert path.read_bytes() == (tmp_path / "expected.h").read_bytes()
 
 
+PAIR = Request(family="dft", channels=8, decimation=4, optimize="both", length=32, max_error=-70.0)
+
+
+def test_a_pair_is_written_on_both_sides_at_the_gain_that_is_asked_for(user):
+    design = show(user, PAIR.changed(name="Pair"))
+    dialog = opened(user)
+    pick(user, dialog, "csv")
+    user.type(dialog.choices.gain, "M", enter=False)
+    assert written(user, dialog).name == "Pair.csv"
+    for side, bank in design.banks.sides.items():
+        assert np.allclose(ofbstudio.read(f"Pair_{side}.csv"), 8 * bank.taps / bank.taps.sum())
+
+
+def test_a_cores_files_get_a_folder_and_open_again_together(user):
+    design = show(user, PAIR)
+    dialog = opened(user)
+    pick(user, dialog, "astron")
+    user.type(dialog.choices.lanes, 2, enter=False)
+    roms = list(written(user, dialog).parent.iterdir())
+    assert len(roms) == 2 * 4
+    user.open(" ".join(f'"{rom.absolute()}"' for rom in roms))
+    question = user.dialog(ReadingDialog)
+    assert question.choices.currentItem().text().startswith("ASTRON")
+    QTest.keyClick(question, Qt.Key.Key_Return)
+    user.settle()
+    ours, read = design.analysis_prototype, user.request.coefficients
+    assert np.allclose(read / read.max(), ours / ours.max(), atol=1e-4)
+
+
 def test_the_scale_may_be_a_q_format(user):
     design = show(user, SPEECH)
     dialog = opened(user)
     pick(user, dialog, "mif")
-    user.type(dialog.scale, "Q15", enter=False)
+    user.type(dialog.choices.scale, "Q15", enter=False)
     integers = ofbstudio.read(written(user, dialog))
     np.testing.assert_array_equal(integers, np.round(design.synthesis_prototype * 2**15))
 
@@ -121,7 +153,7 @@ def test_it_is_loud_when_quantizing_ruins_the_stopband_or_breaks_a_limit(user):
     show(user, LOW_DELAY)
     dialog = opened(user)
     pick(user, dialog, "hex")
-    user.type(dialog.bits, 5, enter=False)
+    user.type(dialog.choices.bits, 5, enter=False)
     user.focus(dialog.path)
     user.settle()
     assert "takes the synthesis stopband from" in dialog.warning.text
@@ -134,13 +166,13 @@ def test_a_quantized_export_reports_its_own_figures_and_refuses_overflow(user, t
     design = show(user, SPEECH)
     dialog = opened(user)
     pick(user, dialog, "coe")
-    user.type(dialog.scale, "1e12", enter=False)
-    user.focus(dialog.bits)
+    user.type(dialog.choices.scale, "1e12", enter=False)
+    user.focus(dialog.choices.bits)
     user.settle()
     assert "overflow" in dialog.notice.text
     assert not dialog.export.isEnabled()
-    user.type(dialog.scale, "auto", enter=False)
-    user.type(dialog.bits, 10, enter=False)
+    user.type(dialog.choices.scale, "auto", enter=False)
+    user.type(dialog.choices.bits, 10, enter=False)
     user.focus(dialog.path)
     user.settle()
     expected = ofbstudio.export(design, tmp_path / "expected.coe", bits=10)

@@ -15,14 +15,15 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from ofbstudio.formats.catalogue import FORMATS, GROUPS
+from ofbstudio.formats.catalogue import FORMATS, FPGA, GROUPS
+from ofbstudio.formats.content.cores import CORES
 from ofbstudio.views.widgets.theme import theme_of
 
 _NAME = Qt.ItemDataRole.UserRole
 
 
 class TargetList(QListWidget):
-    """The formats, under what the user runs. One that does not apply can still be asked why."""
+    """The formats and cores, under what the user runs. One that does not apply says why."""
 
     edited = Signal(object)
 
@@ -40,11 +41,18 @@ class TargetList(QListWidget):
             heading = QListWidgetItem(group, self)
             heading.setFont(bold)
             heading.setFlags(Qt.ItemFlag.NoItemFlags)
-            for entry in sorted(FORMATS.values(), key=lambda entry: entry.label.lower()):
-                if entry.group == group:
-                    row = QListWidgetItem(f"    {entry.label}  ({entry.suffixes[0]})", self)
-                    row.setData(_NAME, entry.name)
-                    self.rows[entry.name] = row
+            labels = {
+                name: f"{entry.label}  ({entry.suffixes[0]})"
+                for name, entry in sorted(FORMATS.items(), key=lambda each: each[1].label.lower())
+                if entry.group == group
+            }
+            if group == FPGA:
+                labels |= {
+                    name: f"Core: {core.label}  ({core.suffix})" for name, core in CORES.items()
+                }
+            for name, label in labels.items():
+                self.rows[name] = QListWidgetItem(f"    {label}", self)
+                self.rows[name].setData(_NAME, name)
         self.show_value(None)
         self.currentItemChanged.connect(self._announce)
 
@@ -93,21 +101,12 @@ class RadioRow(QWidget):
             self._group.addButton(button)
             layout.addWidget(button)
         self.setFocusProxy(self._group.buttons()[0])
-        self.show_value(next(iter(choices)))
+        self._group.buttons()[0].setChecked(True)
         self._group.buttonClicked.connect(self._announce)
 
     @property
     def value(self) -> Any:
-        return self._chosen
-
-    def show_value(self, value: object) -> None:
-        self._chosen = value
-        self.override(None)
-
-    def override(self, value: object) -> None:
-        """Show a value that is imposed, or with None, the user's own again."""
-        self.buttons[self._chosen if value is None else value].setChecked(True)
+        return next(value for value, button in self.buttons.items() if button.isChecked())
 
     def _announce(self) -> None:
-        self._chosen = next(value for value, button in self.buttons.items() if button.isChecked())
         self.edited.emit(self.value)

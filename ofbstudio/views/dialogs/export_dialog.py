@@ -2,13 +2,14 @@
 
 import os
 from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from PySide6.QtWidgets import (
     QDialog,
     QDialogButtonBox,
-    QFormLayout,
     QHBoxLayout,
     QLabel,
     QLineEdit,
@@ -18,31 +19,38 @@ from PySide6.QtWidgets import (
 )
 from shiboken6 import isValid
 
-from ofbstudio.core.banks.pair import Side
 from ofbstudio.core.base.errors import InputError, OfbError
-from ofbstudio.core.base.limits import MIN_BITS
-from ofbstudio.core.base.options import by_keyword, options_of
-from ofbstudio.core.measures.fixed_point import Quantization
+from ofbstudio.core.base.options import by_keyword
+from ofbstudio.core.base.progress import Progress
 from ofbstudio.core.requests.request import Request
-from ofbstudio.formats.catalogue import FORMATS, format_for
-from ofbstudio.formats.exporting import Output, quantization_for, refusals
+from ofbstudio.formats.catalogue import FORMATS, Format, format_for
+from ofbstudio.formats.content.cores import CORES
+from ofbstudio.formats.export_options import ExportOptions
+from ofbstudio.formats.exporting import Output, refusals, render_output
 from ofbstudio.formats.project import Project
-from ofbstudio.formats.rendering import DEFAULT_BITS, ExportOptions
 from ofbstudio.model.run import State
 from ofbstudio.model.studio import Studio
-from ofbstudio.views.dialogs.export_choices import RadioRow, TargetList
-from ofbstudio.views.dialogs.export_wording import in_window_terms, remarks, standing, summary
+from ofbstudio.views.dialogs.export_choices import TargetList
+from ofbstudio.views.dialogs.export_form import ExportForm
+from ofbstudio.views.dialogs.export_wording import (
+    in_window_terms,
+    listed,
+    remarks,
+    standing,
+    summary,
+)
 from ofbstudio.views.dialogs.questions import Answers, Role, ask, ask_file, preview_box
-from ofbstudio.views.widgets.controls import ChoiceBox, NumberBox, with_tip
 from ofbstudio.views.widgets.notice import Notice
 
-_OPTIONS = options_of(ExportOptions) | options_of(Quantization)
 _FIELDS = {keyword: declared.name for keyword, declared in by_keyword(Request).items()}
 
 
-def _choice_box(name: str) -> ChoiceBox:
-    choices = {value: label for value, label in _OPTIONS[name].choices.items() if value != "auto"}
-    return ChoiceBox(choices).fit_contents()
+def _prepared(
+    project: Project, path: Path, format_name: str, options: ExportOptions, progress: Progress
+) -> tuple[Output, list[Path]]:
+    """The output, and those of its files that exist already."""
+    output = render_output(project, path, format_name, options)
+    return output, [file for file in output.files if os.path.lexists(file)]
 
 
 class ExportDialog(QDialog):
@@ -56,28 +64,18 @@ class ExportDialog(QDialog):
         self._is_wanted = self._is_named = self._awaits_result = False
         self.path, self.browse = QLineEdit(), QPushButton("Browse…", autoDefault=False)
         self.format = TargetList()
-        self.side, self.form, self.parts = map(_choice_box, ("side", "form", "parts"))
-        self.name = with_tip(QLineEdit(self._project.request.name), "For comments and identifiers.")
-        self.number = RadioRow({False: "Floating point", True: "Fixed point"})
-        self.bits = NumberBox(unit="bits", value=DEFAULT_BITS)
-        self.bits.lowest = MIN_BITS
-        self.scale = NumberBox(whole=False, words={"auto": None})
-        self.scale.setToolTip("Integer = tap × scale, such as 1000 or Q15. Auto is a power of two.")
-        self.rounding = _choice_box("rounding")
+        self.choices = ExportForm(self._project.request.name)
         self.preview = preview_box()
         self.standing, self.warning, self.notice = Notice(), Notice(), Notice()
         self.finish_run = QPushButton("&Use the finished result", autoDefault=False)
-        self.notice.button.setAutoDefault(False)
         self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.export = self.buttons.addButton("Export", QDialogButtonBox.ButtonRole.AcceptRole)
         self._lay_out()
 
-        for chooser in (self.format, self.side):
-            chooser.edited.connect(self._follow_format)
-        for control in (self.form, self.parts, self.number, self.bits, self.scale, self.rounding):
-            control.edited.connect(self._prepare)
+        self.format.edited.connect(self._follow_target)
+        self.choices.edited.connect(self._follow_choices)
         self.path.textEdited.connect(self._follow_path)
-        self.name.textEdited.connect(self._prepare)
+        self.warning.accepted.connect(self._take_suggestion)
         self.browse.clicked.connect(self._browse)
         self.finish_run.clicked.connect(self._await_result)
         self.notice.accepted.connect(self._take_suggestion)
@@ -90,31 +88,15 @@ class ExportDialog(QDialog):
         self._take(self._project)
 
     def _lay_out(self) -> None:
-        self._forms = QFormLayout(), QFormLayout()
-        for column, label, control in (
-            (0, "&Side", self.side),
-            (0, "F&orm", self.form),
-            (0, "&Complex taps", self.parts),
-            (0, "&Name", self.name),
-            (1, "Nu&mbers", self.number),
-            (1, "&Word length", self.bits),
-            (1, "Sca&le", self.scale),
-            (1, "&Rounding", self.rounding),
-        ):
-            self._forms[column].addRow(label, control)
-        standing_row, options, file_row = QHBoxLayout(), QHBoxLayout(), QHBoxLayout()
+        standing_row, file_row = QHBoxLayout(), QHBoxLayout()
         standing_row.addWidget(self.standing, 1)
         standing_row.addWidget(self.finish_run)
-        options.setSpacing(24)
-        for form in self._forms:
-            form.setSpacing(6)
-            options.addLayout(form, 1)
         file_row.addWidget(QLabel("File"))
         file_row.addWidget(self.path, 1)
         file_row.addWidget(self.browse)
         right, layout = QVBoxLayout(), QHBoxLayout(self)
         right.addLayout(standing_row)
-        right.addLayout(options)
+        right.addWidget(self.choices)
         right.addWidget(self.preview, 1)
         right.addWidget(self.warning)
         right.addWidget(self.notice)
@@ -131,14 +113,13 @@ class ExportDialog(QDialog):
         text = standing(shown, latest, run.state is State.FINISHED) if shown and latest else ""
         self.standing.say(text, "warning")
         self.finish_run.setVisible(bool(text))
-        self.form.show_value("prototype" if shown and shown.pair.is_modulated else "bank")
         found = refusals(shown) if shown else {}
         self.format.show_reasons({name: in_window_terms(str(why)) for name, why in found.items()})
-        self._follow_format()
+        self._follow_target()
 
     def _take_suggestion(self, suggestion: dict[str, Any]) -> None:
         if "scale" in suggestion:
-            self.scale.choose(suggestion["scale"])
+            self.choices.scale.choose(suggestion["scale"])
         else:
             self._studio.document.edit(**suggestion)
             self._await_result()
@@ -147,6 +128,7 @@ class ExportDialog(QDialog):
         self._awaits_result, self._is_wanted = True, False
         self._studio.export.clear()
         self.standing.say("Designing…")
+        self.warning.say("")
         self.finish_run.hide()
         if self._studio.run.state is not State.FINISHED:
             self._studio.run.start()
@@ -163,21 +145,45 @@ class ExportDialog(QDialog):
     def _target(self) -> Path:
         return Path(os.path.expanduser(self.path.text().strip() or "synthesis"))  # noqa: PTH111
 
-    def _follow_format(self) -> None:
+    def _core(self) -> str | None:
+        return self.format.value if self.format.value in CORES else None
+
+    def _format(self) -> Format:
+        """A core goes with any plain table, which the file's suffix chooses."""
+        if (core := CORES.get(self.format.value)) is None:
+            return FORMATS[self.format.value]
+        with suppress(InputError):
+            if (named := format_for(self._target(), None, core)).takes_core:
+                return named
+        return format_for(Path(f"taps{core.suffix}"), None, core)
+
+    def _follow_target(self) -> None:
+        core, path = CORES.get(self.format.value), self._target()
+        suffixes = (core.suffix,) if core else self._format().suffixes
+        if path.name and path.suffix.lower() not in suffixes:
+            self.path.setText(str(path.with_suffix(suffixes[0])))
+        if self._project.design is not None:
+            self.choices.follow(self._project.design, self._format(), self._core())
+        self._follow_choices()
+
+    def _follow_choices(self) -> None:
         """Until the user names the file, its name tells the side that it holds."""
-        chosen, path = FORMATS[self.format.value], self._target()
         if not self._is_named:
-            ending = "" if chosen.holds_both_sides else f"_{self.side.value}"
-            self.path.setText(f"{self._suggested}{ending}{chosen.suffixes[0]}")
-        elif path.name and path.suffix.lower() not in chosen.suffixes:
-            self.path.setText(str(path.with_suffix(chosen.suffixes[0])))
+            chosen, side, core = self._format(), self.choices.side.value, self._core()
+            is_sided = side != "both" and not chosen.holds_both_sides
+            stem = f"{self._suggested}_{side}" if is_sided else str(self._suggested)
+            # A core's many files get a folder of their own.
+            name = Path(stem, f"taps{CORES[core].suffix}") if core else stem + chosen.suffixes[0]
+            self.path.setText(str(name))
         self._prepare()
 
     def _follow_path(self) -> None:
         self._is_named = True
-        if self._target().suffix.lower() not in FORMATS[self.format.value].suffixes:
+        if not self._core() and self._target().suffix.lower() not in self._format().suffixes:
             with suppress(InputError):
                 self.format.show_value(format_for(self._target()).name)
+        if self._project.design is not None:
+            self.choices.follow(self._project.design, self._format(), self._core())
         self._prepare()
 
     def _browse(self) -> None:
@@ -185,7 +191,7 @@ class ExportDialog(QDialog):
             self.path.setText(str(path))
             self._follow_path()
 
-        chosen = FORMATS[self.format.value]
+        chosen = self._format()
         filters = f"{chosen.label} (*{chosen.suffixes[0]});;All files (*)"
         ask_file(self, "Export to", filters, use, save_as=self._target(), confirm=False)
 
@@ -193,47 +199,18 @@ class ExportDialog(QDialog):
         if self._awaits_result:
             return
         self._is_wanted = False
-        project = self._project.with_request(self._project.request.changed(name=self.name.text()))
+        request = self._project.request.changed(name=self.choices.name.text())
+        project, chosen = self._project.with_request(request), self._format()
         try:
-            options = self._options()
+            if project.design is None:
+                raise InputError("There is no result to export.")
+            options = self.choices.options(project.design, chosen, self._core())
         except InputError as error:
             self._studio.export.refuse(error)
-        else:
-            self._studio.prepare_export(project, self._target(), self.format.value, options)
-
-    def _options(self) -> ExportOptions:
-        """Also enables the controls that count for this target. None of them moves."""
-        chosen, design = FORMATS[self.format.value], self._project.design
-        if design is None:
-            raise InputError("There is no result to export.")
-        has_forms = design.pair.is_modulated and not (chosen.check or chosen.floats_only)
-        form = self.form.value if has_forms else "auto"
-        bank = getattr(design.pair, self.side.value)
-        is_matrix = form == "bank" or not design.pair.is_modulated
-        is_complex = not bank.is_real if is_matrix else bank.taps.dtype.kind == "c"
-        can_split = is_complex and not chosen.holds_both_sides
-        is_fixed = chosen.integer_only or (self.number.value and not chosen.floats_only)
-        counts = {
-            self.side: not chosen.holds_both_sides,
-            self.form: has_forms,
-            self.parts: can_split,
-            self.number: not (chosen.integer_only or chosen.floats_only),
-            **dict.fromkeys((self.bits, self.scale, self.rounding), is_fixed),
-        }
-        self.number.override(None if counts[self.number] else is_fixed)
-        for control, is_enabled in counts.items():
-            for widget in (control, *(layout.labelForField(control) for layout in self._forms)):
-                if widget is not None:
-                    widget.setEnabled(is_enabled)
-        fixed = (self.bits.required(), self.scale.value, self.rounding.value) if is_fixed else ()
-        origins = self._studio.document.origins
-        return ExportOptions(
-            "synthesis" if chosen.holds_both_sides else self.side.value,
-            form,
-            self.parts.value if can_split else "together",
-            quantization=quantization_for(*fixed),
-            is_read_reversed=any(origin.options.reverse for origin in origins),
-        )
+            return
+        is_reversed = any(origin.options.reverse for origin in self._studio.document.origins)
+        options = replace(options, is_read_reversed=is_reversed)
+        self._studio.export.ask(partial(_prepared, project, self._target(), chosen.name, options))
 
     def _show_output(self) -> None:
         study = self._studio.export
@@ -241,13 +218,14 @@ class ExportDialog(QDialog):
         if study.problem is not None:
             self.preview.clear()
             self._show_problem(study.problem)
-        elif study.result is not None:
+        elif study.result is not None and self._project.design is not None:
             output: Output = study.result[0]
             notes, alarms = remarks(output)
-            side: Side = self.side.value if self.side.isEnabled() else "synthesis"
             self.preview.setPlainText(output.preview)
-            self.notice.say(f"{summary(output, side)}\n{notes}".strip())
-            self.warning.say(alarms, "bad")
+            self.notice.say(f"{summary(output, self._project.design)}\n{notes}".strip())
+            self.warning.say(alarms, "bad", output.suggestion)
+            if bits := output.suggestion.get("word_length"):
+                self.warning.button.setText(f"Design again, for {bits} bits")
             if self._is_wanted:
                 self._request_writing()
 
@@ -259,8 +237,7 @@ class ExportDialog(QDialog):
 
     def _request_writing(self) -> None:
         """If the preview is still being made, the writing follows it."""
-        self.bits.commit()
-        self.scale.commit()
+        self.choices.commit()
         result = self._studio.export.result
         self._is_wanted = result is None
         if result is None:
@@ -269,15 +246,14 @@ class ExportDialog(QDialog):
 
         def write() -> None:
             self._studio.settings.setValue("export format", self.format.value)
-            self._studio.files.write(output.files, self._finish, self._fail)
+            self._studio.files.write(output.files, self._finish, self._fail, bool(self._core()))
 
         if existing:
-            names = " and ".join(path.name for path in existing)
             answers: Answers = {
                 "Replace": (Role.AcceptRole, write),
                 "Cancel": (Role.RejectRole, None),
             }
-            ask(self, f"Replace {names}?", "", answers)
+            ask(self, f"Replace {listed(existing)}?", "", answers)
         else:
             write()
 

@@ -2,11 +2,14 @@
 
 import math
 import re
+from collections.abc import Iterable
+from pathlib import Path
 
-from ofbstudio.core.banks.pair import Side
+from ofbstudio.core.banks.pair import EXACT_DB
 from ofbstudio.core.designs.design import Design
 from ofbstudio.formats.catalogue import FORMATS
 from ofbstudio.formats.exporting import Output
+from ofbstudio.formats.folders import spell_paths
 from ofbstudio.views.widgets.notice import without_flags
 
 # In brackets, a flag only repeats what the sentence has said, and the notice drops it.
@@ -31,14 +34,24 @@ def standing(shown: Design, latest: Design, is_finished: bool) -> str:
     return f"This is iteration {shown.iteration} of a run that has not finished."
 
 
-def summary(output: Output, side: Side) -> str:
-    figures = output.figures
-    stopband = figures.stopband_db if side == "synthesis" else figures.analysis_stopband_db
-    text = f"The {'quantized ' * output.quantized}taps give an error of {figures.error_db:.1f} dB"
-    text += "." if math.isnan(stopband) else f", and the {side} stopband is {stopband:.1f} dB."
-    if len(output.files) > 1:
-        text += f" It writes {' and '.join(path.name for path in output.files)}."
-    return text
+def summary(output: Output, design: Design) -> str:
+    figures, levels = output.figures, []
+    if not math.isnan(figures.error_db):
+        is_exact = figures.error_db <= EXACT_DB
+        levels.append("no error" if is_exact else f"an error of {figures.error_db:.1f} dB")
+    rejections = {"analysis": figures.analysis_rejection_db, "synthesis": figures.rejection_db}
+    if not math.isnan(
+        worst := min(rejections[side] for side in output.sides or design.banks.sides)
+    ):
+        levels.append(f"a rejection of {worst:.1f} dB")
+    taps = "quantized taps" if output.quantized else "taps"
+    taps = f"{design.word_length}-bit taps" if design.words and not output.quantized else taps
+    text = f"The {taps} give {' and '.join(levels)}." if levels else ""
+    return text + f" It writes {listed(output.files)}." * (len(output.files) > 1)
+
+
+def listed(paths: Iterable[Path]) -> str:
+    return spell_paths(path.name for path in paths)
 
 
 def remarks(output: Output) -> tuple[str, str]:

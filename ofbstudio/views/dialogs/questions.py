@@ -93,10 +93,13 @@ def ask_file(
     save_as: Path | None = None,
     folder: Path | None = None,
     confirm: bool = True,
+    several: Callable[[list[Path]], object] | None = None,
 ) -> None:
+    """With ``several``, more than one file may be selected, and that is where they go."""
     dialog = QFileDialog(parent, title, str(folder or (save_as.parent if save_as else "")), filters)
     if save_as is None:
-        dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
+        modes = QFileDialog.FileMode
+        dialog.setFileMode(modes.ExistingFiles if several else modes.ExistingFile)
     else:
         dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
         dialog.setOption(QFileDialog.Option.DontConfirmOverwrite, not confirm)
@@ -105,7 +108,12 @@ def ask_file(
         dialog.filterSelected.connect(
             lambda name: dialog.setDefaultSuffix(name.rpartition("*.")[2][:-1])
         )
-    dialog.accepted.connect(lambda: chosen(Path(dialog.selectedFiles()[0])))
+
+    def answer() -> None:
+        paths = [Path(name) for name in dialog.selectedFiles()]
+        several(paths) if several and paths[1:] else chosen(paths[0])
+
+    dialog.accepted.connect(answer)
     present(dialog)
 
 
