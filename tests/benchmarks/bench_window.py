@@ -141,7 +141,7 @@ def main():
     from ofbstudio.app import open_window
     from ofbstudio.core.requests.examples import EXAMPLES
     from ofbstudio.core.requests.request import Request
-    from ofbstudio.core.studies.jobs import opening_request
+    from ofbstudio.core.studies.jobs import JOBS, opening_request
 
     application = QApplication([])
     sys.setswitchinterval(0.0005)
@@ -149,6 +149,7 @@ def main():
     window = open_window(None)
     studio, paper = window.studio, EXAMPLES["mclt-frequency"].request
     requests = {"the opening job": opening_request(), "the paper's MCLT": paper}
+    requests["the Spectrometer job"] = JOBS["spectrometer"].request
     for channels in (128, 1024, 4096):
         requests[f"M {channels}, {4 * channels} taps"] = Request(
             family="dft",
@@ -168,6 +169,12 @@ def main():
     row("a step of a drag, on a 640-tap pair", edits, *frame)
     edits = drag_seconds(studio, opening_request(), "rejection", np.arange(78, 60, -2.0))
     row("a step of a drag of the opening job's mask", edits, *frame)
+    for job, option, values in (
+        ("analyser", "rejection", np.arange(78, 60, -2.0)),
+        ("spectrometer", "slope", np.arange(11, 2, -1.0)),
+    ):
+        edits = drag_seconds(studio, JOBS[job].request, option, values)
+        row(f"a step of a drag of the {JOBS[job].label} job's {option}", edits, *frame)
     if folder := os.environ.get("OFBSTUDIO_FIELD_DATA"):
         prototype = np.loadtxt(Path(folder, "prototypes", "sbr_qmf_640.txt"))
         sbr = Request(family="dft", channels=128, decimation=64, cost="stopband")

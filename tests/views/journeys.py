@@ -1,4 +1,4 @@
-"""Three ways through the window, by real clicks and keys. Each yields the name of every step.
+"""Ways through the window, by real clicks and keys. Each yields the name of every step.
 
 The tests check where they lead, and `tests.screenshots` takes a picture of each step.
 """
@@ -12,15 +12,6 @@ from ofbstudio.views.dialogs.export_dialog import ExportDialog
 from tests.views.exporting import pick, pick_numbers
 from tests.views.user import LEFT
 
-CHANNELIZER = {
-    "sample_rate": "61.44MHz",
-    "channels": "256",
-    "decimation": "128",
-    "max_error": "-70",
-    "rejection": "80",
-    "ripple": "0.1",
-}
-
 
 def lowpass(channels):
     """A prototype like a codec's: five taps a branch, and neighbours that cross near -3 dB."""
@@ -28,23 +19,82 @@ def lowpass(channels):
     return np.sinc(time * 1.207 / channels) * np.kaiser(len(time), 7.5)
 
 
-def channelizer(user):
-    """From start-up to an exported file: one click into the form, and Tab from there."""
-    yield "start"
-    user.click(user.control("sample_rate"))
-    user.focus(user.control("sample_rate"))
-    for name, text in CHANNELIZER.items():
-        while user.window.focusWidget().objectName() != name:
-            QTest.keyClick(user.window.focusWidget(), Qt.Key.Key_Tab)
+def fill_in(user, **texts):
+    """One click into the form, and Tab from there."""
+    first = user.control(next(iter(texts)))
+    user.click(first)
+    user.focus(first)
+    for name, text in texts.items():
+        for _ in range(20):
+            if user.window.focusWidget().objectName() != name:
+                QTest.keyClick(user.window.focusWidget(), Qt.Key.Key_Tab)
+        assert user.window.focusWidget().objectName() == name
         user.type(user.window.focusWidget(), text)
     user.settle()
+
+
+def export_as(user, target):
+    user.tool("export")
+    dialog = user.dialog(ExportDialog)
+    pick(user, dialog, target)
+    user.clicks += 1
+    yield "export"
+    finish_export(user)
+
+
+def channelizer(user):
+    yield "start"
+    fill_in(user, sample_rate="61.44", channels="256", max_error="-70")
     yield "typed"
     user.optimize()
     yield "designed"
-    user.tool("export")
+    yield from export_as(user, "npz")
+
+
+def roms(user):
+    user.new("Channelizer")
+    yield "new"
+    fill_in(
+        user,
+        sample_rate="100M",
+        channels="64",
+        oversampling="4/3",
+        rejection="70",
+        ripple="0.2",
+        word_length="16",
+    )
+    yield "typed"
+    user.optimize()
+    yield "designed"
+    yield from export_as(user, "ska")
+
+
+def hearing_aid(user):
+    user.new("Low-delay audio")
+    yield "new"
+    fill_in(user, sample_rate="32k", spacing="500", delay="5")
+    user.optimize()
+    yield "designed"
+    user.click(user.panel("signal").step)
     user.settle()
-    yield "export"
-    finish_export(user)
+    yield "gains"
+    yield from export_as(user, "c-library")
+
+
+def low_latency(user):
+    user.new("Low-latency STFT")
+    yield "new"
+    fill_in(user, decimation="2", analysis_length="32", length="4")
+    yield from export_as(user, "torch")
+
+
+def own_window(user, path):
+    user.tool("open")
+    double_click_file(user, path.name)
+    yield "opened"
+    user.click(user.panel("design").notices.own.button)
+    user.optimize()
+    yield "designed"
 
 
 def header(user, prototype):
@@ -69,7 +119,11 @@ def mask_drag(user, rejection):
     """Drag the mask's level under Live, and undo that."""
     user.switch("live")
     panel = user.panel("frequency")
-    level = next(each for each in panel.spec_mask.outline.limits if each.is_level and each.label)
+    level = next(
+        each
+        for each in panel.spec_mask.outline.limits
+        if each.is_level and each.option == "rejection" and each.label
+    )
     x = 0.7 * panel.plot.canvas().spans[0][1]
     user.drag_in(panel.plot, (x, level.at), (x, (level.at - rejection) / 2), (x, -rejection))
     yield "dragged"

@@ -47,6 +47,7 @@ def _low_latency(request: Request) -> dict[str, float]:
     return {
         "channels": window,
         "delay": latency - 1,
+        "passband": min(1 / window, 0.25),
         "analysis_edge": min(2 / window, 0.5),
         "extra_noise": max(math.floor(100 * _usual_noise_db(window, latency)) / 100, 0.0),
     }
@@ -65,6 +66,7 @@ _LOW_LATENCY = Request(
     analysis_length=512,
     optimize="both",
     length=64,
+    ripple=2.5,  # unchecked, the main lobe grows a bump of 3 dB and more, for no gain
     sample_rate=16e3,
 )
 
