@@ -19,7 +19,6 @@ from ofbstudio.model.studio import Studio
 from ofbstudio.views.dialogs.export_dialog import ExportDialog
 from ofbstudio.views.main_window import MainWindow
 from tests.views import journeys
-from tests.views.exporting import pick
 from tests.views.user import LEFT, User, pause
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
@@ -28,9 +27,10 @@ LAPTOP, DESKTOP = (1366, 738), (1920, 1050)
 
 @contextlib.contextmanager
 def session(size=LAPTOP, theme="light"):
-    """A window that has just been started, in a folder with one prototype."""
+    """A window that has just been started, in a folder with a prototype and a window."""
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         np.savetxt("qmf.txt", journeys.lowpass(128))
+        np.savetxt("hann.txt", np.hanning(512))
         settings = QSettings(f"{folder}/settings.ini", QSettings.Format.IniFormat)
         window = MainWindow(Studio(settings, Path(folder, "recovery")))
         window.workspace.set_theme(theme)
@@ -58,15 +58,20 @@ def save(user, path):
 
 def manual():
     with session() as user:
-        for step in journeys.channelizer(user):
+        for step in journeys.roms(user):
             if step == "designed":
                 save(user, IMAGES / "channelizer")
             elif step == "export":
-                dialog = user.dialog(ExportDialog)
-                pick(user, dialog, "gnuradio-bank")
-                user.type(dialog.path, "channelizer.py", enter=False)
+                user.type(user.dialog(ExportDialog).path, "taps.mem", enter=False)
                 user.settle()
                 save(user, IMAGES / "export")
+    with session() as user:
+        user.example("MCLT, compact in frequency")
+        user.optimize()
+        save(user, IMAGES / "paper")
+    with session() as user:
+        next(step for step in journeys.hearing_aid(user) if step == "gains")
+        save(user, IMAGES / "gains")
     with session() as user:
         user.tool("pin")
         next(journeys.mask_drag(user, 60))
@@ -76,10 +81,6 @@ def manual():
         QTest.mouseMove(user.window.status)
         save(user, IMAGES / "compare")
     with session() as user:
-        user.set(length=80)
-        user.optimize()
-        save(user, IMAGES / "refusal")
-    with session() as user:
         steps = journeys.header(user, Path("qmf.txt"))
         next(steps), next(steps)
         save(user, IMAGES / "prototype")
@@ -87,9 +88,10 @@ def manual():
 
 def every_step(folder):
     ways = {
-        "channelizer": journeys.channelizer,
-        "header": lambda user: journeys.header(user, Path("qmf.txt")),
-        "mask": lambda user: journeys.mask_drag(user, 60),
+        "roms": journeys.roms,
+        "aid": journeys.hearing_aid,
+        "stft": journeys.low_latency,
+        "own": lambda user: journeys.own_window(user, Path("hann.txt")),
     }
     folder.mkdir(parents=True, exist_ok=True)
     for name, size, theme in product(ways, (LAPTOP, DESKTOP), ("light", "dark")):

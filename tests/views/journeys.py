@@ -42,15 +42,6 @@ def export_as(user, target):
     finish_export(user)
 
 
-def channelizer(user):
-    yield "start"
-    fill_in(user, sample_rate="61.44", channels="256", max_error="-70")
-    yield "typed"
-    user.optimize()
-    yield "designed"
-    yield from export_as(user, "npz")
-
-
 def roms(user):
     user.new("Channelizer")
     yield "new"
