@@ -140,6 +140,7 @@ JOBS = {
             delay=192,
             max_error=-50.0,
             extra_noise=1.2,
+            cost="aliasing",
             sample_rate=48e3,
         ),
         {"spacing": "Band spacing"},
