@@ -1,12 +1,8 @@
-"""The model as a whole: what a window shows, and what it sends its edits to.
+"""The model as a whole: what a window shows, and what it sends its edits to."""
 
-The readers and writers are imported by the workers that use them, which keeps the start quick.
-"""
-
-import os
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from PySide6.QtCore import QObject, QSettings, Signal
 
@@ -30,9 +26,6 @@ from ofbstudio.model.pins import Pins
 from ofbstudio.model.run import Run, State
 from ofbstudio.model.study import Study
 from ofbstudio.model.worker import Worker
-
-if TYPE_CHECKING:
-    from ofbstudio.formats.rendering import ExportOptions
 
 _BANK = {*BANK_FIELDS, "decimation"}
 
@@ -142,19 +135,6 @@ class Studio(QObject):
             self.word_lengths.ask(
                 lambda progress: word_length_sweep(design.pair, rounding, sides, meter, progress)
             )
-
-    def prepare_export(
-        self, project: Project, path: Path, format_name: str, options: "ExportOptions"
-    ) -> None:
-        """The answer is the output, and those of its files that exist already."""
-
-        def prepare(progress: Progress) -> object:
-            from ofbstudio.formats.exporting import render_output
-
-            output = render_output(project, path, format_name, options)
-            return output, [file for file in output.files if os.path.lexists(file)]
-
-        self.export.ask(prepare)
 
     def close(self, keep_unsaved: bool = False) -> None:
         """End all work. Files that are being written are finished first."""
