@@ -77,7 +77,8 @@ def render_output(
         words=design.words,
     )
     output = render(design.banks, format_name, path, options)
-    return replace(output, cautions=project.shortfall + output.cautions)
+    misses = ("The taps that are written do not meet the specification.",) * bool(project.shortfall)
+    return replace(output, cautions=misses + output.cautions)
 
 
 def _not_for_projects(options: ExportOptions) -> tuple[str, ...]:

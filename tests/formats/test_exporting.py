@@ -17,10 +17,13 @@ from ofbstudio.core.banks.banks import FreeBank
 from ofbstudio.core.banks.pair import SIDES, BankPair
 from ofbstudio.core.base.errors import InputError
 from ofbstudio.core.measures.fixed_point import Quantization, Words, quantize
+from ofbstudio.core.requests.families import analysis_bank
 from ofbstudio.formats.catalogue import FORMATS, format_for
 from ofbstudio.formats.converting import convert
+from ofbstudio.formats.disk.atomic import write_files
 from ofbstudio.formats.reading import Coefficients, ReadOptions, read_coefficients
 from ofbstudio.formats.rendering import ExportOptions, render
+from ofbstudio.formats.sources import open_source
 from tests.formats.samples import PAIRS, export, one_side, random_pair, sine_pair
 from tests.reference import convolution_error_db, cosine_filters
 
@@ -376,6 +379,21 @@ def test_a_design_in_integers_is_written_as_those(format_name, rounded, tmp_path
             assert "centre is 10,094" in "".join(rendered.notes) and not rendered.quantized
         elif not entry.integer_only:
             np.testing.assert_array_equal(read.values, pair.analysis.taps)
+
+
+@pytest.mark.parametrize("side", SIDES)
+@pytest.mark.parametrize("format_name", ["csv", "npz", "json", "header", "coe", "python"])
+def test_a_low_delay_cosine_pair_reads_back_on_its_own_carriers(format_name, side, tmp_path):
+    path = export(PAIRS["long cosine"], format_name, tmp_path, side=side)[0]
+    copy = tmp_path / "copy.mat"
+    write_files(convert(read_coefficients(path), None, copy).files)
+    for source in (path, copy):
+        request = open_source(source, ReadOptions()).project.request
+        np.testing.assert_allclose(
+            analysis_bank(request).matrix(),
+            cosine_filters(request.coefficients, 3, 10, 1),
+            atol=1e-9,
+        )
 
 
 def test_a_truncated_export_is_refused(tmp_path):

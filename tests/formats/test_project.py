@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 import ofbstudio
-from ofbstudio import InputError
+from ofbstudio import InputError, OfbWarning
 from ofbstudio.core.requests.request import Request
 from ofbstudio.formats.project import Project, load_project, save_project
 from tests.reference import design_error_db, modulated_filters, random_taps
@@ -83,6 +83,21 @@ def test_the_sample_of_format_2_opens():
     assert design_error_db(project.design) <= -40
     assert (name, pin.synthesis.shape) == ("4 bands", (4, 63))
     assert design_error_db(pin) <= -64
+
+
+def test_a_result_that_misses_by_todays_figures_opens_whole_and_says_so(tmp_path):
+    sample = SAMPLES / "format2_pqmf.ofb"
+    with ZipFile(sample) as archive:
+        stored = np.load(io.BytesIO(archive.read("synthesis.npy")))
+    save_project(tmp_path / "a.ofb", load_project(sample))
+    for path in (sample, tmp_path / "a.ofb"):
+        with pytest.warns(OfbWarning, match="rejection 67.0 dB, asked at least 70 dB"):
+            design = ofbstudio.design(path)
+        np.testing.assert_array_equal(design.synthesis_prototype, stored)
+        assert not design.within_limits
+    with pytest.warns(OfbWarning, match="do not meet"):
+        ofbstudio.export(design, tmp_path / "a.csv")
+    assert "specification: NOT met" in (tmp_path / "a.csv").read_text()
 
 
 def test_format_1_keeps_its_taps_through_a_save(tmp_path):

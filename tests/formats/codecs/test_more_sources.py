@@ -128,3 +128,18 @@ def test_a_choice_carries_a_small_plot_that_keeps_the_peak(tmp_path):
     choice = first_answer(tmp_path / "a.npz", "variable")
     assert choice.shape == (20, 5000)
     assert choice.values.size <= 8 * 256 and choice.values.min() == -7
+
+
+def test_a_sound_file_that_is_cut_short_says_so(tmp_path):
+    soundfile.write(path := tmp_path / "cut.wav", np.hanning(64), 8000)
+    assert not read_coefficients(path).cautions
+    path.write_bytes(path.read_bytes()[:-40])
+    assert "its 44 samples are fewer" in read_coefficients(path).cautions[0]
+
+
+def test_a_number_type_wins_over_bytes_that_look_like_text(tmp_path):
+    np.array([48, 49, 50, 49, 48], "<i2").tofile(path := tmp_path / "taps.dat")
+    options = ReadOptions(dtype="int16", byte_order="little")
+    assert read_coefficients(path, options).values.tolist() == [48, 49, 50, 49, 48]
+    path.write_text("10 20 10")
+    assert "--dtype has no effect" in read_coefficients(path, options).cautions[0]
