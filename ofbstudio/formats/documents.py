@@ -74,7 +74,8 @@ def _for_core(
     document = replace(document, convention=()).stating(
         "The prototype is h[tap][address][lane] with M taps to a block and one lane to a sample.",
         f"The files run through it as [{']['.join(core.order.split())}] and a minus is backwards.",
-        core=str(options.core), lanes=lanes, files=len(rows), length=len(prototype),
+        core=str(options.core), lanes=lanes, files=len(rows), length=rows.shape[1],
+        prototype_length=len(prototype),
     )  # fmt: skip
     documents = {
         where: replace(document.stating(file=number), arrays={name: row}, stem=where.stem)

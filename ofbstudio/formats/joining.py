@@ -52,7 +52,9 @@ def joined(parts: Mapping[Path, Coefficients], options: ReadOptions) -> Coeffici
         channels = _smoothest_channels(core, rows, lanes)
     width = options.width or stated_count(first.facts, "bits")
     values, bits = _signed(core.joined(rows, channels or lanes, lanes), width)
-    length = stated_count(first.facts, "length") or len(values)
+    if bits != width and core.bits and np.abs(values).max() <= 2 ** (core.bits - 1):
+        bits = core.bits  # its words may be sign-extended
+    length = stated_count(first.facts, "prototype_length") or len(values)
     values = values if values[length:].any() else values[:length]
     if following and not first.facts and _lacks_its_end(values, rows.shape[1]):
         raise InputError(f"{following} is missing: without it, a symmetric prototype breaks off.")
@@ -73,7 +75,7 @@ def joined(parts: Mapping[Path, Coefficients], options: ReadOptions) -> Coeffici
         channels=channels,
         modulation=first.modulation or ("dft" if channels else None),
         notes=tuple(notes),
-        bits=width if core.is_sign_extended else bits,
+        bits=bits,
         cautions=tuple(dict.fromkeys(cautions)),
     )
 
@@ -95,10 +97,14 @@ def _ask_core(parts: Mapping[Path, Coefficients], options: ReadOptions) -> Input
     # Cores that differ only in the direction of time are equally smooth: the names tell.
     stem = next(iter(parts)).name
 
-    def rank(name: str) -> tuple[float, bool]:
+    def rank(name: str) -> tuple[float, bool, bool]:
         marks = re.split(r"{\w+}", CORES[name].name)
         is_named = any(len(mark) > 1 and mark in stem for mark in marks)
-        return round(math.log2(roughness(readings[name]) + 1e-300)), not is_named
+        return (
+            round(math.log2(roughness(readings[name]) + 1e-300)),
+            not is_named,
+            CORES[name].side is None,
+        )
 
     return AmbiguousFileError(
         f"These {len(parts)} files can make one prototype in several ways, the smoothest first.",
@@ -204,7 +210,7 @@ def _signed(values: Array, width: int | None) -> tuple[Array, int | None]:
     if not 1 < bits < 63:
         return values, width
     wrapped = np.where(values >> (bits - 1), values - (1 << bits), values)
-    is_signed = 4 * wrapped.max() > -wrapped.min() and roughness(wrapped) < roughness(values) / 2
+    is_signed = wrapped.max() > -1.5 * wrapped.min() and roughness(wrapped) < roughness(values)
     return (wrapped, bits) if width or is_signed else (values, None)
 
 
