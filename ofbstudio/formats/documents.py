@@ -72,8 +72,8 @@ def _for_core(
     *paths, following = core.paths(path, lanes, len(rows) + 1)
     paths = [path] if len(rows) == 1 and core.side is None else paths
     document = replace(document, convention=()).stating(
-        "The prototype is h[tap][address][lane] with M taps to a block and one lane to a sample.",
-        f"The files run through it as [{']['.join(core.order.split())}] and a minus is backwards.",
+        "Tap number tap * M + address * lanes + lane of the prototype is h[tap][address][lane].",
+        f"The files run through [{']['.join(core.order.split())}] where a minus means backwards.",
         core=str(options.core), lanes=lanes, files=len(rows), length=rows.shape[1],
         prototype_length=len(prototype),
     )  # fmt: skip
@@ -83,10 +83,9 @@ def _for_core(
     }
     which = f"{document.facts['side']} " if "side" in document.facts else ""
     words = f"{document.bits}-bit words" if document.bits else "values"
-    notes = [
-        f"Wrote the {which}prototype as {core.label}: {len(rows)} file{'s' * (len(rows) > 1)} of "
-        f"{rows.shape[1]} {words}" + f", for {lanes} lane{'s' * (lanes > 1)}" * core.has_lanes + "."
-    ]
+    words += f", for {lanes} lane{'s' * (lanes > 1)}" * core.has_lanes
+    count = f"{len(rows)} file{'s' * (len(rows) > 1)}"
+    notes = [f"{core.label} takes the {which}prototype as {count} of {rows.shape[1]} {words}."]
     if padding := rows.size - len(prototype):
         notes.append(
             f"{padding} zeros follow the {len(prototype)} taps, to make {rows.size // channels} a "

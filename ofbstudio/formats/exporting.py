@@ -8,15 +8,13 @@ from ofbstudio.core.base.errors import InputError
 from ofbstudio.core.base.options import options_of
 from ofbstudio.core.designs.design import Design
 from ofbstudio.core.measures.fixed_point import Quantization
-from ofbstudio.formats.catalogue import FORMATS, format_for
+from ofbstudio.formats.catalogue import FORMATS
 from ofbstudio.formats.engines.outline import outline_of_banks
 from ofbstudio.formats.export_options import ExportOptions
 from ofbstudio.formats.project import SUFFIX, Project, project_bytes
 from ofbstudio.formats.rendering import Output, render
 
-__all__ = [
-    "Output", "names_project", "needs_power_of_two", "quantization_for", "refusals", "render_output"
-]  # fmt: skip
+__all__ = ["Output", "names_project", "quantization_for", "refusals", "render_output"]
 
 PROJECT_FORMAT = "project"
 
@@ -35,11 +33,6 @@ def quantization_for(
 
 def names_project(path: Path, format_name: str | None) -> bool:
     return format_name == PROJECT_FORMAT or path.suffix.lower() == SUFFIX
-
-
-def needs_power_of_two(path: Path, format_name: str | None) -> bool:
-    """Whether a design with a word length should be given a power of two as its scale."""
-    return not names_project(path, format_name) and format_for(path, format_name).needs_power_of_two
 
 
 def refusals(design: Design) -> dict[str, InputError]:

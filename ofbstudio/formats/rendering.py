@@ -1,6 +1,6 @@
 """From the banks of a design to the bytes of its files. Nothing is written here."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -11,18 +11,14 @@ from ofbstudio.core.measures.figures import Figures, Meter
 from ofbstudio.core.measures.fixed_point import Quantization
 from ofbstudio.core.requests.request import Request
 from ofbstudio.formats.catalogue import Format, format_for
-from ofbstudio.formats.content.coefficients import Coefficients
 from ofbstudio.formats.content.content import Content, Remarks
 from ofbstudio.formats.content.stamp import GENERATOR
-from ofbstudio.formats.converting import convert
 from ofbstudio.formats.description import describe_banks, describe_figures
 from ofbstudio.formats.documents import files_of, preview_of
 from ofbstudio.formats.engines.outline import Outline, outline_of_banks, outline_of_request
-from ofbstudio.formats.export_options import DEFAULT_BITS, ExportOptions
+from ofbstudio.formats.export_options import ExportOptions
 from ofbstudio.formats.storing import Stored, arrays_of, as_written, store, with_gain
 from ofbstudio.formats.word_length import broken_limits, lost_stopbands
-
-__all__ = ["DEFAULT_BITS", "ExportOptions", "Output", "render", "require_runnable"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -186,16 +182,3 @@ def _form(banks: Banks, sides: tuple[Side, ...], form: str) -> str:
                 suggestion={"form": "bank"},
             )
     return form
-
-
-def render_coefficients(
-    coefficients: Coefficients,
-    format_name: str | None,
-    path: Path,
-    quantization: Quantization | None = None,
-    warn: Callable[[str], object] = lambda caution: None,
-) -> dict[Path, bytes]:
-    converted = convert(coefficients, format_name, path, ExportOptions(quantization=quantization))
-    for caution in converted.cautions:
-        warn(caution)
-    return converted.files

@@ -6,7 +6,8 @@ from ofbstudio.core.banks.banks import FreeBank, ModulatedBank, cosine_bank, mod
 from ofbstudio.core.banks.pair import AnalysisOnly, BankPair
 from ofbstudio.formats.catalogue import FORMATS
 from ofbstudio.formats.disk.atomic import write_files
-from ofbstudio.formats.rendering import ExportOptions, render
+from ofbstudio.formats.export_options import ExportOptions
+from ofbstudio.formats.rendering import render
 
 
 def sine_pair(modulation="dft", channels=8, length=8):

@@ -12,6 +12,7 @@ from ofbstudio.core.measures.fixed_point import Quantization, quantize
 from ofbstudio.formats.content.cores import CORES
 from ofbstudio.formats.converting import convert
 from ofbstudio.formats.disk.atomic import write_files
+from ofbstudio.formats.export_options import ExportOptions
 from ofbstudio.formats.reading import (
     AmbiguousFileError,
     Coefficients,
@@ -19,7 +20,7 @@ from ofbstudio.formats.reading import (
     is_stored_for_core,
     read_coefficients,
 )
-from ofbstudio.formats.rendering import ExportOptions, render
+from ofbstudio.formats.rendering import render
 from tests.formats.engines.tools import run
 from tests.formats.samples import random_pair
 

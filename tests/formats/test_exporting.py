@@ -21,8 +21,9 @@ from ofbstudio.core.requests.families import analysis_bank
 from ofbstudio.formats.catalogue import FORMATS, format_for
 from ofbstudio.formats.converting import convert
 from ofbstudio.formats.disk.atomic import write_files
+from ofbstudio.formats.export_options import ExportOptions
 from ofbstudio.formats.reading import Coefficients, ReadOptions, read_coefficients
-from ofbstudio.formats.rendering import ExportOptions, render
+from ofbstudio.formats.rendering import render
 from ofbstudio.formats.sources import open_source
 from tests.formats.samples import PAIRS, export, one_side, random_pair, sine_pair
 from tests.reference import convolution_error_db, cosine_filters

@@ -8,7 +8,8 @@ import pytest
 import ofbstudio
 from ofbstudio.cli import commands, main
 from ofbstudio.formats.catalogue import FORMATS
-from ofbstudio.formats.rendering import ExportOptions, require_runnable
+from ofbstudio.formats.export_options import ExportOptions
+from ofbstudio.formats.rendering import require_runnable
 from ofbstudio.keywords import resolve
 from tests.formats.samples import sine_pair
 
