@@ -15,7 +15,7 @@ def launch(qtbot, tmp_path, monkeypatch):
     QCoreApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
     users = []
 
-    def start(source="mclt-frequency", size=(1366, 738), draw_every=False):
+    def start(source="mclt-frequency", size=(1366, 738), draw_every=False, waits=True):
         settings = QSettings(str(tmp_path / "settings.ini"), QSettings.Format.IniFormat)
         window = MainWindow(Studio(settings, tmp_path / "recovery"))
         window.resize(*size)
@@ -25,7 +25,8 @@ def launch(qtbot, tmp_path, monkeypatch):
         window.menus.actions["draw_every"].setChecked(draw_every)
         window.begin(source)
         window.show()
-        users[-1].settle()
+        if waits:
+            users[-1].settle()
         return users[-1]
 
     yield start

@@ -29,7 +29,7 @@ def share_db(taps, edge):
 
 
 def test_a_channelizer_to_rom_files_that_meet_its_specification(launch, tmp_path):
-    user = launch(None)
+    user = launch(None, waits=False)
     list(journeys.roms(user))
     assert user.clicks <= 8 and user.panel("results").banner.tone == "good"
     assert (user.request.sample_rate, user.request.decimation) == (100e6, 48)
@@ -43,7 +43,7 @@ def test_a_channelizer_to_rom_files_that_meet_its_specification(launch, tmp_path
 
 
 def test_a_hearing_aid_to_its_aliasing_and_a_c_library(launch, tmp_path):
-    user = launch(None)
+    user = launch(None, waits=False)
     list(journeys.hearing_aid(user))
     design = user.run.design
     assert user.clicks <= 10 and user.panel("results").banner.tone == "good"
@@ -60,7 +60,7 @@ def test_a_hearing_aid_to_its_aliasing_and_a_c_library(launch, tmp_path):
 
 
 def test_a_low_latency_stft_that_beats_the_usual_pair_to_pytorch(launch, tmp_path):
-    user = launch(None)
+    user = launch(None, waits=False)
     list(journeys.low_latency(user))
     design = user.run.design
     assert user.clicks <= 6 and user.panel("results").banner.tone == "good"
@@ -77,7 +77,7 @@ def test_a_low_latency_stft_that_beats_the_usual_pair_to_pytorch(launch, tmp_pat
 
 def test_a_window_of_ones_own_to_whether_it_reconstructs_and_a_pair_that_does(launch, tmp_path):
     np.savetxt(path := tmp_path / "hann.txt", np.hanning(64))
-    user = launch(None)
+    user = launch(None, waits=False)
     list(journeys.own_window(user, path))
     assert user.clicks <= 5 and user.typed == 0
     assert "does not reconstruct" in user.panel("design").notices.own.text

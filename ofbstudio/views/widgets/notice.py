@@ -22,7 +22,7 @@ _FLAG_HINT = re.compile(r" \((-[-A-Z])[^)]*\)")
 
 @cache
 def _declared() -> dict[str, options.Option]:
-    from ofbstudio.formats.rendering import ExportOptions  # it loads every writer
+    from ofbstudio.formats.export_options import ExportOptions  # kept off the start-up path
 
     return options.by_keyword(Request, ReadOptions, ExportOptions, Quantization)
 
