@@ -2,6 +2,7 @@
 
 import json
 import math
+import textwrap
 from collections.abc import Iterator
 from dataclasses import asdict
 
@@ -123,7 +124,7 @@ def print_design(design: Design, quantized: Figures | None) -> None:
             values = [getattr(figures, name) for figures in (results | start).values()]
             spelled = [FIGURES[name].spell(value, rate) for value in values]
             _print_row(_title(name, design), ["", *spelled])
-    print(f"\n{_bands(design)}\nTo run: {running_cost_text(design)}.")
+    print(f"\n{textwrap.fill(_bands(design), 95)}\nTo run: {running_cost_text(design)}.")
 
 
 def _size(design: Design, figures: Figures) -> str:
@@ -191,4 +192,4 @@ def _bands(design: Design) -> str:
 
 
 def _print_row(title: str, cells: list[str]) -> None:
-    print((f"{title:<36}" + "".join(f" {cell:>12}" for cell in cells)).rstrip())
+    print((f"{title:<36}" + "".join(f" {cell:>14}" for cell in cells)).rstrip())

@@ -1,6 +1,6 @@
 """A dragged gain, from the mouse to the painted plot: python -m tests.benchmarks.bench_gains
 
-The peer finds the same curves with SciPy's fftconvolve, channel by channel.
+The peer finds the same curves with SciPy's FFT, channel by channel.
 """
 
 import statistics
@@ -13,7 +13,7 @@ import numpy as np
 from PySide6.QtCore import QCoreApplication, QEventLoop, QPoint, QSettings
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
-from scipy.signal import fftconvolve
+from scipy import fft
 
 import ofbstudio
 from ofbstudio.formats.project import Project
@@ -35,9 +35,10 @@ GAINS = "0.06:0, 0.07:30"
 
 
 def by_convolution(design, gains, size):
-    h, g = design.analysis, design.synthesis * gains[:, None]
-    phases = np.arange(g.shape[1]) % design.decimation
-    rows = [fftconvolve(h, g * (phases == r), axes=1).sum(0).real for r in range(design.decimation)]
+    g, span = design.synthesis * gains[:, None], 2 * design.length
+    h, phases = fft.fft(design.analysis, span), np.arange(design.length) % design.decimation
+    parts = (fft.fft(g * (phases == r), span) for r in range(design.decimation))
+    rows = [fft.ifft((h * part).sum(axis=0)).real for part in parts]
     spectra = np.fft.rfft(rows, size)
     return 10 * np.log10(spectra.var(axis=0) / np.abs(spectra.mean(axis=0)) ** 2)
 

@@ -9,6 +9,7 @@ from PySide6.QtTest import QTest
 
 import ofbstudio
 from ofbstudio.core.measures.fixed_point import Quantization, quantized_pair
+from ofbstudio.formats.project import load_project
 from tests.views.user import LEFT, drawn
 
 
@@ -185,3 +186,23 @@ def test_the_fewest_bits_keep_the_designs_own_error_and_stopband(user):
 
 def quantized_figures(design, bits):
     return design.context.meter.measure(quantized_pair(design.pair, Quantization(bits)))
+
+
+@pytest.mark.parametrize("family", ["dft", "cosine", "lot"])
+def test_a_users_synthesis_side_is_measured_pinned_and_saved(family, user, tmp_path):
+    options = {"channels": 8, "decimation": 4, "max_error": -40}
+    options |= {"optimize": "shared", "length": 24} if family == "cosine" else {}
+    theirs = ofbstudio.design(family, **options)
+    taps = theirs.synthesis if family == "lot" else theirs.synthesis_prototype
+    np.savetxt(tmp_path / "mine.txt", 2 * taps)
+    user.studio.show(theirs.request, start=True)
+    user.settle()
+    user.menu("File", "Measure my synthesis")
+    user.pick_file(tmp_path / "mine.txt")
+    assert f"at delay {theirs.delay}, with a gain of 0.5" in user.answer("OK")
+    project = tmp_path / "both.ofb"
+    user.studio.files.save(project)
+    user.settle()
+    ((name, kept),) = load_project(project).pins
+    assert name == "Yours: mine" and kept.within_limits
+    assert kept.error_db == pytest.approx(theirs.error_db, abs=0.1)

@@ -46,7 +46,7 @@ def matched(
     least = max(min(match.pair.error_db for match in matches), EXACT_DB)
     return min(
         (match for match in matches if not match.pair.error_db > least + 0.1),
-        key=lambda m: (m.is_reversed, m.pair.delay != delay, round(m.pair.noise_gain_db, 2)),
+        key=lambda m: (m.is_reversed, m.pair.delay != delay, round(m.pair.noise_gain_db, 6)),
     )
 
 
