@@ -7,7 +7,9 @@ import scipy.signal
 import ofbstudio
 from ofbstudio import InputError, OfbWarning
 from ofbstudio.cli import main
-from ofbstudio.core.banks.windows import WINDOWS
+from ofbstudio.core.banks.windows import WINDOWS, Shape
+from ofbstudio.formats.content.coefficients import Coefficients
+from ofbstudio.formats.content.reshaping import prototype_cautions
 from ofbstudio.formats.reading import ReadOptions, parse_text, read_coefficients, reshaped
 from ofbstudio.formats.sources import source_of_array
 from tests.formats.samples import noise
@@ -27,7 +29,7 @@ def cures(values, **options):
 
 def dft_bank(channels, rows, offset=0.0):
     turns = np.outer(np.arange(rows) + offset, np.arange(channels)) / channels
-    return WINDOWS["mdct-sine"].build(channels, 0, 0) * np.exp(2j * np.pi * turns)
+    return WINDOWS["mdct-sine"].build(Shape(channels, 0, 0)) * np.exp(2j * np.pi * turns)
 
 
 def test_the_options_apply_in_order(tmp_path):
@@ -59,6 +61,41 @@ def test_flipped_signs_are_found_at_any_scale(block, scale):
     np.testing.assert_array_equal(reshaped(table, ReadOptions(unflip=block)), LOWPASS * scale)
 
 
+@pytest.mark.parametrize("first", [1, 4, 11])
+def test_a_first_block_may_be_shorter(first):
+    table = flipped(np.r_[np.zeros(16 - first), LOWPASS], 16)[16 - first :]
+    (cure,) = cures(table)
+    assert cure == {"unflip": 16, "unflip_first": first}
+    np.testing.assert_array_equal(reshaped(table, ReadOptions(**cure)), LOWPASS)
+    assert cures(table, **cure) == []
+
+
+def test_no_cure_is_offered_that_leaves_a_poor_low_pass():
+    for seed in range(40):
+        cuts = np.random.default_rng(seed).choice(np.arange(40, 120), 3, replace=False)
+        table = LOWPASS * (-1) ** (np.arange(160)[:, None] >= cuts).sum(axis=1)
+        for cure in cures(table):
+            leaks = [
+                np.abs(np.fft.rfft(taps, 1024))[192:].max() / np.abs(np.fft.rfft(taps, 1024)).max()
+                for taps in (table, reshaped(table, ReadOptions(**cure)))
+            ]
+            assert leaks[1] < leaks[0] / 2, (cuts, cure)
+
+
+def test_a_prototype_that_is_no_low_pass_draws_a_warning():
+    def cautions(taps):
+        return " ".join(prototype_cautions(Coefficients(taps)))
+
+    assert "4 polyphase branches" in cautions(LOWPASS.reshape(-1, 4).T.ravel())
+    for taps in noise(64), LOWPASS * np.cos(np.arange(160)), flipped(LOWPASS, 1):
+        assert cautions(taps).endswith(
+            "no low-pass filter, so its bank will not separate the bands."
+        )
+    windows = [each.build(Shape(n, 8, 0.05, n // 4)) for each in WINDOWS.values() for n in (8, 64)]
+    for taps in *windows, LOWPASS, LOWPASS * 1j, np.ones(32), scipy.signal.firwin(31, 0.6):
+        assert cautions(taps) == ""
+
+
 @pytest.mark.parametrize("length", [32, 33, 62, 63, 512])
 @pytest.mark.parametrize("window", ["cosine", "hamming", ("kaiser", 6)])
 def test_either_half_of_a_window_is_found_and_completed(window, length):
@@ -85,6 +122,11 @@ def test_a_flipped_half_from_zero_to_its_centre_gives_a_periodic_window():
     np.testing.assert_array_equal(reshaped(table, ReadOptions(**cure)), whole[:512])
 
 
+@pytest.mark.parametrize("window", [("tukey", 0.5), ("kaiser_bessel_derived", 19)])
+def test_half_of_a_flat_topped_window_is_found(window):
+    assert cures(scipy.signal.get_window(window, 256, fftbins=False)[:128]) == [{"mirror": True}]
+
+
 def test_the_centre_can_be_stated():
     for centre, whole in {"once": [1, 2, 3, 2, 1], "twice": [1, 2, 3, 3, 2, 1]}.items():
         options = ReadOptions(mirror=True, mirror_centre=centre)
@@ -93,7 +135,7 @@ def test_the_centre_can_be_stated():
 
 def test_python_warns_in_its_own_terms_and_the_cure_helps():
     half, bank = (
-        WINDOWS["mdct-sine"].build(16, 0, 0)[:8],
+        WINDOWS["mdct-sine"].build(Shape(16, 0, 0))[:8],
         {"modulation": "dft", "channels": 16, "decimation": 8},
     )
     with pytest.warns(OfbWarning, match="rising half.* with mirror"):
@@ -117,7 +159,9 @@ def test_rows_b_and_a_draw_a_warning():
 def test_ordinary_taps_raise_no_alarm():
     ordinary = [dft_bank(16, 16), dft_bank(16, 4), np.arange(40), 0.8 ** np.arange(40)]
     for length in (8, 15, 16, 31, 64, 255):
-        ordinary += [window.build(length, 8, 0.05) for window in WINDOWS.values()]
+        ordinary += [
+            window.build(Shape(length, 8, 0.05, length // 4)) for window in WINDOWS.values()
+        ]
         ordinary += [np.sinc(width * np.linspace(-1, 1, length)) for width in (1, 3, 7)]
         ordinary += [
             scipy.signal.firwin(length, [edge, edge + 0.05], pass_zero=False)
@@ -132,14 +176,14 @@ def test_ordinary_taps_raise_no_alarm():
 def test_published_prototypes_raise_no_alarm_until_their_signs_are_flipped(field_data):
     for path in [*field_data.glob("prototypes/*"), *field_data.glob("banks/*")]:
         read = read_coefficients(path, ReadOptions(layout="rows"))
-        assert read.cures == ()
+        assert prototype_cautions(read) == ()
         if read.values.ndim == 1:
             block = len(read.values) // 5
             assert cures(flipped(read.values, block)) == [{"unflip": block}]
 
 
 def test_the_tukey_and_vorbis_windows():
-    tukey, vorbis = (WINDOWS[name].build(48, 0, 0) for name in ("tukey", "vorbis"))
+    tukey, vorbis = (WINDOWS[name].build(Shape(48, 0, 0)) for name in ("tukey", "vorbis"))
     np.testing.assert_allclose(tukey[::-1], scipy.signal.get_window(("tukey", 0.5), 48), atol=1e-15)
     np.testing.assert_allclose(vorbis[:24] ** 2 + vorbis[24:] ** 2, 1)
     assert vorbis[0] == pytest.approx(np.sin(np.pi / 2 * np.sin(np.pi / 96) ** 2))

@@ -7,6 +7,11 @@ from ofbstudio.core.base.arrays import Array, energy, fft_size, squared
 # Shorter blocks of signs are what a high-pass or band-pass filter has by nature.
 _SHORTEST_BLOCK = 4
 _SHORTEST_HALF = 8
+# Longer blocks are tried only from the first tap, which keeps the search quick.
+_LONGEST_OFFSET = 1024
+# Depths of a stopband: the least of a low-pass, the least that a cure must give, and must add.
+# One jump that is left in the taps holds the depth near 30 dB.
+_LOWPASS_DB, _CURED_DB, _CLEARLY_DB = 9, 33, 12
 # The energy of the differences over that of the taps. Noise has 6 in its second, 20 in its third.
 _SMOOTH = 0.2
 # The share of that roughness which may be left once the right signs are undone.
@@ -19,14 +24,14 @@ _EMPTY_SIDE = 0.15
 _COVERED = 1e-3
 
 
-def unflipped(taps: Array, block: int) -> Array:
-    """Every second block negated, from the second."""
-    is_negated = np.arange(taps.shape[-1]) // block % 2 == 1
+def unflipped(taps: Array, block: int, first: int | None = None) -> Array:
+    """Every second block negated, from the second. The first may have a length of its own."""
+    is_negated = (np.arange(taps.shape[-1]) - (first or block)) // block % 2 == 0
     return np.where(is_negated, 0 - taps, taps)
 
 
-def flipped_block(taps: Array) -> int | None:
-    """The block length whose alternating signs hide a smooth prototype, if there is one."""
+def flipped_blocks(taps: Array) -> tuple[int, int] | None:
+    """The length of the blocks whose alternating signs hide a smooth curve, and of the first."""
     if len(taps) < 4 * _SHORTEST_BLOCK or not taps.any():
         return None
     taps = _unit_peak(taps)
@@ -40,12 +45,49 @@ def flipped_block(taps: Array) -> int | None:
         tail = tail + weight * taps[place]
         added[place] += squared(differences - 2 * tail) - squared(differences)
     worst = int(np.argmin(added))
-    blocks = np.arange(_SHORTEST_BLOCK, min(worst, (len(taps) - 1) // 2) + 1)
+    blocks = np.arange(_SHORTEST_BLOCK, (len(taps) - 1) // 2 + 1)
+    is_whole = worst % blocks == 0
     roughness = energy(differences)
-    left = {int(k): roughness + added[k::k].sum() for k in blocks[worst % blocks == 0]}
+    left = {
+        (k, worst % k or k): roughness + added[worst % k or k :: k].sum()
+        for k in blocks[is_whole | (blocks <= min(len(taps) // 4, _LONGEST_OFFSET))].tolist()
+    }
     best = min(left, key=left.__getitem__, default=None)
     limit = min(_LEFT_BY_UNFLIPPING * roughness, _SMOOTH * energy(taps))
     return best if best and left[best] < limit else None
+
+
+def lowpass_depth_db(taps: Array, clearance: int) -> float:
+    """How far the response stays below its peak, once clear of a passband around zero.
+
+    That is from ``clearance`` times the frequency at which it has fallen by 6 dB, or at most from
+    halfway between that and the top of the band. The depth is 0 if the peak lies elsewhere.
+    """
+    size = fft_size(max(4 * len(taps), 256))
+    power = squared(np.fft.fft(_unit_peak(taps), size))
+    power = np.maximum(power, np.roll(power[::-1], 1))[: size // 2 + 1] / power.max()
+    edge = int(np.argmax(np.append(power, 0) < 0.25))
+    stopband = power[min(clearance * edge, (edge + len(power)) // 2) :]
+    return float(-10 * np.log10(stopband.max(initial=0) + 1e-300))
+
+
+def is_lowpass(taps: Array) -> bool:
+    """A rectangular window is one, with 13 dB. Too few taps cannot be judged."""
+    return len(taps) < _SHORTEST_HALF or not taps.any() or lowpass_depth_db(taps, 2) > _LOWPASS_DB
+
+
+def is_clearly_better(cured: Array, taps: Array) -> bool:
+    """Whether a cure gives a low-pass, with a much deeper stopband than the taps had."""
+    # Far enough out to pass the first sidelobes of a flat-topped window.
+    return lowpass_depth_db(cured, 6) > max(lowpass_depth_db(taps, 6) + _CLEARLY_DB, _CURED_DB)
+
+
+def branch_count(taps: Array) -> int | None:
+    """The number of polyphase branches, one after another, that make the best clear low-pass."""
+    counts = [n for n in range(2, min(len(taps) // 2, 1 << 16) + 1) if len(taps) % n == 0]
+    taps = _unit_peak(taps)
+    best = min(counts, key=lambda n: energy(np.diff(taps.reshape(n, -1).T.ravel())), default=None)
+    return best if best and is_clearly_better(taps.reshape(best, -1).T.ravel(), taps) else None
 
 
 def _unit_peak(taps: Array) -> Array:

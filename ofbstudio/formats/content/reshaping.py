@@ -11,7 +11,10 @@ from ofbstudio.formats.content.coefficients import Coefficients, ReadOptions
 from ofbstudio.formats.disk.archive import require_values
 
 # The options that act on numbers, and so on an array as well as on a file.
-RESHAPING = ("row", "stride", "unflip", "mirror", "mirror_centre", "reverse", "conjugates")
+RESHAPING = (
+    *("row", "stride", "unflip", "unflip_first"),
+    *("mirror", "mirror_centre", "reverse", "conjugates"),
+)
 
 
 def reshaped(values: Array, options: ReadOptions) -> Array:
@@ -38,8 +41,11 @@ def reshape(read: Coefficients, options: ReadOptions) -> Coefficients:
     if options.unflip and options.unflip >= values.shape[-1]:
         cautions.append(f"--unflip has no effect: there are only {values.shape[-1]} values.")
     elif options.unflip:
-        values = conventions.unflipped(values, options.unflip)
-        notes.append(f"Negated every second block of {options.unflip} values.")
+        values = conventions.unflipped(values, options.unflip, options.unflip_first)
+        after = f", after a first of {options.unflip_first}" * bool(options.unflip_first)
+        notes.append(f"Negated every second block of {options.unflip} values{after}.")
+    elif options.unflip_first:
+        cautions.append("--unflip-first has no effect without --unflip.")
     if options.mirror:
         require_values(2 * values.size)
         values, note = _whole(values, options.mirror_centre)
@@ -114,23 +120,40 @@ def is_unit_denominator(row: Array) -> bool:
 
 def _prototype_cures(taps: Array, options: ReadOptions) -> tuple[Advice, ...]:
     """One cure for both conventions, since a half shows only once its signs are right."""
-    findings, flags = [], []
+    findings: list[str] = []
     suggestion: dict[str, object] = {}
-    block = conventions.flipped_block(taps)
-    if block and block != options.unflip:
-        findings.append(f"every second block of {block} values is negated")
-        flags.append(f"--unflip {block}")
-        suggestion["unflip"] = block
-    if block := block or options.unflip:
-        taps = conventions.unflipped(taps, block)
-    if not options.mirror and (side := _stored_half(taps)):
+    given = (options.unflip, options.unflip_first or options.unflip) if options.unflip else None
+    blocks = conventions.flipped_blocks(taps) or given
+    cured = conventions.unflipped(taps, *blocks) if blocks else taps
+    taps = conventions.unflipped(taps, *given) if given else taps
+    if blocks and blocks != given:
+        findings.append(f"every second block of {blocks[0]} values is negated")
+        suggestion["unflip"] = blocks[0]
+        if blocks[1] != blocks[0] or options.unflip_first:
+            suggestion["unflip_first"] = blocks[1]
+    if options.mirror:
+        cured, taps = (_whole(each, options.mirror_centre)[0] for each in (cured, taps))
+    elif side := _stored_half(cured):
         findings.append(f"only the {side} half of a symmetric window is stored")
-        flags.append("--mirror")
-        suggestion["mirror"] = True
-    if not findings:
+        cured, suggestion["mirror"] = _whole(cured, options.mirror_centre)[0], True
+    if not (findings and conventions.is_clearly_better(cured, taps)):
         return ()
+    flags = [
+        f"--{name.replace('_', '-')}" + ("" if value is True else f" {value}")
+        for name, value in suggestion.items()
+    ]
     text = (
         f"It looks as if {' and '.join(findings)}, as in a codec's table. "
         f"Restore the prototype with {' and '.join(flags)}."
     )
     return (Advice(text, suggestion),)
+
+
+def prototype_cautions(read: Coefficients) -> tuple[str, ...]:
+    """The cautions for values that are to be modulated, which takes a low-pass."""
+    if read.values.ndim != 1 or read.cures or conventions.is_lowpass(read.values):
+        return read.cautions
+    caution = "The prototype is no low-pass filter, so its bank will not separate the bands."
+    if count := conventions.branch_count(read.values):
+        caution += f" Its taps look like {count} polyphase branches, one after another."
+    return (*read.cautions, caution)
