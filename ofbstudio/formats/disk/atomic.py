@@ -3,13 +3,20 @@
 import errno
 import os
 import secrets
+import shutil
 import stat
+import time
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
 from ofbstudio.core.base.errors import InputError
+
+# Windows will not replace a file that is open: it denies access, or names the sharing or the lock.
+_HELD_OPEN = (5, 32, 33)
+# A virus scanner or an indexer lets go within moments.
+_PAUSES = (0.05, 0.15, 0.4)
 
 
 @contextmanager
@@ -18,11 +25,11 @@ def atomic_write(path: Path) -> Iterator[BinaryIO]:
     with _refusing(path), _staged(path) as (stream, temporary, target):
         yield stream
         _finish(stream)
-        temporary.replace(target)
+        _replace(temporary, target)
 
 
 def write_files(files: Mapping[Path, bytes]) -> None:
-    """Write several files, replacing none until all are safely on the disk."""
+    """Write several files, all or none."""
     with ExitStack() as cleanup:
         moves = []
         for path, content in files.items():
@@ -31,9 +38,37 @@ def write_files(files: Mapping[Path, bytes]) -> None:
                 stream.write(content)
                 _finish(stream)
             moves.append((path, temporary, target))
-        for path, temporary, target in moves:
-            with _refusing(path):
-                temporary.replace(target)
+        with ExitStack() as undo:
+            for number, (path, temporary, target) in enumerate(moves, 1):
+                copy = temporary.with_suffix(".old")
+                cleanup.callback(copy.unlink, missing_ok=True)
+                with _refusing(path):
+                    if number < len(moves) and target.exists():
+                        shutil.copy2(target, copy)
+                    _replace(temporary, target)
+                undo.callback(_restore, copy, target)
+            undo.pop_all()
+
+
+def _restore(copy: Path, target: Path) -> None:
+    with _refusing(target):
+        if copy.exists():
+            _replace(copy, target)
+        else:
+            target.unlink()
+
+
+def _replace(source: Path, target: Path) -> None:
+    for pause in (*_PAUSES, 0):
+        try:
+            source.replace(target)
+            return
+        except OSError as error:
+            if getattr(error, "winerror", None) not in _HELD_OPEN:
+                raise
+        time.sleep(pause)
+    cause = "another program has it open. It is unchanged: close it there, or choose another name"
+    raise OSError(errno.EBUSY, cause)
 
 
 @contextmanager

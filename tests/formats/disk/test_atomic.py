@@ -1,10 +1,12 @@
 import errno
 import os
 import stat
+from pathlib import Path
 
 import pytest
 
 from ofbstudio.core.base.errors import InputError
+from ofbstudio.formats.disk import atomic
 from ofbstudio.formats.disk.atomic import atomic_write, write_files
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX links and permissions")
@@ -54,6 +56,45 @@ def test_one_failure_leaves_every_file_as_it_was(old, second, cause):
     with pytest.raises(InputError, match=cause):
         write_files({old: b"new", old.parent / second: b"new"})
     assert_untouched(old)
+
+
+@pytest.fixture
+def held(old, monkeypatch):
+    """A file that is open. Where that does not stop a rename, Windows' refusal is imitated."""
+    replace = Path.replace
+
+    def refuse(source, target):
+        if target == old and not stream.closed:
+            error = PermissionError(errno.EACCES, "Access is denied")
+            error.winerror = 5
+            raise error
+        return replace(source, target)
+
+    if os.name != "nt":
+        monkeypatch.setattr(Path, "replace", refuse)
+    monkeypatch.setattr(atomic.time, "sleep", lambda _: None)
+    with old.open("rb") as stream:
+        yield stream
+
+
+def test_a_file_that_is_held_open_is_named_and_nothing_is_lost(old, held):
+    earlier = old.with_name("earlier.csv")
+    earlier.write_bytes(b"earlier")
+    message = r"taps\.csv: another program has it open"
+    with pytest.raises(InputError, match=message):
+        write_files({earlier: b"new", old.with_name("new.csv"): b"new", old: b"new"})
+    with pytest.raises(InputError, match=message), atomic_write(old) as stream:
+        stream.write(b"new")
+    assert earlier.read_bytes() == b"earlier"
+    earlier.unlink()
+    assert_untouched(old)
+
+
+def test_a_file_that_is_soon_let_go_is_written(old, held, monkeypatch):
+    monkeypatch.setattr(atomic.time, "sleep", lambda _: held.close())
+    write_files({old: b"new", old.with_name("other"): b""})
+    assert old.read_bytes() == b"new"
+    assert len(list(old.parent.iterdir())) == 2
 
 
 @posix_only
