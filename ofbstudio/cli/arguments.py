@@ -1,6 +1,8 @@
 """The command line's grammar. Its options come from their declarations."""
 
 import argparse
+import glob
+import os
 import re
 import textwrap
 from collections.abc import Callable, Iterable
@@ -73,7 +75,16 @@ def parse(words: list[str]) -> tuple[str | None, dict[str, Any]]:
             joined[-1] += word  # 61.44 MHz, typed without quotes
         else:
             joined.append(word)
-    return words[0], vars(command_parser(words[0]).parse_args(joined))
+    arguments = vars(command_parser(words[0]).parse_args(joined))
+    if isinstance(arguments["source"], list):
+        arguments["source"] = [name for word in arguments["source"] for name in _expanded(word)]
+    return words[0], arguments
+
+
+def _expanded(word: str) -> list[str]:
+    """Windows' shell leaves patterns to the program."""
+    is_pattern = ("*" in word or "?" in word) and not os.path.lexists(word)
+    return sorted(glob.glob(word) if is_pattern else []) or [word]  # noqa: PTH207
 
 
 def command_parser(command: str) -> argparse.ArgumentParser:
@@ -83,7 +94,7 @@ def command_parser(command: str) -> argparse.ArgumentParser:
     from ofbstudio.core.requests.editing import SHORTHANDS
     from ofbstudio.core.requests.request import BANK, COST, LABELS, OPTIONS, SPECIFICATION
     from ofbstudio.formats.content.coefficients import ReadOptions
-    from ofbstudio.formats.rendering import ExportOptions
+    from ofbstudio.formats.export_options import ExportOptions
 
     reading = options_of(ReadOptions)
     summary = _COMMANDS[command].capitalize() + "."
@@ -92,7 +103,7 @@ def command_parser(command: str) -> argparse.ArgumentParser:
     parser = _Parser(f"ofbstudio {command}", summary, _listings(command), usage)
     if command == "convert":
         text = "a coefficient file, or the files of a core"
-        parser.add_argument("source", metavar="IN", type=Path, nargs="+", help=text)
+        parser.add_argument("source", metavar="IN", nargs="+", help=text)
         _add_options(parser.add_argument, [OPTIONS["channels"]])
     else:
         parser.add_argument(

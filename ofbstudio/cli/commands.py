@@ -38,7 +38,7 @@ from ofbstudio.formats.project import Project
 from ofbstudio.formats.reading import is_stored_for_core, read_coefficients
 from ofbstudio.formats.rendering import require_runnable
 from ofbstudio.formats.sound import read_rate, round_trip_file
-from ofbstudio.keywords import KEYWORDS, check_source, resolve
+from ofbstudio.keywords import KEYWORDS, check_source, paths_in, resolve
 
 Arguments = dict[str, Any]
 _OF_CORES = ("core", "lanes")
@@ -111,7 +111,7 @@ def run_design(arguments: Arguments) -> int:
 def run_convert(arguments: Arguments) -> int:
     options, arguments = _parted(arguments)
     paths, format_name = _writable(arguments["output"], options), arguments.get("format")
-    coefficients = read_coefficients(arguments["source"], _reading(arguments))
+    coefficients = read_coefficients(paths_in(arguments["source"]), _reading(arguments))
     outputs = [convert(coefficients, format_name, path, options) for path in paths]
     files = {path: content for output in outputs for path, content in output.files.items()}
     (write_in_folder if options.core else write_files)(files)
@@ -184,7 +184,7 @@ def _reading(arguments: Arguments) -> ReadOptions:
 def _parted(arguments: Arguments) -> tuple[ExportOptions, Arguments]:
     """How to write, and the arguments that are left. The sources tell which way --core goes."""
     writing = _pick(arguments, *options_of(ExportOptions))
-    sources = [Path(source) for source in arguments["source"]]
+    sources = paths_in(arguments["source"])
     if is_stored_for_core(sources, _reading(arguments)):
         writing = {name: value for name, value in writing.items() if name not in _OF_CORES}
     else:

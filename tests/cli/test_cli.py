@@ -139,7 +139,7 @@ def test_a_core_is_written_into_a_new_folder_and_read_back_in_any_order(run):
     assert run(f"convert {files} --core casper -M 16 --lanes 2 -o back.npy")[0] == 0
     assert np.load("back.npy").tolist() == taps.tolist()
     assert ofbstudio.read(roms, core="casper", channels=16).tolist() == taps.tolist()
-    words = f"design {files} --core casper -M 16 -N 8 --max-error -60 --side both --gain N"
+    words = "design roms/*.mem --core casper -M 16 -N 8 --max-error -60 --side both --gain N"
     assert run(f"{words} -o pair.csv")[0] == 0
     assert ofbstudio.read("pair_analysis.csv") == pytest.approx(8 * taps / taps.sum())
     assert ofbstudio.read("pair_synthesis.csv").sum() == pytest.approx(8)

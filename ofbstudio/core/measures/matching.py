@@ -10,6 +10,7 @@ from ofbstudio.core.base.arrays import Array, blocks_of, energy, fft_size, froze
 from ofbstudio.core.base.errors import InputError
 
 _PHASES_TRIED, _DELAYS_TRIED = 16, 3
+_MOST_VALUES = 2**22
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,7 +106,8 @@ def _likely_delays(w: Array, v: Array, step: int, period: int) -> list[int]:
     The carriers cancel every lag but the delay plus a multiple of their period.
     """
     span = len(w) + len(v) - 1
-    phases = np.unique(np.linspace(0, step - 1, _PHASES_TRIED).round())
+    tried = min(_PHASES_TRIED, max(_MOST_VALUES // span, 2))
+    phases = np.unique(np.linspace(0, step - 1, tried).round())
     parts = v / energy(v) ** 0.5 * (np.arange(len(v)) % step == phases[:, None])
     size = fft_size(span)
     responses = np.fft.ifft(np.fft.fft(parts, size) * np.fft.fft(w, size))[:, :span]

@@ -1,11 +1,12 @@
 """The two questions about a user's filters: can they be inverted, and do they reconstruct?"""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 
 from ofbstudio.core.banks.banks import Bank, FreeBank
 from ofbstudio.core.banks.pair import EXACT_DB
-from ofbstudio.core.base.arrays import Array
+from ofbstudio.core.base.arrays import DB_FLOOR, Array
 from ofbstudio.core.base.errors import InputError
 from ofbstudio.core.base.options import require_finite
 from ofbstudio.core.base.progress import Progress
@@ -46,12 +47,14 @@ class PairFigures(Figures):
     reversed: bool
 
     def __str__(self) -> str:
-        error = f"An error of {self.error_db:.1f} dB"
+        error = f"An error of {self.error_db:z.1f} dB"
+        aliasing = f"Aliasing {self.aliasing_db:.1f} dB"
+        aliasing = aliasing if self.aliasing_db > DB_FLOOR else "No aliasing"
         turned = " and the synthesis taps reversed" * self.reversed
         return (
             f"{'Exact reconstruction' if self.error_db <= EXACT_DB else error} at delay "
             f"{self.delay}, with a gain of {self.gain:.6g}{turned}. "
-            f"Aliasing {self.aliasing_db:.1f} dB, noise gain {self.noise_gain_db:z.2f} dB."
+            f"{aliasing}, noise gain {self.noise_gain_db:z.2f} dB."
         )
 
 
@@ -87,8 +90,11 @@ def checked(
     verdict, figures = check(request, progress, result), None
     if synthesis is None and result is not None and not request.is_one_sided:
         figures = PairFigures(**vars(result.figures), delay=result.delay, gain=1.0, reversed=False)
-    elif synthesis is not None or result is not None or has_own_pair(request):
+    elif synthesis is not None:
         figures = own_pair(request, synthesis, result)[1]
+    elif result is not None or has_own_pair(request):
+        with suppress(InputError):  # nobody asked for it, so it must not cost the verdict
+            figures = own_pair(request, None, result)[1]
     return Check(**vars(verdict), pair=figures)
 
 
