@@ -15,7 +15,7 @@ from ofbstudio.core.base.options import options_of
 from ofbstudio.core.base.units import FREQUENCY, RATE, SAMPLES, SCALE, parse_quantity, with_prefix
 from ofbstudio.core.measures.fixed_point import Quantization
 from ofbstudio.core.requests.request import OPTIONS, Request
-from ofbstudio.formats.rendering import ExportOptions
+from ofbstudio.formats.export_options import ExportOptions
 from ofbstudio.keywords import KEYWORDS, DesignKeywords, resolve
 from tests.reference import random_taps
 

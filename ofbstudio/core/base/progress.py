@@ -19,13 +19,23 @@ class OutOfTime(Exception):
     """The end of work that was only worth so much."""
 
 
+class Budget:
+    """So many seconds of this thread's work, however busy the machine is."""
+
+    def __init__(self, seconds: float) -> None:
+        self._end = clock() + seconds
+
+    def share(self, share: float, progress: Progress) -> Progress:
+        """Raises `OutOfTime` once that share of what is left now has been spent."""
+        end = (1 - share) * clock() + share * self._end
+
+        def report(stage: str) -> None:
+            progress(stage)
+            if clock() > end:
+                raise OutOfTime
+
+        return report
+
+
 def within(seconds: float, progress: Progress) -> Progress:
-    """Raises `OutOfTime` once this thread has worked that long, however busy the machine is."""
-    end = clock() + seconds
-
-    def report(stage: str) -> None:
-        progress(stage)
-        if clock() > end:
-            raise OutOfTime
-
-    return report
+    return Budget(seconds).share(1, progress)

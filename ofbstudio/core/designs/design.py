@@ -9,7 +9,6 @@ from typing import Any
 from ofbstudio.core.banks.pair import EXACT_DB, BankPair, Banks, Side
 from ofbstudio.core.base.arrays import Array
 from ofbstudio.core.base.errors import InfeasibleError, InputError
-from ofbstudio.core.designs.requirements import LEAST_EXTRA_NOISE_DB as LEAST_EXTRA_NOISE_DB
 from ofbstudio.core.designs.requirements import Requirement, requirements
 from ofbstudio.core.measures.figures import Figures, Meter
 from ofbstudio.core.measures.fixed_point import Words
@@ -97,7 +96,7 @@ class Design:
     cost: float
     within_limits: bool = True
     is_final: bool = False  # its run came to an end, and would give it again
-    lessons: Mapping[str, Array] = field(default_factory=dict)  # for a run that starts from it
+    warm_start: Mapping[str, Array] = field(default_factory=dict)  # multipliers, for a run from it
     words: Words | None = None
     stage: str = ""  # the descent that it belongs to, in a run of several
     stage_cost: float = math.nan  # what that descent lowers

@@ -151,6 +151,3 @@ def ripple(
     delays = (ramped * response.conj()).real[alive] / power
     swing = float((highest[alive] / power).max())
     return decibels(swing), round(float(np.ptp(delays, axis=1).max()), 6)
-
-
-flatness = ripple  # SHIM

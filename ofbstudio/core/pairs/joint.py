@@ -48,7 +48,7 @@ class PairDesigner:
 
     def steps(self, seeds: Sequence[Design], effort: float, each_step: bool) -> Iterator[Design]:
         """The last is the best that was found. With no effort, only the seeds are refined."""
-        found = [self._seed(seed.pair, seed.lessons) for seed in seeds]
+        found = [self._seed(seed.pair, seed.warm_start) for seed in seeds]
         if self._own is not None and effort:
             found.append(self._seed(self.start().pair, {}))
         for item in search(
@@ -58,7 +58,9 @@ class PairDesigner:
             pair = self._pair(
                 item.prototypes if is_ours else self._plan.adopted(item.prototypes, item.plan)
             )
-            design = self.priced(Design(self.context, pair, 0, 0, False, lessons=item.warm_start))
+            design = self.priced(
+                Design(self.context, pair, 0, 0, False, warm_start=item.warm_start)
+            )
             design = judged(design) if is_ours else design
             yield design
         if not design.within_limits:

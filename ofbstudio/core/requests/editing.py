@@ -10,7 +10,7 @@ from ofbstudio.core.base.errors import InputError
 from ofbstudio.core.base.options import option, options_of
 from ofbstudio.core.base.units import FREQUENCY, RATIO, SAMPLES, SPACING, with_prefix
 from ofbstudio.core.requests.choices import COSTS, FAMILIES, MODULATIONS
-from ofbstudio.core.requests.relevance import unused_options, why_unused  # noqa: F401
+from ofbstudio.core.requests.relevance import unused_options
 from ofbstudio.core.requests.request import BANK, OPTIONS, Request
 
 # The lines of a one-sided design are about its prototype, and are no wishes about its inverse.
@@ -61,10 +61,6 @@ def apply_edit(
     Someone who ``is_choosing`` sets one control at a time, so the others give way to it. Options
     that are given all together, and do not fit, are refused.
     """
-    if hasattr(result, "shape"):  # SHIM
-        from types import SimpleNamespace
-
-        result = SimpleNamespace(analysis_prototype=result, delay=None)
     values = _accepted(request, changes)
     if is_choosing:
         values = _giving_way(request, values) | values

@@ -7,24 +7,28 @@ from typing import TypeAlias
 
 from ofbstudio.core.base.progress import Progress
 from ofbstudio.core.designs.design import Design, judged
-from ofbstudio.core.pairs.joint import PairDesigner
+from ofbstudio.core.masks.designers import AnalysisDesigner, MaskedPairDesigner
+from ofbstudio.core.requests.choices import COSTS
 from ofbstudio.core.requests.request import Request
 from ofbstudio.core.synthesis.inversion import SynthesisDesigner
 
-Designer: TypeAlias = PairDesigner | SynthesisDesigner
+Designer: TypeAlias = AnalysisDesigner | MaskedPairDesigner | SynthesisDesigner
 # Yields iterates to show, and returns the best design of its own.
 Stage: TypeAlias = Generator[Design, None, Design]
 
 
 def designer_for(request: Request, progress: Progress) -> Designer:
-    return (PairDesigner if request.is_pair else SynthesisDesigner)(request, progress)
+    if request.is_one_sided:
+        return AnalysisDesigner(request, progress)
+    return (MaskedPairDesigner if request.is_pair else SynthesisDesigner)(request, progress)
 
 
 def rejection_of(design: Design) -> float:
-    """Of the worse side that is optimized; infinite if there is no stopband."""
+    """Of the worse side that is designed; infinite if there is no stopband."""
     figures = design.figures
-    sides = [figures.rejection_db, *[figures.analysis_rejection_db] * design.request.is_pair]
-    return min((level for level in sides if not math.isnan(level)), default=math.inf)
+    levels = {"analysis": figures.analysis_rejection_db, "synthesis": figures.rejection_db}
+    own = [levels[side] for side in design.request.designed]
+    return min((level for level in own if not math.isnan(level)), default=math.inf)
 
 
 class Stages:
@@ -34,39 +38,54 @@ class Stages:
     """
 
     def __init__(self, request: Request, progress: Progress, shows_steps: bool = True) -> None:
-        self.request, self.progress, self._shows_steps = request, progress, shows_steps
+        self.request, self.progress, self.shows_steps = request, progress, shows_steps
         self.best: Design | None = None
+        # Whether the last stage searched over starts, so that another path may lead elsewhere.
+        self.may_scatter = False
         self._last: Design | None = None
 
     def run(self, seeds: Sequence[Design], effort: float, **changes: object) -> Stage:
         """``changes`` are this stage's own. Its result is by those, and may miss their limits."""
+        request = self.request.changed(cost=self.request.cost_name)
         sizes = {name: changes[name] for name in ("length", "delay", "phase") if name in changes}
-        judge = designer = designer_for(self.request.changed(**sizes), self.progress)
+        own = request.changed(**changes)
+        judge = designer = designer_for(request.changed(**sizes), self.progress)
         if sizes != changes:
-            if not self.request.is_pair:
+            if isinstance(judge, SynthesisDesigner):
                 start = judge.start()  # its length and delay need not be searched for again
-                changes |= {"length": start.length, "delay": start.delay}
-            designer = designer_for(self.request.changed(**changes), self.progress)
+                own = own.changed(length=start.length, delay=start.delay)
+            designer = designer_for(own, self.progress)
         context = replace(judge.context, request=self.request)
         if self._last is None:
             yield self._shown(judge.start().marked(context=context))
+        aim = COSTS[own.cost_name].label.lower() + " under the mask" * (own.rejection is not None)
 
         def offered(design: Design) -> list[Design]:
-            ours = design.marked(context=context)
-            ours = ours if judge is designer else judge.priced(ours)
+            stage = f"{design.length} taps: {aim}"
+            ours = design.marked(context=context, stage=stage, stage_cost=design.cost)
+            ours = ours if own.cost_name == request.cost_name else judge.priced(ours)
             ours = judged(ours) if design.within_limits else ours
             return [self._shown(ours)] if not ours.within_limits or self._improves(ours) else []
 
         last = best = designer.start()
-        for last in designer.steps(seeds, effort, self._shows_steps and judge is designer):
+        for last in designer.steps(seeds, effort, self.shows_steps and judge is designer):
             if last.within_limits and not (best.within_limits and best.cost <= last.cost):
                 best = last
-            if self._shows_steps:
+            if self.shows_steps:
                 yield from offered(last)
+        self.may_scatter = isinstance(designer, MaskedPairDesigner) and designer.has_searched
         result = best if best.within_limits else last
-        if result.within_limits or not self._shows_steps:
+        if not self.shows_steps or (result.within_limits and result is not last):
             yield from offered(result)
         return result
+
+    def adopt(self, design: Design, **sizes: object) -> Generator[Design, None, None]:
+        """Go on from a design of other stages that meets the request, at these sizes."""
+        if design.length == sizes["length"]:
+            judge = designer_for(self.request.changed(**sizes), self.progress)
+            context = replace(judge.context, request=self.request)
+            yield self._shown(judged(judge.priced(design.marked(context=context))))
+        yield from self.run([design], 0, **sizes)
 
     def finish(self) -> Generator[Design, None, None]:
         """End on the best, if a later iterate has been shown since."""

@@ -11,7 +11,7 @@ from scipy import optimize, signal
 import ofbstudio
 from ofbstudio import InfeasibleError, OfbWarning
 from ofbstudio.cli import main
-from ofbstudio.core.specification.shortest import _next_guess
+from ofbstudio.core.base.bracketing import next_length
 from tests import reference
 from tests.core.pairs.rows import measured
 
@@ -215,7 +215,7 @@ def test_a_rejection_without_a_stopband_changes_nothing():
 
 def test_scatter_between_near_lengths_does_not_throw_the_search_far():
     # At about 0.2 dB a tap, the missing 2 dB are some 10 taps away.
-    assert 410 < _next_guess({400: 78.0, 410: 78.05}, 80, 1, 0.006, 4096) < 440
+    assert 410 < next_length({400: 2.0, 410: 1.95}, range(1, 4096), 0.006, 0.2) < 440
 
 
 def test_the_command_line_says_that_an_exact_pair_is_slow_before_it_searches(capsys, monkeypatch):
