@@ -3,6 +3,7 @@
 import os
 import sys
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
@@ -16,7 +17,7 @@ from ofbstudio.cli.report import (
     print_gains,
     print_json,
 )
-from ofbstudio.core.base.errors import InputError
+from ofbstudio.core.base.errors import InputError, OfbError
 from ofbstudio.core.base.options import options_of
 from ofbstudio.core.designs.design import Design, verified
 from ofbstudio.core.generator import iterate
@@ -59,7 +60,7 @@ def run_check(arguments: Arguments) -> int:
         if found.modulation and request.family is None:
             print("It is DFT-modulated, so --structure modulated applies.")
         if found.pair is not None:
-            has_two = not request.is_one_sided and (opened.project.design or request.is_pair)
+            has_two = opened.project.design or request.is_pair
             other = "its own synthesis side" if has_two else "this prototype on both sides"
             print(f"\nWith {synthesis or other}:\n{found.pair}")
     return 0 if found.invertible else 1
@@ -83,8 +84,10 @@ def run_design(arguments: Arguments) -> int:
     outputs = [render_output(project, path, format_name, options) for path in paths]
     files = {path: content for output in outputs for path, content in output.files.items()}
     (write_in_folder if options.core else write_files)(files)
-    with shown_progress() as progress:
-        notes = [advice.text for advice in advise(design, progress)]
+    notes: list[str] = []
+    # The files are written, so a failure to advise is no failure of the command.
+    with shown_progress() as progress, suppress(OfbError):
+        notes += [advice.text for advice in advise(design, progress)]
     notes += dict.fromkeys(note for output in outputs for note in output.notes)
     cautions = list(dict.fromkeys(caution for output in outputs for caution in output.cautions))
     if not paths:

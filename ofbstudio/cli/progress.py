@@ -38,15 +38,20 @@ def shown_progress() -> Iterator[Progress]:
         print(text, end="", file=sys.stderr, flush=True)
 
     def watch() -> None:
-        width, has_warned = 0, False
+        width, has_warned, told = 0, False, ""
         while not done.wait(_TICK_SECONDS):
             seconds = time.monotonic() - began
             if seconds > _LONG_SECONDS and not has_warned:
                 has_warned = True
                 write("\r" * bool(width) + f"{_LONG:<{width}}\n")
+            # A stage may begin with whole sentences: the cause of a refusal, before its remedy.
+            news, _, stage = stages[0].rpartition(". ")
+            if news and news != told and sys.stderr.isatty():
+                told = news
+                write(f"\r{news + '.':<{width}}\n")
             if seconds > _QUIET_SECONDS and sys.stderr.isatty():
                 # A line that wraps could not be rewritten.
-                line = progress_line(stages[0], seconds)[: shutil.get_terminal_size().columns - 1]
+                line = progress_line(stage, seconds)[: shutil.get_terminal_size().columns - 1]
                 width = max(width, len(line))
                 write(f"\r{line:<{width}}")
         if width:

@@ -156,7 +156,8 @@ def _figures_of(design: Design) -> Iterator[str]:
     request = design.request
     names = ["noise_gain_db", "aliasing_db"]
     if "analysis" in request.designed:
-        names += ["analysis_rejection_db", "analysis_stopband_db", "ripple_db"]
+        names += ["analysis_rejection_db", "analysis_stopband_db"]
+        names += ["ripple_db"] * bool(request.resolved.passband)
         names += ["analysis_overshoot_db", "delay_variation"]
     if request.is_one_sided:
         names += _OF_A_CHANNEL
@@ -181,7 +182,7 @@ def _bands(design: Design) -> str:
     edges = {"the stopband begins": resolved.edge} if request.has_stopband else {}
     if request.is_pair and resolved.analysis_edge != resolved.edge:
         edges["for analysis,"] = resolved.analysis_edge
-    if "analysis" in request.designed:
+    if "analysis" in request.designed and resolved.passband:
         edges = {"the passband ends": resolved.passband} | edges
     spelled = [
         f"{what} at {spell_frequency(edge, request.sample_rate)} ({edge / resolved.spacing:.3g} ch)"

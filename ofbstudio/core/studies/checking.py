@@ -92,9 +92,9 @@ def checked(
         figures = PairFigures(**vars(result.figures), delay=result.delay, gain=1.0, reversed=False)
     elif synthesis is not None:
         figures = own_pair(request, synthesis, result)[1]
-    elif result is not None or has_own_pair(request):
+    elif result is None and has_own_pair(request):
         with suppress(InputError):  # nobody asked for it, so it must not cost the verdict
-            figures = own_pair(request, None, result)[1]
+            figures = own_pair(request)[1]
     return Check(**vars(verdict), pair=figures)
 
 
