@@ -3,14 +3,17 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from ofbstudio.core.banks.banks import Bank
 from ofbstudio.core.banks.pair import SIDES, Side
 from ofbstudio.core.base.errors import InputError
+from ofbstudio.core.base.limits import MAX_BITS
 from ofbstudio.core.base.options import accept_fields, option
 from ofbstudio.core.designs.design import Context
 from ofbstudio.core.measures.fixed_point import Quantization, Words
 from ofbstudio.core.requests.request import OPTIONS
 from ofbstudio.formats.catalogue import Format
 from ofbstudio.formats.content.cores import CORES, Core, core_option, lanes_option
+from ofbstudio.formats.storing import bits_needed, is_whole
 
 DEFAULT_BITS = 16
 
@@ -113,14 +116,16 @@ class ExportOptions:
             return self.quantization
         return Quantization(self._usual_bits or (self.words.bits if self.words else DEFAULT_BITS))
 
-    def own_words(self, side: Side) -> Quantization | None:
+    def own_words(self, side: Side, bank: Bank, target: Format) -> Quantization | None:
         """What gives the design's own integers, unless a shorter word or a scale is asked for."""
-        asked = self.quantization
-        if self.words is None or side not in self.words.scales:
+        if self.words is None:
             return None
-        bits = asked.bits if asked else max(self.words.bits, self._usual_bits or 0)
-        is_kept = bits >= self.words.bits and not (asked and asked.scale)
-        return Quantization(bits, self.words.scales[side]) if is_kept else None
+        asked, least, scale = self.quantization, self.words.bits, self.words.scales.get(side)
+        if scale is None and self.needs_integers(target) and is_whole(bank.taps):
+            least, scale = max(least, bits_needed(bank.taps)), 1.0  # they were given so
+        bits = asked.bits if asked else max(least, self._usual_bits or 0)
+        is_kept = scale and least <= bits <= MAX_BITS and not (asked and asked.scale)
+        return Quantization(bits, scale) if is_kept else None
 
     @property
     def _usual_bits(self) -> int | None:

@@ -36,12 +36,12 @@ def command_line(request: Request, origins: list[Origin]) -> str:
         flag = f"-{declared.symbol}" if declared.symbol in ("M", "N") else declared.flag
         unset = next((word for word, meant in declared.words.items() if meant is None), "auto")
         if isinstance(value, bool):
-            words.append(flag if value else f"--no-{name}")
+            words.append(flag if value else flag.replace("--", "--no-"))
         elif isinstance(value, list):
             words += [flag, ",".join(map(repr, value))]
         else:
             words += [flag, unset if value is None else str(value)]
-    words += ["-o", "synthesis.npz"]
+    words += ["-o", f"{request.sides[-1]}.npz"]
     if os.name == "nt":
         return " ".join(word if shlex.quote(word) == word else f'"{word}"' for word in words)
     return shlex.join(words)
@@ -54,7 +54,7 @@ def python_code(request: Request, origins: list[Origin]) -> str:
         for name, value in options.items()
     ]
     lines = "".join(f"    {argument},\n" for argument in arguments)
-    export = 'ofbstudio.export(result, "synthesis.npz")'
+    export = f'ofbstudio.export(result, "{request.sides[-1]}.npz")'
     return f"import ofbstudio\n\nresult = ofbstudio.design(\n{lines})\n{export}\n"
 
 

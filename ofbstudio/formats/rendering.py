@@ -64,7 +64,7 @@ def render(
     meter = context.meter if context else Meter(banks)
     # The filters on their carriers are no integers, even if their prototype is.
     is_expanded = form == "bank" and banks.is_modulated
-    own = {} if is_expanded else {side: options.own_words(side) for side in sides}
+    own = {} if is_expanded else {s: options.own_words(s, banks.sides[s], target) for s in sides}
 
     def stored_at(quantization: Quantization | None) -> dict[Side, Stored]:
         return {
@@ -91,7 +91,9 @@ def render(
     is_complex = any(each.values.dtype.kind == "c" for each in stored.values())
     notes = _scale_notes(target, stored, rounding if options.quantization is None else None)
     remarks = Remarks(notes + losses, options.idle(target, is_complex))
-    broken, suggestion = broken_limits(context, figures, rounding)
+    # A word length does not touch a side that was given, and such a side must be rounded here.
+    is_given = request and options.needs_integers(target) and set(sides) - set(request.designed)
+    broken, suggestion = broken_limits(context, figures, rounding, not (is_given or is_expanded))
     remarks += broken
 
     groups = {path: stored}

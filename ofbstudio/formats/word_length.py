@@ -17,7 +17,7 @@ _KEPT_DB = 1.0
 
 
 def broken_limits(
-    context: Context | None, figures: Figures, rounding: Quantization | None
+    context: Context | None, figures: Figures, rounding: Quantization | None, is_curable: bool
 ) -> tuple[Remarks, dict[str, object]]:
     """What rounding on export breaks, and the change to the design that would keep it."""
     if context is None or rounding is None:
@@ -32,14 +32,14 @@ def broken_limits(
             notes.append(f"Quantized, it is no longer exact: the error is {line.reached_text} dB.")
         elif not line.met:
             cautions.append(f"Quantizing breaks a limit: {line}.")
-    if not cautions:
-        return Remarks(tuple(notes)), {}
+    if not (cautions and is_curable):
+        return Remarks(tuple(notes), tuple(cautions)), {}
     suggestion: dict[str, object] = {"word_length": rounding.bits}
     flags = f"--word-length {rounding.bits}"
     if is_exact:
         suggestion["max_error"] = error = math.ceil(figures.error_db) + 3
         flags += f" and --max-error {error}"
-    cautions[-1] += f" Design with {flags} for integers that keep to the limits."
+    cautions[-1] += f" With {flags}, the integers themselves are designed to meet the limits."
     return Remarks(tuple(notes), tuple(cautions)), suggestion
 
 

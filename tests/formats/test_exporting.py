@@ -397,6 +397,15 @@ def test_a_low_delay_cosine_pair_reads_back_on_its_own_carriers(format_name, sid
         )
 
 
+def test_integers_that_were_given_stay_as_they_are_beside_designed_ones(tmp_path):
+    given = np.array([3, 1000, 5000, 9000] * 2)
+    pair = sine_pair().with_taps({"analysis": given * 1.0, "synthesis": np.arange(8) / 70.0})
+    output = export(pair, "hex", tmp_path, side="both", words=Words(8, {"synthesis": 70.0}))[1]
+    analysis, synthesis = map(read_coefficients, output.files)
+    assert (analysis.values.tolist(), analysis.bits) == (given.tolist(), 15)
+    assert (synthesis.values.tolist(), synthesis.bits) == (list(range(8)), 8)
+
+
 def test_a_truncated_export_is_refused(tmp_path):
     path = export(sine_pair(), "hex", tmp_path)[0]
     path.write_bytes(path.read_bytes()[:-5])
