@@ -21,6 +21,8 @@ from ofbstudio.core.measures.kernels import fold
 
 STEP_DB = 30.0
 MOST_DB = 200.0
+# Bare frequencies that all lie under this, at a far higher rate, were meant as kHz.
+_LOWEST_HERTZ = 25
 _EXAMPLE = "500Hz:0, 1kHz:10, 2kHz:30"
 _BEFORE_A_UNIT = re.compile(r"(?i)(?<=[\d.])[ ]+(?=(?:[kmg]?hz|db|ch)\b)")
 _STARTS_A_NUMBER = re.compile(r"[-+−]?\.?\d")
@@ -39,18 +41,15 @@ def curve_of(
 ) -> GainCurve:
     """From (frequency, dB) pairs. Bare frequencies are in Hz if any is above 1, else in cycles
     per sample."""
-    pairs = [[str(part) for part in point] for point in points]
-    require_at_most(len(pairs), MAX_CHANNELS, "The number of gains", "Use fewer.", "gains")
-    bare = [float(pair[0]) for pair in pairs if pair and _is_bare(pair[0])]
-    unit = "Hz" if any(frequency > 1 for frequency in bare) else ""
-    found = [_point(pair, unit, sample_rate, spacing) for pair in pairs]
+    found = _points([[str(part) for part in point] for point in points], sample_rate, spacing)
     return GainCurve(tuple(sorted(found, key=lambda point: point[0])))
 
 
 def parse_gain_table(text: str, sample_rate: float | None) -> GainCurve:
     """Frequencies and gains in two columns or two rows, under any titles, which may say kHz."""
-    rows, titles = [], ""
-    for line in _BEFORE_A_UNIT.sub("", text).splitlines():
+    rows, lines, titles = [], [], ""
+    for written in text.splitlines():
+        line = _BEFORE_A_UNIT.sub("", written)
         # Where cells are parted otherwise, a comma is a decimal one.
         line = line.replace(",", ".") if re.search(r";|\d\t", line) else line
         cells = re.findall(r"[^\s,;:\"]+", line.partition("#")[0])
@@ -58,15 +57,25 @@ def parse_gain_table(text: str, sample_rate: float | None) -> GainCurve:
         titles += " ".join(cell for cell in cells if cell not in numbers) + line.partition("#")[2]
         if numbers and (numbers[0] == cells[0] or len(numbers) > 2):
             rows.append(numbers)
+            lines.append(written.strip()[:40])
     if len(rows) == 2 and len(rows[0]) == len(rows[1]) > 2:
         rows = [list(point) for point in zip(*rows, strict=True)]
-    odd = next((row for row in rows if len(row) != 2), None)
-    if odd or not rows:
-        found = f"the line “{' '.join(odd)[:40]}” has {len(odd)}" if odd else "this has no numbers"
-        message = f"A table of gains has two columns, frequency and dB; {found}."
+    odd = next((n for n, row in enumerate(rows) if len(row) != 2), None)
+    if odd is not None or not rows:
+        found = "This has none" if odd is None else f"“{lines[odd]}” has {len(rows[odd])}"
+        message = f"A table of gains has two numbers a line, frequency and dB. {found}."
         raise InputError(message, option="gains")
     unit = "kHz" if "khz" in titles.lower() else ""
-    return curve_of(((f + unit * _is_bare(f), level) for f, level in rows), sample_rate)
+    points = _points([[f + unit * _is_bare(f), level] for f, level in rows], sample_rate, None)
+    steps = np.diff([frequency for frequency, _ in points])
+    if (steps > 0).any() and (steps < 0).any():
+        n = int(np.argmax(steps * steps[steps != 0][0] < 0))
+        raise InputError(
+            f"The frequencies are out of order: {rows[n + 1][0]} follows {rows[n][0]}. "
+            "If a point marks thousands, remove it.",
+            option="gains",
+        )
+    return GainCurve(tuple(points[:: -1 if (steps < 0).any() else 1]))
 
 
 def spell_gains(curve: GainCurve, sample_rate: float | None) -> str:
@@ -93,6 +102,17 @@ def step_curve(bank: Bank) -> GainCurve:
 
 def _is_bare(text: str) -> bool:
     return bool(re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", text))
+
+
+def _points(
+    pairs: list[list[str]], sample_rate: float | None, spacing: float | None
+) -> list[tuple[float, float]]:
+    require_at_most(len(pairs), MAX_CHANNELS, "The number of gains", "Use fewer.", "gains")
+    highest = max((float(pair[0]) for pair in pairs if _is_bare(pair[0])), default=0)
+    if 1 < highest < min(_LOWEST_HERTZ, (sample_rate or 0) / 100):
+        message = f"The frequencies reach only {highest:g} Hz. Write their unit, such as kHz."
+        raise InputError(message, option="gains")
+    return [_point(pair, "Hz" * (highest > 1), sample_rate, spacing) for pair in pairs]
 
 
 def _point(

@@ -141,6 +141,19 @@ def test_tables_of_gains_are_read_as_people_write_them(table):
 
 
 @pytest.mark.parametrize(
+    ("table", "cause"),
+    [
+        ("250;0\n500;-2,5\n1.000;10\n2.000;22,5", "1.000 follows 500"),
+        ("0.5 0\n1 10\n4 20", "only 4 Hz"),
+        ("250,n/a\n500,3", "“250,n/a” has 1"),
+    ],
+)
+def test_a_doubtful_table_of_gains_is_refused(table, cause):
+    with pytest.raises(InputError, match=cause):
+        parse_gain_table(table, 16_000)
+
+
+@pytest.mark.parametrize(
     ("gains", "cause"),
     [
         ("1kHz:3", "sample rate"), ("0.1", "such as"), ("0.1:nan", "within"),
