@@ -72,7 +72,7 @@ def describe_banks(
             rounded = "rounded_to_" * target.floats_only
             facts[f"{rounded}bits"] = each.quantization.bits
             facts["rounding"] = each.quantization.rounding
-            facts[f"{prefix}{rounded}scale"] = each.quantization.scale or 1
+            facts[f"{prefix}{rounded}scale"] = float(each.quantization.scale or 1)
         if each.integer_gain:
             facts[f"{prefix}sum_of_integers"] = each.integer_gain
         if each.factor != 1:
@@ -119,7 +119,7 @@ def describe_figures(figures: Figures, context: Context | None) -> dict[str, str
     facts: dict[str, str | int | float] = {}
     for name, digits in (_OF_ONE_SIDE if math.isnan(figures.error_db) else _OF_A_PAIR).items():
         value = getattr(figures, name)
-        facts[name] = "none" if math.isnan(value) else round(value, digits)
+        facts[name] = "none" if math.isnan(value) else round(float(value), digits)
     if context is None:
         return facts
     request = context.request

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +14,7 @@ from ofbstudio.core.requests.choices import FAMILIES, MODULATIONS
 from ofbstudio.core.requests.examples import EXAMPLES
 from ofbstudio.core.requests.request import Request
 from ofbstudio.formats.content.coefficients import Coefficients, ReadOptions
-from ofbstudio.formats.content.reshaping import RESHAPING, reshape
+from ofbstudio.formats.content.reshaping import RESHAPING, prototype_cautions, reshape
 from ofbstudio.formats.project import Project, is_project, load_project
 from ofbstudio.formats.reading import read_coefficients
 from ofbstudio.formats.text.arrangement import arrange, numeric_table
@@ -61,7 +61,7 @@ def open_source(source: str | Path | Sequence[Path], options: ReadOptions) -> So
 
 def source_of(coefficients: Coefficients, name: str) -> Source:
     project = Project(request_for(coefficients, name))
-    return Source(project, coefficients.notes, coefficients.cautions, coefficients.cures)
+    return Source(project, coefficients.notes, prototype_cautions(coefficients), coefficients.cures)
 
 
 def source_of_array(values: object, options: ReadOptions) -> Source:
@@ -73,6 +73,7 @@ def source_of_array(values: object, options: ReadOptions) -> Source:
     read = Coefficients(array)
     if array.size and array.ndim <= 2 and np.isfinite(array).all():
         read = reshape(read, options)
+        read = replace(read, cautions=prototype_cautions(read))
     request = Request().changed(coefficients=read.values)
     unused = _unused(options, "layout", *RESHAPING)
     return Source(Project(request), read.notes, (*unused, *read.cautions), read.cures)

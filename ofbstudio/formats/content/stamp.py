@@ -24,7 +24,8 @@ def plain_text(text: str) -> str:
 def fact_text(value: str | float) -> str:
     if isinstance(value, str):
         return plain_text(value)
-    return str(int(value)) if float(value).is_integer() and abs(value) < 2**63 else repr(value)
+    is_whole = float(value).is_integer() and abs(value) < 2**63
+    return str(int(value)) if is_whole else repr(float(value))
 
 
 def read_stamp(text: str) -> Facts:
