@@ -19,6 +19,7 @@ class Kernel:
     diagonal: Array | None = None
     lags: Array | None = None  # the first column of a Toeplitz matrix
     dense: Array | None = None
+    spectrum: Array | None = None  # that of the lags, where their rounding would swamp it
     # For a preconditioner: the Toeplitz part is much like this times a second difference about
     # the centre, or else it is the identity less a projector on the passband.
     second_difference: float = 0.0
@@ -59,6 +60,8 @@ class Kernel:
 
     @cached_property
     def _spectrum(self) -> Array:
+        if self.spectrum is not None:
+            return self.spectrum
         assert self.lags is not None
         size = fft_size(2 * self.lags.shape[-1] - 1)
         spectrum: Array = 2 * np.fft.fft(self.lags, size).real - self.lags[:, :1].real

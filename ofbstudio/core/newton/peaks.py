@@ -8,9 +8,11 @@ from typing import Self
 
 import numpy as np
 
-from ofbstudio.core.base.arrays import Array
+from ofbstudio.core.base.arrays import Array, fft_size
+from ofbstudio.core.measures.bands import mask_db
+from ofbstudio.core.measures.kernels import Kernel
 from ofbstudio.core.newton.model import Layout, QuadraticModel
-from ofbstudio.core.newton.terms import RayleighQuotient, StopbandForm, Term
+from ofbstudio.core.newton.terms import KernelForm, RayleighQuotient, StopbandForm, Term
 from ofbstudio.core.newton.unknowns import Unknowns
 
 # The natural logarithm of a power ratio of 1 dB.
@@ -24,6 +26,10 @@ _FASTEST_FADE, _LEAST_WEIGHT = 3.0, 1e-2
 _NEGLIGIBLE = 1e-5
 # Times the length and the edge, it turns a share of the energy into the level of one sidelobe.
 _LUMPED = 0.25
+# A sloping mask's first level, until the rejection is known, and how far its floor is undercut.
+_LIKELY_REJECTION_DB, _UNDER_FLOOR_DB = 100.0, 0.5
+# Of a cosine bank's bands: the grid's points to a sidelobe, and about how many it has in all.
+_BAND_DENSITY, _BAND_POINTS = 8, 5000
 
 
 class SoftMaximum:
@@ -82,9 +88,9 @@ class Maximum(Term):
 class _Response:
     """One side's response on a grid."""
 
-    def __init__(self, side: Unknowns, frequencies: Array) -> None:
-        self.side, self.count = side, len(frequencies)
-        self._waves = side.reduced_waves(frequencies)
+    def __init__(self, side: Unknowns, frequencies: Array, waves: Array | None = None) -> None:
+        self.side, self.frequencies = side, frequencies
+        self._waves = side.reduced_waves(frequencies) if waves is None else waves
 
     def log_power(self, values: Array) -> Array:
         """From the side's values in its basis."""
@@ -114,52 +120,84 @@ class _Response:
 
 
 class Peak(Maximum):
-    """The highest stopband level of any side over its level at 0, times that side's weight.
+    """The level at the edge of the lowest mask that every side keeps to, times its weight.
 
     The grids end at the sides' reach. So that nothing can be hidden beyond it, the energy out
     there counts as one more point, at about the level that it would have in a single sidelobe.
+    ``cosine`` is the period and the delay of a cosine bank, whose bands count too.
     """
 
-    def __init__(self, layout: Layout, weights: Sequence[float], density: int) -> None:
-        self._layout, sides = layout, layout.sides
-        self._offsets = np.log(weights) - np.log(weights).mean()
+    def __init__(
+        self,
+        layout: Layout,
+        weights: Sequence[float],
+        density: int,
+        slope: float,
+        rejection_db: float | None,
+        cosine: tuple[int, int] | None,
+    ) -> None:
+        self._layout, self._weights, self._slope, sides = layout, weights, slope, layout.sides
         self._responses = [_Response(side, _stopband_grid(side, density)) for side in sides]
+        self._responses += [_band_response(sides[0], *cosine)] if cosine else []
         self._centres = [side.reduced_waves(np.zeros(1))[0, 0] for side in sides]
-        far = [StopbandForm(side, side.reach) for side in sides]
-        self._energy = (
-            RayleighQuotient(far, weights) if min(side.reach for side in sides) < 0.5 else None
-        )
         self._lumping = math.log(_LUMPED * max(side.length * side.edge for side in sides))
+        self._follows_floor = bool(slope) and rejection_db is None
+        self._set_mask(rejection_db or _LIKELY_REJECTION_DB)
         # The sidelobes nearest the edge are the ones that end up at the peak.
-        lobes = [np.arange(response.count) / density for response in self._responses]
+        lobes = [
+            np.sqrt(np.abs(r.frequencies**2 - r.side.edge**2)) * r.side.length
+            for r in self._responses
+        ]
         self.maxima = (SoftMaximum(np.append((2 + np.concatenate(lobes)) ** -1.5, 1e-2)),)
+
+    def _set_mask(self, rejection_db: float) -> None:
+        """A sloping mask ends at a floor, so its shape depends on its level."""
+        sides, self._energy = self._layout.sides, None
+        offsets = dict(
+            zip(sides, np.log(self._weights) - np.log(self._weights).mean(), strict=True)
+        )
+        self._offsets = [
+            offsets[r.side] + mask_depth(r.frequencies, r.side.edge, rejection_db, self._slope)
+            for r in self._responses
+        ]
+        if min(side.reach for side in sides) < 0.5:
+            forms = [_far_form(side, rejection_db, self._slope) for side in sides]
+            self._energy = RayleighQuotient(forms, self._weights)
 
     @property
     def on_grid(self) -> float:
         return self.maxima[0].highest
 
+    def focus(self) -> None:
+        super().focus()
+        if self._follows_floor:
+            self._set_mask(-self.on_grid / LOG_PER_DB)
+
     def evaluate(self, x: Array) -> float:
-        levels, self._gains = [], []
-        for number, response in enumerate(self._responses):
-            values = response.side.reduced(x[response.side.place])
-            self._gains.append(float(self._centres[number] @ values) or 1e-20)
-            reference = math.log(self._gains[-1] ** 2) - self._offsets[number]
-            levels.append(response.log_power(values) - reference)
-        far = self._energy.evaluate(x) + self._lumping if self._energy else -1e3
-        levels.append(np.array([far]))
+        sides, levels = self._layout.sides, []
+        values = [side.reduced(x[side.place]) for side in sides]
+        self._gains = [float(c @ v) or 1e-20 for c, v in zip(self._centres, values, strict=True)]
+        for response, offsets in zip(self._responses, self._offsets, strict=True):
+            number = sides.index(response.side)
+            reference = math.log(self._gains[number] ** 2)
+            levels.append(response.log_power(values[number]) + offsets - reference)
+        levels.append(
+            np.array([self._energy.evaluate(x) + self._lumping if self._energy else -1e3])
+        )
         return self.maxima[0](np.concatenate(levels), self.sharpness)
 
     def differentiate(self, model: QuadraticModel, weight: float) -> Array:
         reduced, shares = np.zeros(self._layout.rank), self.maxima[0].shares
         sharpness = self.sharpness
-        for number, response in enumerate(self._responses):
-            own, shares = shares[: response.count], shares[response.count :]
+        for response in self._responses:
+            number = self._layout.sides.index(response.side)
+            own, shares = np.split(shares, [len(response.frequencies)])
             slope, curvature = response.derivatives(own, sharpness)
             centre, total = self._centres[number] * (2 / self._gains[number]), own.sum()
             mixed = np.outer(centre, (sharpness + 0.5) * total / 2 * centre - sharpness * slope)
             span = self._layout.spans[number]
             model.core[span, span] += weight * (curvature + mixed + mixed.T)
-            reduced[span] = slope - total * centre
+            reduced[span] += slope - total * centre
         gradient, share = self._layout.expanded(reduced), float(shares[0])
         if self._energy and share > _NEGLIGIBLE:
             slope = self._energy.differentiate(model, weight * share)
@@ -198,6 +236,49 @@ class Ripple(Maximum):
             model.core[span, span] += (sign * weight / self._unit) * curvature
             gradient[span] += sign * slope / self._unit
         return self._layout.expanded(gradient)
+
+
+def mask_depth(distances: Array, edge: float, rejection_db: float, slope: float) -> Array:
+    """How far the mask lies below its level at the edge, as a logarithm."""
+    level = rejection_db - _UNDER_FLOOR_DB
+    return np.asarray(-LOG_PER_DB * (level + mask_db(distances, edge, level, slope)))
+
+
+def _far_form(side: Unknowns, rejection_db: float, slope: float) -> StopbandForm:
+    """The energy beyond the reach, relative to the mask."""
+    if not slope:
+        return StopbandForm(side, side.reach)
+    f = np.abs(np.fft.fftfreq(fft_size(2 * side.length)))
+    weights = np.exp(mask_depth(f, side.edge, rejection_db, slope)) * (f > side.reach)
+    weights *= side.reach / np.maximum(f, side.reach)  # each octave counts the same
+    lags = np.fft.ifft(weights).real[None, : side.length]
+    return KernelForm(side, Kernel(lags=lags, spectrum=weights[None]))
+
+
+def _band_response(side: Unknowns, period: int, delay: int) -> _Response:
+    """A cosine band at c is ``W(f - c) ± j W(f + c)``, with time counted from half the delay.
+
+    Where the second image is far off, the band is the prototype. The bands near 1/2 mirror these.
+    """
+    signs = (1,) if side.symmetric else (1, -1)
+    farthest = math.sqrt(2 * _BAND_POINTS / (period * side.length * _BAND_DENSITY * len(signs)))
+    farthest = min(side.edge + farthest, math.inf if side.basis is None else side.reach)
+    offsets = _stopband_grid(side, _BAND_DENSITY)
+    centres = np.arange(0.5, min(farthest, 0.25) * period + 0.5)[:, None] / period
+    near, far = np.broadcast_arrays(
+        np.r_[offsets, -offsets], np.r_[offsets, -offsets] + 2 * centres
+    )
+    kept = (far >= centres) & (far <= np.minimum(0.5 + centres, farthest))
+    kept.flat[0] = True
+    rows = []
+    for f in (near[kept], far[kept]):
+        waves = side.reduced_waves(np.abs(f))
+        turn = np.exp(-1j * np.pi * f * (side.length - 1 - delay))[:, None]
+        rows.append(turn * (waves[0] - 1j * np.sign(f)[:, None] * waves[1:].sum(axis=0)))
+    both = np.concatenate([rows[0] + 1j * sign * rows[1] for sign in signs])
+    return _Response(
+        side, np.tile(np.abs(near[kept]), len(signs)), np.array([both.real, both.imag])
+    )
 
 
 def _stopband_grid(side: Unknowns, density: int) -> Array:

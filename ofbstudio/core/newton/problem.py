@@ -59,6 +59,7 @@ class Goal:
     kernel: Callable[[int], Kernel]  # the cost's, from the number of a side
     step: int
     period: int
+    delay: int = 0
     passband: float = 0.0
     analysis: Array | None = None  # the prototype, of norm 1, where it is not designed
     watch: float = 1.0  # more sidelobes than usual, for the last tenths of a dB
@@ -107,11 +108,13 @@ class Problem:
             forms = [terms.KernelForm(side, goal.kernel(n)) for n, side in enumerate(sides)]
             self.cost = terms.RayleighQuotient(forms, weights)
         has_stopband = any(side.edge < 0.5 for side in sides)
+        cosine = (goal.period, goal.delay) if is_cosine and self.is_fine else None
         self.peak_cost = self.peak_limit = self.ripple = None
         if cost.peak_weight and has_stopband:
-            self.peak_cost = Peak(layout, weights, density)
+            self.peak_cost = Peak(layout, weights, density, request.slope, None, cosine)
         if request.rejection is not None and has_stopband:
-            self.peak_limit = Peak(layout, [1.0] * len(sides), density)
+            equal = [1.0] * len(sides)
+            self.peak_limit = Peak(layout, equal, density, request.slope, request.rejection, cosine)
         if (ripple_db := request.resolved.ripple) is not None:
             self.ripple = Ripple(layout, goal.passband, ripple_db, density)
 

@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -77,7 +78,7 @@ class KernelForm(StopbandForm):
             diagonal = side.fold(kernel.diagonal[0] * side.scale) * side.scale[: side.size]
         if kernel.lags is None and kernel.dense is None:
             return diagonal, np.zeros((side.rank, side.rank))
-        rest = Kernel(lags=kernel.lags, dense=kernel.dense)
+        rest = replace(kernel, diagonal=None)
         rows = np.eye(side.size) if side.basis is None else side.basis.T
         core = side.reduced(side.fold(rest.apply(side.taps(rows))))
         ceiling = 0.0 if side.basis is None else rest.greatest_eigenvalue()

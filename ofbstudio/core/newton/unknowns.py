@@ -28,11 +28,18 @@ class Unknowns:
         self.edge, self.reach = min(edge, 0.5), min(max(reach, edge), 0.5)
         if length <= _SHORT or 2 * self.reach * length + _SPARE_RANK > 0.7 * length:
             self.reach = 0.5
-        tap = np.arange(length)
-        self.unknown = np.minimum(tap, tap[::-1]) if symmetric else tap
-        self.size = int(self.unknown.max()) + 1
+        self.size = (length + 1) // 2 if symmetric else length
         self.place = slice(start, start + self.size)
-        self.scale: Array = np.bincount(self.unknown)[self.unknown] ** -0.5
+
+    @cached_property
+    def unknown(self) -> Array:
+        """Which one each tap is."""
+        tap = np.arange(self.length)
+        return np.minimum(tap, tap[::-1]) if self.symmetric else tap
+
+    @cached_property
+    def scale(self) -> Array:
+        return np.asarray(np.bincount(self.unknown)[self.unknown] ** -0.5)
 
     def taps(self, values: Array) -> Array:
         """From this side's unknowns, on the last axis."""

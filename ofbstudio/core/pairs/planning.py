@@ -1,11 +1,12 @@
 """From a request to the plan and the goal of a pair, or to the nearest request that has one."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
 from ofbstudio.core.banks.pair import EXACT_DB
-from ofbstudio.core.base.errors import InfeasibleError, InputError
+from ofbstudio.core.base.errors import InfeasibleError, InputError, OfbError
 from ofbstudio.core.designs.pricing import prototype_setting
 from ofbstudio.core.designs.requirements import LEAST_EXTRA_NOISE_DB
 from ofbstudio.core.measures.kernels import Kernel
@@ -13,7 +14,7 @@ from ofbstudio.core.newton.problem import Goal
 from ofbstudio.core.pairs.plan import Plan
 from ofbstudio.core.pairs.starts import plain_start
 from ofbstudio.core.requests.choices import COSTS, MODULATIONS
-from ofbstudio.core.requests.families import analysis_bank, length_of
+from ofbstudio.core.requests.families import analysis_bank, prototype_of
 from ofbstudio.core.requests.request import Request
 
 # A transition band this many times 1/length wide gives a stopband of about -70 dB.
@@ -23,10 +24,8 @@ _MOST_DEFAULT_OVERLAP = 16
 _MOST_NOISE_DB = 40.0
 # About a second for each Newton step, and a gigabyte in all.
 _MOST_OPERATIONS, _MOST_VALUES = 6e10, 3e7
-
-
-def period_of(request: Request) -> int:
-    return (request.channels or 1) * (2 if request.family == "cosine" else 1)
+_PHRASES = {"length": "{} taps", "analysis_length": "{} analysis taps"}
+_PHRASES |= {"delay": "a delay of {}", "decimation": "a decimation of {}"}
 
 
 def has_own_start(request: Request) -> bool:
@@ -60,9 +59,8 @@ def require_pair(request: Request) -> None:
             option="optimize",
             suggestion={"optimize": "synthesis"},
         )
-    edge = request.edge if request.optimize == "shared" else request.analysis_edge or request.edge
-    edge = edge or 0.5 / (request.decimation or 1)
-    if request.ripple is not None and (request.passband or 0.5 / period_of(request)) >= edge:
+    resolved = request.resolved
+    if resolved.ripple is not None and resolved.passband >= resolved.analysis_edge:
         raise InfeasibleError(
             "The passband reaches the stopband edge, which leaves no room to fall. Use a smaller "
             "decimation, a narrower passband (--passband), or no limit on the ripple.",
@@ -71,36 +69,44 @@ def require_pair(request: Request) -> None:
         )
 
 
-def default_length(request: Request) -> int:
+def _length(request: Request) -> int:
+    """The synthesis side's. One that we choose has whole taps a channel, if that is asked."""
+    resolved, delay = request.resolved, request.delay
+    period, step, unit = resolved.period, resolved.decimation, resolved.length_step
+    if isinstance(resolved.length, int):
+        return resolved.length
     if request.kernels is not None and COSTS[request.cost_name].fixes_length:
         return int(request.kernels.shape[-1])
-    if request.analysis_length is not None:
+    if request.optimize == "shared" and request.analysis_length:
         return request.analysis_length
-    if request.coefficients is not None:
-        return int(request.coefficients.size)
-    if request.window is not None:
-        return length_of(request)
-    period, step = period_of(request), request.decimation or 1
-    overlap = min(_DEFAULT_LOBES * step / max(period - step, 1e-9), _MOST_DEFAULT_OVERLAP)
-    usual = period * max(round(overlap), 1) if period > step else period * 4
-    if request.delay is None:
-        return usual
-    is_central = request.phase == "linear" or request.delay + 1 >= usual
-    return request.delay + 1 if is_central else min(usual, 4 * (request.delay + 1))
+    if request.phase == "linear" and delay is not None:
+        length = max(2 * (delay + 1) - (request.analysis_length or delay + 1), 1)
+    elif resolved.length == "shortest":
+        length = max(step, ((delay or 0) + step + 2) // 2)
+    elif request.analysis_length or has_own_start(request):
+        length = request.analysis_length or len(prototype_of(request))
+    else:
+        overlap = (
+            min(_DEFAULT_LOBES * step / (period - step), _MOST_DEFAULT_OVERLAP)
+            if period > step
+            else 4
+        )
+        length = period * max(round(overlap), 1)
+        if delay is not None:
+            length = delay + 1 if delay + 1 >= length else min(length, 4 * (delay + 1))
+    return unit * math.ceil(length / unit)
 
 
 def plan_for(request: Request) -> Plan:
     plan = _unchecked_plan(request)
     _require_reach(request, plan)
-    _require_affordable(request, plan)
+    if not _is_affordable(request, plan):
+        raise _too_large(request, plan)
     return plan
 
 
 def _unchecked_plan(request: Request) -> Plan:
-    step, shared = request.decimation or 1, request.optimize == "shared"
-    length = request.length if isinstance(request.length, int) else default_length(request)
-    if request.length == "shortest":
-        length = max(step, ((request.delay or 0) + step + 2) // 2)
+    resolved, shared, length = request.resolved, request.optimize == "shared", _length(request)
     lengths = request.analysis_length or length, length
     if shared and lengths[0] != length:
         raise InputError(
@@ -119,15 +125,13 @@ def _unchecked_plan(request: Request) -> Plan:
             option="phase",
             suggestion=changes,
         )
-    edge, period = request.edge or 0.5 / step, period_of(request)
-    edges = (edge if shared else request.analysis_edge or edge), edge
     return Plan(
-        period,
-        step,
+        resolved.period,
+        resolved.decimation,
         lengths,
         delay,
-        edges,
-        request.passband or 0.5 / period,
+        (resolved.analysis_edge, resolved.edge),
+        resolved.passband,
         symmetric=request.phase != "free" and delay == central,
         shared=shared,
         cosine=request.family == "cosine",
@@ -163,38 +167,33 @@ def _is_affordable(request: Request, plan: Plan) -> bool:
     return operations <= _MOST_OPERATIONS and values <= _MOST_VALUES
 
 
-def _require_affordable(request: Request, plan: Plan) -> None:
-    if _is_affordable(request, plan):
-        return
-    common = math.gcd(plan.period, plan.step)
+def _too_large(request: Request, plan: Plan) -> InputError:
+    """Offers the first that is affordable: a decimation with a greater gcd(M, N), or fewer taps."""
     cause = f"A pair of {plan.lengths[0]} and {plan.lengths[1]} taps is too large to design"
-    for step in sorted(range(plan.step * 7 // 8 + 1, plan.step), reverse=True):
-        nearby = request.changed(decimation=step, length=plan.lengths[1])
-        is_easier = math.gcd(plan.period, step) > common
-        if is_easier and _is_affordable(nearby, _unchecked_plan(nearby)):
-            raise InputError(
-                f"{cause} when M and N have no greater common factor than {common}. "
-                f"A decimation of {step} would do.",
-                option="decimation",
-                suggestion={"decimation": step},
-            )
-    changes: dict[str, int] = {}
-    while min(plan.lengths) > plan.step and not _is_affordable(request, plan):
-        first, second = (max(taps * 7 // 8 // 2 * 2, plan.step) for taps in plan.lengths)
-        plan = replace(plan, lengths=(first, second))
-        changes = {"length": second} | (
-            {"analysis_length": first} if request.analysis_length else {}
-        )
-    if changes and request.delay is not None:
-        changes["delay"] = min(request.delay, sum(plan.lengths) // 2 - 1)
-    if not _is_affordable(request, plan):
-        raise InputError(f"{cause}. Use fewer channels.", option="channels")
-    raise InputError(f"{cause}. Use {_worded(changes)}.", option="length", suggestion=changes)
+    period, step, common = plan.period, plan.step, math.gcd(plan.period, plan.step)
+    factors = (factor for factor in range(common + 1, step + 1) if period % factor == 0)
+    steps = sorted({step // factor * factor for factor in factors}, reverse=True)
+    remedies = [{"decimation": other} for other in steps if 8 * other > 7 * step]
+    while min(plan.lengths) > step:
+        first, second = (max(taps * 7 // 8 // 2 * 2, step) for taps in plan.lengths)
+        plan, delay = replace(plan, lengths=(first, second)), (first + second) // 2 - 1
+        shorter = {"length": second, "analysis_length": first, "delay": min(plan.delay, delay)}
+        remedies.append({k: v for k, v in shorter.items() if getattr(request, k) is not None})
+    if request.rejection is not None and remedies:
+        # Only a design can tell whether a smaller pair has the rejection.
+        return InputError(f"{cause}.", option="decimation")
+    for changes in remedies:
+        nearby = request.changed(**changes)
+        with suppress(OfbError):
+            if _is_affordable(nearby, _unchecked_plan(nearby)):
+                why = f" when M and N have no greater common factor than {common}"
+                text = f"{cause}{why * ('decimation' in changes)}. Use {_worded(changes)}."
+                return InputError(text, option=next(iter(changes)), suggestion=changes)
+    return InputError(f"{cause}. Use fewer channels.", option="channels")
 
 
 def _worded(changes: dict[str, int]) -> str:
-    phrases = {"length": "{} taps", "analysis_length": "{} analysis taps", "delay": "a delay of {}"}
-    return " and ".join(phrases[name].format(value) for name, value in changes.items())
+    return " and ".join(_PHRASES[name].format(value) for name, value in changes.items())
 
 
 def goal_for(request: Request, plan: Plan) -> Goal:
@@ -202,7 +201,9 @@ def goal_for(request: Request, plan: Plan) -> Goal:
     error = 0 if limit_db <= EXACT_DB + 30 else 10 ** (limit_db / 10)
     noise = 10 ** (min(max(request.extra_noise, LEAST_EXTRA_NOISE_DB), _MOST_NOISE_DB) / 10)
     kernel = partial(_kernel, request, plan)
-    return Goal(request, error, noise, 1.0, kernel, plan.step, plan.period, plan.passband)
+    return Goal(
+        request, error, noise, 1.0, kernel, plan.step, plan.period, plan.delay, plan.passband
+    )
 
 
 def _kernel(request: Request, plan: Plan, side: int) -> Kernel:

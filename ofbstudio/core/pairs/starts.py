@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ofbstudio.core.base.arrays import Array
+from ofbstudio.core.base.arrays import Array, frozen
 from ofbstudio.core.pairs.plan import Plan, Prototypes
 
 _SEED = 2009
@@ -35,6 +35,13 @@ def short_start(plan: Plan) -> Prototypes:
         return np.asarray(np.sin(np.pi / 2 * np.clip(inside + 0.5, 0, 1)) / plan.step**0.5)
 
     return window(plan.lengths[0], first), window(plan.lengths[1], second)
+
+
+def hann_partner(window: Array, plan: Plan) -> Array:
+    """The usual synthesis window of a low-latency STFT: the two multiply to a short Hann window."""
+    length = min(plan.lengths[1] if plan.lengths[1] < len(window) else 2 * plan.step, len(window))
+    hann, met = np.sin(np.pi * np.arange(1, length + 1) / length)[::-1] ** 2, window[:length][::-1]
+    return frozen(np.divide(hann + 1e-30, met, out=np.zeros(length), where=met > 1e-9))
 
 
 def random_starts(plan: Plan) -> Iterator[tuple[Prototypes, float]]:

@@ -106,8 +106,8 @@ class SynthesisDesigner:
             step, meter = self._constraints.decimation, self.context.meter
             limits = self._allowance / step, self._max_energy / step, energy(start) / step
             kernel, given = self._objective.kernel, self._space.equations.filters[0] / step**0.5
-            goal = Goal(request, *limits, lambda _: kernel, step, self._first.channels, 0, given)
-            goal = replace(goal, watch=2.5 if is_pressed else 1.25)
+            goal = Goal(request, *limits, lambda _: kernel, step, self._first.channels)
+            goal = replace(goal, analysis=given, watch=2.5 if is_pressed else 1.25)
             yield from newton_peaks(
                 goal,
                 self._constraints,
@@ -190,7 +190,16 @@ def _meet_error(
     if COSTS[request.cost_name].fixes_length and request.kernels is not None and asked == "auto":
         asked = request.kernels.shape[-1]
     may_sample &= asked == "auto"
-    sizer = Sizer(analysis, space.equations, limit_db, asked, request.delay, progress, may_sample)
+    sizer = Sizer(
+        analysis,
+        space.equations,
+        limit_db,
+        asked,
+        request.delay,
+        progress,
+        may_sample,
+        request.resolved.length_step,
+    )
     try:
         length, delay = sizer.choose()
         if request.delay is None and (request.rejection is not None or request.phase == "linear"):

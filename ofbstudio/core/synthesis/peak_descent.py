@@ -11,7 +11,7 @@ from ofbstudio.core.base.arrays import Array, fft_size, squared
 from ofbstudio.core.measures.bands import Bands
 from ofbstudio.core.measures.kernels import Objective
 from ofbstudio.core.newton.descent import LagrangianTerm
-from ofbstudio.core.newton.peaks import LOG_PER_DB, SoftMaximum
+from ofbstudio.core.newton.peaks import LOG_PER_DB, SoftMaximum, mask_depth
 from ofbstudio.core.newton.problem import DEAREST_REJECTION
 from ofbstudio.core.requests.choices import COSTS
 from ofbstudio.core.requests.request import Request
@@ -36,14 +36,19 @@ class _Peaks:
         grid = np.broadcast_to(np.arange(size) / size, (len(ends), size))
         distances = bands.distances(np.hstack([grid, ends[:, 1:]]))
         self._counts = (distances > bands.edge) & alive[:, None]
-        lobes = (distances[self._counts] - bands.edge) * length
+        self._bands, self._distances = bands, distances[self._counts]
+        lobes = (self._distances - bands.edge) * length
         self.maximum, self.sharpness = SoftMaximum((2 + lobes) ** -1.5), 1.0
+
+    def set_mask(self, rejection_db: float) -> None:
+        bands = self._bands
+        self._depths = mask_depth(self._distances, bands.edge, rejection_db, bands.slope)
 
     def evaluate(self, filters: Array) -> tuple[float, Array]:
         probes = (self._waves @ filters[..., None])[..., 0]
         values = np.hstack([np.fft.fft(filters, self._size), probes[:, 1:]])
         power, centres = squared(values) + 1e-60, squared(probes[:, :1]) + 1e-60
-        level = self.maximum(np.log((power / centres)[self._counts]), self.sharpness)
+        level = self.maximum(np.log((power / centres)[self._counts]) + self._depths, self.sharpness)
         shares = np.zeros(power.shape)
         shares[self._counts] = self.maximum.shares
         pulls = values * (2 * shares / power)
@@ -87,6 +92,7 @@ def descend_peaks(
     objective = _WithPeaks(plain.kernel, plain.weights, plain.is_power, penalty=penalty)
     descent = descent_for(problem, lbfgs)
     for number in range(_MOST_ROUNDS):
+        peaks.set_mask(rejection_db or -peaks.maximum.highest / LOG_PER_DB)
         filters = problem.space.shapes(start)
         scale = (guide.evaluate(filters)[0] + guide.rounding()) / objective.evaluate(filters)[0]
         descent.set_objective(replace(objective, scale=scale))

@@ -7,6 +7,7 @@ import numpy as np
 
 from ofbstudio.core.banks.banks import Bank
 from ofbstudio.core.base.arrays import decibels
+from ofbstudio.core.base.bracketing import ends, next_length
 from ofbstudio.core.base.errors import InfeasibleError
 from ofbstudio.core.base.progress import Progress
 from ofbstudio.core.invertibility.frame_bounds import frame_spectrum
@@ -40,12 +41,14 @@ class Sizer:
         delay: int | None,
         progress: Progress,
         may_sample: bool = False,
+        length_step: int = 1,
     ) -> None:
         self._bank, self._equations, self._progress = bank, equations, progress
         self._limit = None if limit_db is None else 10 ** (limit_db / 10)
         self._length, self._delay = length, delay
         self._surveyor = Surveyor(equations, self._limit, delay, progress, may_sample)
-        self._step = equations.decimation
+        self._step, self._length_step = equations.decimation, length_step
+        self._unit = length_step if length_step > 1 else self._step  # of the lengths to try
         self._goal = "exact reconstruction" if limit_db is None else f"an error of {limit_db:g} dB"
         self._spare = math.inf
 
@@ -88,7 +91,7 @@ class Sizer:
             )
         self._require_possible()
         cause = f"{length} taps are too few for {self._goal}: {_least_error(survey, delay)}"
-        first = length + self._step - length % self._step
+        first = length + self._unit - length % self._unit
         enough = self._first(first, lambda taps: _fails(self._survey(taps).meets(None)))
         if enough is None:
             return self._out_of_range(cause, length)
@@ -125,16 +128,16 @@ class Sizer:
             )
             return _fails(np.isfinite(self._survey(length).noise_gains[delays]).any())
 
-        self._equations.require_fit(self._step)
-        if shortfall(self._step) > 0:
+        self._equations.require_fit(self._unit)
+        if shortfall(self._unit) > 0:
             self._require_possible()
-        length = self._first(self._step, shortfall, self._longest_of_use)
+        length = self._first(self._unit, shortfall, self._longest_of_use)
         if length is None:
             raise self._none_found(max(tried), delay)
         return length
 
     def _auto(self, delay: int | None) -> int:
-        first = self._bank.length
+        first = self._length_step * math.ceil(self._bank.length / self._length_step)
         if first < self._step:
             self._require_possible()
         self._equations.require_fit(first)
@@ -166,44 +169,28 @@ class Sizer:
         """Half as long again, in whole blocks, or less if that is too slow; None at the end."""
         if length > _MAX_GROWTH * max(self._bank.length, 16 * self._step):
             return None
-        lengths = (length + self._step * max(1, length // (n * self._step)) for n in (2, 4, 8))
+        lengths = (length + self._unit * max(1, length // (n * self._unit)) for n in (2, 4, 8))
         return next(filter(self._affords, lengths), None)
 
     def _first(
         self, first: int, shortfall: Callable[[int], float], longest: int | None = None
     ) -> int | None:
-        """The least ``first + k N`` whose shortfall, which falls with length, is not above 0.
+        """The least ``first + k unit`` whose shortfall, which falls with length, is not above 0.
 
         Where each trial is slow, a length near the least will do.
         """
-        if not self._equations.fits(first):
-            return None
-        step, trial, working = self._step, first, None
-        failing, tried = first - step, []
-        while True:
-            tried.append((trial, shortfall(trial)))
-            if tried[-1][1] <= 0:
-                working = trial
-            else:
-                failing = trial
-            guess = _crossing(tried)
-            if working is None:
-                upper = self._next(failing)
-                if upper is None or failing >= (longest or upper):
-                    return None
-                reach = (
-                    upper if guess is None else min(max(guess, (4 * failing + upper) / 5), upper)
-                )
-            else:
-                is_slow = self._surveyor.effort(max(working - step, 1)) > _SLOW_EFFORT
-                if working - failing <= max(step, working // 10 * is_slow):
-                    return working
-                quarter, upper = (working - failing) / 4, working - step
-                reach = failing + 2 * quarter if guess is None else guess
-                reach = min(max(reach, failing + quarter), working - quarter)
-            trial = min(failing + step * math.ceil((reach - failing) / step), upper)
-            if not self._affords(trial):
-                return working
+        shortfalls: dict[int, float] = {}
+        trial = first if self._equations.fits(first) else None
+        while trial is not None:
+            shortfalls[trial] = shortfall(trial)
+            working = ends(shortfalls)[1]
+            most = working or self._next(trial)
+            if most is None or (not working and trial >= (longest or most)):
+                return None
+            is_slow = working and self._surveyor.effort(max(working - self._unit, 1)) > _SLOW_EFFORT
+            trial = next_length(shortfalls, range(first, most + 1, self._unit), 0.1 * bool(is_slow))
+            trial = trial if trial and self._affords(trial) else None
+        return ends(shortfalls)[1]
 
     def _require_possible(self) -> None:
         """Refuse at once what no length could give."""
@@ -278,13 +265,3 @@ def _worded(changes: dict[str, object]) -> str:
 
 def _fails(works: bool | np.bool) -> float:
     return 0.0 if works else math.inf
-
-
-def _crossing(tried: list[tuple[int, float]]) -> float | None:
-    """Where the shortfall reaches 0, by the last two trials, against the logarithm of length."""
-    if len(tried) < 2:
-        return None
-    (first, before), (second, after) = tried[-2:]
-    if not math.isfinite(before + after) or (before - after) * (second - first) <= 0:
-        return None
-    return float(second * math.exp(min(math.log(second / first) * after / (before - after), 1)))

@@ -90,8 +90,6 @@ class FormRow:
         else:
             is_off = resolved in (None, design_rows.OFF.get(name))
             note = "" if is_off or resolved is None else spell(resolved)
-            if note and resolved and name == "taps_per_channel":
-                note += f" ({terms.derived(term, declared, request, resolved)})"
         self.note.setText(note)
         self.note.setToolTip(without_flags(str(self.refused[1])) if self.refused else "")
         theme, palette = theme_of(box), QPalette()

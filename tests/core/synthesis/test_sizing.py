@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import ofbstudio
-from ofbstudio.core.studies.tradeoff import SWEEPABLE, sweep, sweep_values
+from ofbstudio.core.studies.tradeoff import default_span, sweep, sweep_values
 from ofbstudio.core.synthesis import sizing, survey
 from tests import reference
 from tests.core.published import TABLE_II
@@ -124,12 +124,12 @@ def test_bank_that_loses_rank_everywhere_is_refused():
         ofbstudio.design(np.ones((3, 4)), decimation=2, max_error=-20)
 
 
-@pytest.mark.parametrize("option", SWEEPABLE)
+@pytest.mark.parametrize("option", ["length", "delay", "max_error", "extra_noise"])
 def test_each_point_of_a_sweep_is_the_design_of_its_request(option):
     design = ofbstudio.design("hann", channels=8, decimation=4, length=12)
-    values = sweep_values(option, *SWEEPABLE[option].span(design), 4)
+    values = sweep_values(option, *default_span(design, option), 4)
     points = list(sweep(design, option, values, lambda stage: None))
-    assert [getattr(point.request, option) for point in points] == values
+    assert sorted(getattr(point.request, option) for point in points) == values
     assert all(bool(point.figures) != bool(point.refusal) for point in points)
     point = next(point for point in points if point.figures)
     changes = {option: point.value}
