@@ -201,7 +201,9 @@ def _viewpoint(design: Design, options: ViewOptions) -> Viewpoint:
     # An edge that was moved far out stays in view.
     decimation = min(banks.decimation, 0.75 * _REACH / max(meter.bands.edge, meter.analysis_edge))
     home = _home(last_side(banks), centres, decimation, channels)
-    return Viewpoint(channels, tuple(centres.tolist()), home, meter.passband)
+    # A spectrometer may have no flat top, and its channel is worth a close look all the same.
+    passband = meter.passband or design.request.resolved.spacing / 2
+    return Viewpoint(channels, tuple(centres.tolist()), home, passband)
 
 
 def _home(bank: Bank, centres: Array, decimation: float, channels: tuple[int, ...]) -> Span:

@@ -20,6 +20,7 @@ from ofbstudio.model.paced_run import PacedRun
 from ofbstudio.model.worker import Job, Worker
 
 _REMEMBERED_RESULTS = 8
+_LOOKING = "Looking for what would do"
 
 
 class State(Enum):
@@ -66,6 +67,7 @@ class Run(QObject):
         self._remembered: deque[tuple[Project, list[Step]]] = deque(maxlen=_REMEMBERED_RESULTS)
         self._is_passing = False  # the request is one of many on the way through a drag
         self._hint: Design | None = None
+        self.worker.progressed.connect(self._note_cause)
 
     @property
     def costs(self) -> list[float]:
@@ -182,6 +184,7 @@ class Run(QObject):
         elif self._descent is not None:
             # With nothing to keep, there is no need to wait for a long inversion to notice.
             self._abandon()
+            self.problem = None
             self._set_state(State.STOPPED)
 
     def set_draw_every(self, draw_every: bool) -> None:
@@ -300,14 +303,23 @@ class Run(QObject):
         self._painter.submit(draw, self._show, self._refuse)
 
     def _end(self, finished: bool) -> None:
-        self._descent = None
+        self._descent = self.problem = None
         self._conclude(State.FINISHED if finished else State.STOPPED)
         self.optimized.emit()
 
     def _conclude(self, state: State) -> None:
         self._set_state(state)
         if state is State.FINISHED and self._hint is None and (design := self._latest) is not None:
-            self.worker.submit(lambda job: advise(design, job.progress), self._advise, self._refuse)
+            # A design stands, even if no advice can be had on it.
+            self.worker.submit(
+                lambda job: advise(design, job.progress), self._advise, lambda _: None
+            )
+
+    def _note_cause(self, stage: str) -> None:
+        """A refusal tells its cause at once, and then takes some seconds to find a remedy."""
+        if self.is_active and self.problem is None and stage.endswith(_LOOKING):
+            self.problem = OfbError(f"{stage}…")
+            self.state_changed.emit()
 
     def _advise(self, advice: list[Advice]) -> None:
         self.advice = advice

@@ -7,10 +7,11 @@ from typing import Any
 from PySide6.QtCore import QObject, QSettings, Signal
 
 from ofbstudio.core.banks.banks import CosineBank, FreeBank
+from ofbstudio.core.banks.pair import Side
 from ofbstudio.core.base.progress import Progress
 from ofbstudio.core.generator import check
 from ofbstudio.core.invertibility.verdict import check_bank
-from ofbstudio.core.measures.fixed_point import Rounding, Side, word_length_sweep
+from ofbstudio.core.measures.fixed_point import Rounding, word_length_sweep
 from ofbstudio.core.requests.request import BANK_FIELDS, LABEL_FIELDS, Request
 from ofbstudio.core.studies.checking import has_own_pair, own_pair
 from ofbstudio.core.studies.jobs import Job

@@ -58,7 +58,8 @@ class StatusBar(QStatusBar):
         else:
             is_ready = run.state is State.PAUSED and len(run.steps) == 1
             doing = "Ready to run" if is_ready else _DOING.get(run.state, "Working")
-            doing = self._stage if run.state is State.RUNNING and self._stage else doing
+            if run.state is State.RUNNING:
+                doing = run.design.stage or self._stage or doing
             text = f"{doing} · {headline(run.design, run.frame.figures, ' · ')}"
         self.summary.setText(text)
 

@@ -352,7 +352,9 @@ def test_one_side_is_written_with_no_word_of_another(format_name, tmp_path):
     banks = one_side("dft", 8, 6, 24)
     path, rendered = export(banks, format_name, tmp_path)
     text = rendered.preview + "".join(data.decode("latin-1") for data in rendered.files.values())
-    assert not re.search(r"[sS]ynthes|SYNTHES|error|noise.gain|float64\(", text + "".join(rendered.notes))
+    assert not re.search(
+        r"[sS]ynthes|SYNTHES|error|noise.gain|float64\(", text + "".join(rendered.notes)
+    )
     assert "noise_bandwidth" in text or format_name == "npy"
     if format_name != "response":
         read = read_coefficients(path)

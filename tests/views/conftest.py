@@ -1,7 +1,10 @@
 import gc
+import sys
 
 import pytest
 from PySide6.QtCore import QCoreApplication, QEvent, QSettings, Qt, QThread
+from PySide6.QtGui import QFont
+from PySide6.QtWidgets import QApplication
 
 from ofbstudio.model.studio import Studio
 from ofbstudio.views.main_window import MainWindow
@@ -13,6 +16,8 @@ def launch(qtbot, tmp_path, monkeypatch):
     """Starts windows that share one folder of settings. A crash or a leftover thread fails."""
     monkeypatch.chdir(tmp_path)
     QCoreApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
+    if sys.platform == "win32":  # the offscreen platform does not know the system's font
+        QApplication.setFont(QFont("Segoe UI", 9))
     users = []
 
     def start(source="mclt-frequency", size=(1366, 738), draw_every=False, waits=True):

@@ -143,7 +143,8 @@ def test_a_live_drag_is_followed_and_is_one_undo_step(user):
     user.studio.document.edited.connect(lambda: edits.append(user.request))
     for option in ("length", "delay", "max_error", "extra_noise"):
         edits.clear()
-        user.drag(user.control(f"{option}_slider"), 30, 60)
+        slider = user.control(f"{option}_slider")
+        user.drag(slider, slider.width() // 7, slider.width() // 4)
         assert [edit.differences(before) for edit in edits] == [{option}] * 2
         assert (user.run.state, user.run.design.request) == (State.FINISHED, edits[-1])
         assert user.run.design.cost < user.run.design.start_cost
@@ -178,7 +179,7 @@ def test_weights_and_centres_are_edited_in_the_table_of_filters(user):
     assert user.request.weights is None
 
 
-@pytest.mark.parametrize("example", ["Speech", "Paper: GenLOT"])
+@pytest.mark.parametrize("example", ["MCLT, compact in time", "Paper: GenLOT"])
 def test_a_figure_has_one_value_in_both_tables(user, example):
     user.example(example)
     results, filters = user.panel("results"), user.panel("filters").table

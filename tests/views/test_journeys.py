@@ -33,7 +33,7 @@ def test_a_channelizer_to_rom_files_that_meet_its_specification(launch, tmp_path
     list(journeys.roms(user))
     assert user.clicks <= 8 and user.panel("results").banner.tone == "good"
     assert (user.request.sample_rate, user.request.decimation) == (100e6, 48)
-    files = sorted(tmp_path.glob("*.mem"), key=lambda path: int(re.findall(r"\d+", path.name)[-1]))
+    files = sorted(tmp_path.rglob("*.mem"), key=lambda path: int(re.findall(r"\d+", path.name)[-1]))
     words = np.array([int(word, 16) for path in files for word in path.read_text().split()])
     taps = (words + 2**17) % 2**18 - 2**17
     assert len(taps) == 64 * len(files) and np.abs(taps).max() < 2**15

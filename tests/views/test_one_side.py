@@ -36,11 +36,12 @@ def test_one_side_is_all_that_shows_until_the_other_is_asked_for(user, tmp_path)
     user.keys("Ctrl+S")
     user.pick_file(tmp_path / "one.ofb")
     user.open(tmp_path / "one.ofb")
-    assert "one side" in user.panel("signal").plot.notice.text()
+    assert "two sides" in user.panel("signal").plot.notice.text()
     user.click(user.panel("aliasing").plot.remedy)
     user.settle()
     assert np.array_equal(user.run.usable.analysis_prototype, design.analysis_prototype)
     assert drawn(user.panel("aliasing").plot, "errors")
+    user.choose(results.reference, "vs A")
     assert results.table.text("error_db", REFERENCE) == "none"
     user.keys("Ctrl+Z")
     user.settle()
@@ -51,10 +52,12 @@ def test_a_spectrometers_slope_and_crossover_are_drawn_and_dragged(user):
     user.new("Spectrometer")
     panel, table = user.panel("frequency"), user.panel("results").table
     assert table.text("crossover_db", MET) == "✓" and table.text("width_3db", REACHED)
+    assert np.ptp(drawn(user.panel("passband").plot, "analysis")[0][1]) > 6
+    user.panel("frequency")
     user.set(channels=64, rejection=45)
     user.switch("live")
     user.settle()
-    for option, shift in {"slope": -6 * np.log2(2.8), "crossover": -3, "rejection": 5}.items():
+    for option, shift in {"slope": -6 * np.log2(3.4), "crossover": -3, "rejection": 5}.items():
         before = getattr(user.request, option)
         handle = next(each for each in panel.spec_mask.outline.limits if each.option == option)
         user.drag_in(panel.plot, (handle.along[0], handle.at), (handle.along[0], handle.at + shift))

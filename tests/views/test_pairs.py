@@ -103,6 +103,7 @@ def test_a_live_drag_starts_from_the_last_result_and_ends_on_the_one_that_repeat
 def test_the_ripple_is_dragged_in_the_passband_view(user):
     user.set(length=64, ripple=1)
     panel = user.panel("passband")
+    assert drawn(panel.plot, "analysis") and not drawn(panel.plot, "synthesis")
     top = next(limit for limit in panel.spec_mask.outline.limits if limit.is_level)
     user.drag_in(panel.plot, (0.01, top.at), (0.01, top.at - 0.25))
     assert user.request.ripple == pytest.approx(0.5, abs=0.05)
@@ -150,6 +151,7 @@ def test_my_prototype_is_improved_and_shown_beside_the_result(user, tmp_path):
     assert not strip.isVisible()
     start = drawn(plot, "start")[0][1]
     assert start / start.max() == pytest.approx(taps / taps.max())
+    assert 1 / 3 < start.max() / drawn(plot)[0][1].max() < 3
     assert any(entry.text.startswith("start (yours)") for entry in plot.legend.entries)
     assert user.panel("results").table.text("analysis_stopband_db", CHANGE) == "better"
     user.set(delay=63)

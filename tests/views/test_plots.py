@@ -55,7 +55,10 @@ def test_short_analysis_filters_are_drawn_as_stems_beside_the_synthesis_ones(use
     plot = user.panel("impulse").plot
     shape, sine = drawn(plot, "analysis")[0][1], np.sin(np.arange(1, 25) * np.pi / 25)
     assert shape / shape.max() == pytest.approx(sine / sine.max())
-    assert plot.layers["analysis"][0].stems
+    curve = plot.layers["analysis"][0]
+    assert not curve.shows_stems(curve.sceneTransform()), "they would merge"
+    plot.zoom_to((0, 16))
+    user.wait(lambda: curve.shows_stems(curve.sceneTransform()))
 
 
 def test_the_overview_shows_all_of_a_small_bank_and_the_neighbours_of_a_large_one(user):

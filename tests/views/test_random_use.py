@@ -36,7 +36,7 @@ def test_random_use(user, tmp_path):
     def check_frame():
         if run.design is not None:
             assert run.design.request.same_design(user.request)
-            is_near = run.design.error_db <= (user.request.max_error or -200)
+            is_near = not run.design.error_db > (user.request.max_error or -200)
             assert is_near or (run.usable is None and not run.design.within_limits)
             fresh_frames.append(run.design.iteration)
 

@@ -9,8 +9,9 @@ from PySide6.QtCore import QEvent, QObject
 
 import ofbstudio
 from ofbstudio.core.requests.examples import EXAMPLES
-from ofbstudio.model import history, paced_run
+from ofbstudio.model import history, paced_run, worker
 from ofbstudio.model.run import State
+from ofbstudio.views import status_bar
 from ofbstudio.views.docks.score_table import CHANGE, REACHED, REFERENCE
 from tests.reference import convolution_error_db
 from tests.views.user import drawn
@@ -255,3 +256,28 @@ def test_a_fault_in_the_worker_is_reported_and_the_design_survives(user, monkeyp
     user.tool("step")
     user.settle()
     assert user.run.design.length == 48
+
+
+def test_a_search_is_drawn_stage_by_stage_under_a_progress_bar(launch, monkeypatch):
+    monkeypatch.setattr(status_bar, "_LONG_RUN_MILLISECONDS", 0)
+    user, said = launch(draw_every=True), set()
+    bar = user.window.status.progress
+    user.run.frame_delivered.connect(lambda: said.add(bar.isVisible() and user.status))
+    user.new("Channelizer")
+    assert not bar.isVisible() and any("taps: stopband peak" in text for text in said if text)
+    panel = user.panel("cost")
+    ((_, levels),) = drawn(panel.plot, "cost")
+    descents = np.split(levels, np.flatnonzero(np.isnan(levels)))
+    assert len(descents) > 1 and all(each[-1] < np.nanmax(each) - 3 for each in descents)
+    assert [entry.text for entry in panel.plot.legend.entries] == ["best so far", "stopband peak"]
+    assert drawn(panel.plot, "best")[0][0] == user.run.design.iteration
+
+
+def test_a_refusal_gives_its_cause_before_its_remedy(user, monkeypatch):
+    monkeypatch.setattr(worker, "_REPORT_SECONDS", 0)
+    user.new("Spectrometer")
+    said, problem = [], user.panel("design").problem
+    user.run.state_changed.connect(lambda: said.append(problem.text))
+    user.set(channels=16, rejection=100)
+    user.optimize()
+    assert any(text.endswith("what would do…") for text in said) and problem.button.isVisible()

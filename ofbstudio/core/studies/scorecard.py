@@ -19,7 +19,7 @@ Scores = dict[str, float]
 SIZES = {
     "length": FigureName("Length", "taps", "Of each synthesis filter, or of the only side.", ".0f"),
     "analysis_length": FigureName("Analysis length", "taps", "Of each analysis filter.", ".0f"),
-    "taps_per_channel": FigureName("Taps per channel", "", "In each polyphase branch.", ".4g"),
+    "taps_per_channel": FigureName("Taps a channel", "", "In each polyphase branch.", ".4g"),
     "word_length": FigureName("Word length", "bits", "Of the integers that the taps are.", ".0f"),
     "delay": FigureName("Delay", "samples", "The latency from input to output.", ".0f"),
     "multiplications": FigureName(
@@ -66,7 +66,7 @@ _ALWAYS = (
     "stopband_db",
     "multiplications",
 )
-_OF_ONE_SIDE = ("ripple_db", "crossover_db", "width_3db", "noise_bandwidth", "flatness_db")
+_OF_ONE_SIDE = ("crossover_db", "width_3db", "noise_bandwidth", "flatness_db")
 # Neither more nor less of these is better.
 _NEUTRAL = ("crossover_db", "width_3db", "noise_bandwidth")
 # Smaller differences than these are neither better nor worse.

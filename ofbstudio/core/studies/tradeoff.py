@@ -8,8 +8,8 @@ import numpy as np
 
 from ofbstudio.core.base.errors import OfbError
 from ofbstudio.core.base.progress import Progress
-from ofbstudio.core.designs.design import Design
-from ofbstudio.core.generator import solve
+from ofbstudio.core.designs.design import Design, verified
+from ofbstudio.core.generator import iterate
 from ofbstudio.core.requests.editing import apply_edit
 from ofbstudio.core.requests.relevance import why_unused
 from ofbstudio.core.requests.request import OPTIONS, Request
@@ -105,7 +105,8 @@ def sweep(
         request = base
         try:
             request = apply_edit(base, {option: value})[0]
-            found = solve(request, progress)
+            *_, found = iterate(request, progress, is_trial=True)
+            verified(found)
         except OfbError as error:
             yield SweepPoint(value, request, None, str(error))
         else:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import groupby
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 from PySide6.QtWidgets import QLabel
 
@@ -19,12 +19,14 @@ from ofbstudio.views.widgets.canvas import Canvas, Overlay, Scale
 from ofbstudio.views.widgets.controls import Slider
 from ofbstudio.views.widgets.measured_plot import MeasuredPlot
 from ofbstudio.views.widgets.panel import Panel, staleness
-from ofbstudio.views.widgets.traces import BOLD, SECOND, Stroke, Trace, extent
+from ofbstudio.views.widgets.traces import SECOND, Stroke, Trace, extent
 
 # A cost that ranges further than this is drawn in dB.
 _LINEAR_RANGE = 20
-_BEST = Stroke(colour=2)
+_BEST = Stroke(colour=2, width=3)
+_AIM_COLOURS = (0, 4, 3, 5)
 _BAND_ALPHA = 22
+_HEADROOM = 0.15  # for the headings of the stages
 
 Stage = tuple[str, int, int]  # its name, its first iteration and its last
 
@@ -45,8 +47,13 @@ def _stages(steps: Sequence[Step]) -> list[Stage]:
     return found
 
 
+def _aim(stage: str) -> str:
+    """What a stage lowers, from a name such as "120 taps: stopband peak"."""
+    return stage.rpartition(": ")[2]
+
+
 class StageBands(Overlay):
-    """Every other stage is tinted, and each is named where there is room, lying or upright."""
+    """Every other stage is tinted, and headed by its size where there is room."""
 
     def __init__(self) -> None:
         self.stages: list[Stage] = []
@@ -60,16 +67,15 @@ class StageBands(Overlay):
             band = QRectF(left, area.top(), right - left, area.height()).intersected(area)
             if index % 2:
                 painter.fillRect(band, tint)
-            lines = name.replace(": ", ":\n").split("\n")
-            if max(map(metrics.horizontalAdvance, lines)) + 6 <= band.width():
-                painter.drawText(band, Qt.AlignmentFlag.AlignHCenter, "\n".join(lines))
-            elif band.width() >= 0.8 * metrics.height():
-                text = metrics.elidedText(name, Qt.TextElideMode.ElideRight, band.height() - 4)
-                painter.save()
-                painter.translate(band.center().x() + metrics.ascent() / 2 - 1, band.top() + 2)
-                painter.rotate(-90)
-                painter.drawText(QPointF(-metrics.horizontalAdvance(text), 0), text)
-                painter.restore()
+            if band.height() < 3 * metrics.height():
+                continue
+            size = name.rpartition(": ")[0]
+            fitting = (
+                t
+                for t in (size, size.partition(" ")[0])
+                if metrics.horizontalAdvance(t) < band.width()
+            )
+            painter.drawText(band, Qt.AlignmentFlag.AlignHCenter, next(fitting, ""))
 
 
 class CostPanel(Panel):
@@ -109,8 +115,7 @@ class CostPanel(Panel):
         (costs, scale), last = _scaled(costs, frame.design), len(costs) - 1
         shown = min(frame.design.iteration, last)
         self.bands.stages = stages = _stages(self.run.steps)
-        stage = self.run.steps[shown].stage
-        self.name.setText(stage or COSTS[frame.design.request.cost_name].label)
+        self.name.setText(COSTS[frame.design.request.cost_name].label * (len(stages) == 1))
         self.plot.set_scales(Scale("Iteration"), scale)
         self.plot.draw(self._traces(costs, stages, shown))
         low, high = extent(Curves(costs, costs[None]))
@@ -118,7 +123,11 @@ class CostPanel(Panel):
         step = 10.0 if scale.unit else high / 10 or 1
         stride = max(10 ** len(str(last)) // 10, 20)
         reach = stride * max(-(-last // stride), 1)
-        top = 5 * np.ceil(high / 5) if scale.unit else high
+        top = (
+            5 * np.ceil((high + _HEADROOM * (len(stages) > 1) * (high - low)) / 5)
+            if scale.unit
+            else high
+        )
         self.plot.fit((0, reach * 1.02), (step * np.ceil(low / step - 1), top))
         self.slider.show_value(shown, 0, last)
         self.position.setText(f"{shown} of {last}")
@@ -129,14 +138,25 @@ class CostPanel(Panel):
         def dot(iteration: int) -> Curves:
             return Curves(np.array([float(iteration)]), costs[None, iteration, None])
 
-        x, breaks = np.arange(len(costs), dtype=float), [first for _, first, _ in stages[1:]]
-        line = Curves(np.insert(x, breaks, x[breaks]), np.insert(costs, breaks, np.nan)[None])
-        traces = [Trace("cost", line, BOLD, ["cost"], in_legend=False)]
+        parts: dict[str, list[Array]] = {}
+        for name, first, last in stages:
+            points = np.array([np.arange(first, last + 1), costs[first : last + 1]])
+            if last > first or len(stages) == 1:
+                gap = [np.array([[first], [np.nan]])] * (_aim(name) in parts)
+                parts.setdefault(_aim(name), []).extend([*gap, points])
+        traces = []
+        for order, (aim, pieces) in enumerate(parts.items()):
+            x, y = np.concatenate(pieces, axis=1)
+            stroke = Stroke(colour=_AIM_COLOURS[order % len(_AIM_COLOURS)])
+            layer = f"cost {order}" if order else "cost"
+            traces.append(
+                Trace(layer, Curves(x, y[None]), stroke, [aim or "cost"], in_legend=bool(aim))
+            )
         within = [index for index, step in enumerate(self.run.steps) if step.is_within]
         if within and len(within) < len(costs):
             # A run shows an iterate as within the limits only if it beats all before it.
-            best = ["best so far within the limits"]
-            traces.append(Trace("best", dot(within[-1]), _BEST, best, dots=True))
+            best = ["best so far"]
+            traces.insert(0, Trace("best", dot(within[-1]), _BEST, best, dots=True))
         if not within or len(within) == len(costs) or shown != within[-1]:
             traces.append(Trace("shown", dot(shown), SECOND, dots=True))
         return traces

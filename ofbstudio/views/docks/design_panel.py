@@ -30,8 +30,8 @@ class DesignPanel(Panel):
         content = QWidget()
         self._grid, body = QGridLayout(), QVBoxLayout(content)
         self._grid.setVerticalSpacing(4)
-        self._grid.setColumnStretch(1, 1)
-        self._grid.setColumnStretch(2, 1)
+        self._grid.setColumnStretch(1, 10)
+        self._grid.setColumnStretch(2, 11)
         # Messages stand under every field, so that none is moved while it is typed in.
         self.notices = BankNotices(studio)
         body.setContentsMargins(6, 0, 2, 4)

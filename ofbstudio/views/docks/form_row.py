@@ -16,8 +16,6 @@ from ofbstudio.views.widgets.notice import without_flags
 from ofbstudio.views.widgets.option_controls import TextBox, control_for, show_option
 from ofbstudio.views.widgets.theme import theme_of
 
-_BUTTON_WIDTH = 18
-
 
 class FormRow:
     """``refused`` is text that could not be used, with the reason. It stays until it is mended."""
@@ -90,8 +88,10 @@ class FormRow:
         else:
             is_off = resolved in (None, design_rows.OFF.get(name))
             note = "" if is_off or resolved is None else spell(resolved)
+            if note and resolved and name == "taps_per_channel":
+                note += f" ({terms.derived(term, declared, request, resolved)})"
         self.note.setText(note)
-        self.note.setToolTip(without_flags(str(self.refused[1])) if self.refused else "")
+        self.note.setToolTip(without_flags(str(self.refused[1])) if self.refused else note)
         theme, palette = theme_of(box), QPalette()
         ink = QColor(theme.inks["bad"] if self.refused else theme.muted)
         if ink != self.note.palette().windowText().color():
@@ -132,7 +132,6 @@ class FormRow:
 def _add_words_button(box: NumberBox) -> None:
     button = flat_button("▾", f"Choose {' or '.join(box.words)}")
     button.setObjectName(f"{box.objectName()}_words")
-    button.setFixedWidth(_BUTTON_WIDTH)
 
     def offer() -> None:
         menu = QMenu(button)

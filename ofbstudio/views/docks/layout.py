@@ -29,7 +29,7 @@ from ofbstudio.views.widgets.controls import flat_button
 from ofbstudio.views.widgets.panel import Panel, tab_stops
 
 # Widths in digits of the window's font, so that the layout follows the user's text size.
-_FORM_DIGITS, _RESULTS_DIGITS = 44, 52
+_FORM_DIGITS, _RESULTS_DIGITS = 43, 55
 _NARROW_DIGITS, _WIDE_DIGITS = 150, 215
 
 

@@ -16,7 +16,7 @@ from ofbstudio.views.widgets.mask import EVERYWHERE, Limit, Outline
 
 Pending = Mapping[str, float]
 # Where the handles of a sloped mask stand, in stopband edges from the centre.
-_REJECTION_HANDLE, _SLOPE_HANDLE = 1.2, 2.8
+_REJECTION_HANDLE, _SLOPE_HANDLE = 1.2, 8
 _CEILING_POINTS = 40
 
 
@@ -43,7 +43,7 @@ def stopband_outline(request: Request, frame: Frame, pending: Pending) -> Outlin
     for option, edge in edges.items():
         is_firm = rejection is not None and option == shaded
         level = -rejection if rejection is not None and option in bound else -math.inf
-        label = f"{OPTIONS[option].label.lower()} {spell_frequency(edge, rate)}"
+        label = f"{OPTIONS[option].label.lower()} {_short(edge, rate)}"
         setting = partial(_distance, option, centre, rate)
         for side in (1, -1):
             at = centre + side * edge if is_real else _wrapped(centre + side * edge)
@@ -65,9 +65,9 @@ def _rejection_outline(
         level = float(mask_db(np.array([distance]), edge, rejection, slope)[0])
         limits.append(Limit(True, level, (centre + distance,) * 2, text, option, setting))
 
-    far = min(_SLOPE_HANDLE * edge, 0.9 * (frame.viewpoint.home[1] - centre))
+    far = min(_SLOPE_HANDLE * edge, 0.85 * (frame.viewpoint.home[1] - centre))
     if far > 1.5 * edge and (slope or request.is_one_sided):
-        text = f"slope {slope:g} dB an octave" * bool(slope)
+        text = f"slope {slope:g} dB an octave" if slope else "slope"
         handle(far, text, "slope", partial(_slope, rejection, math.log2(far / edge)))
     bands = _stopbands(centre, edge, is_real)
     if not slope:
@@ -92,7 +92,7 @@ def _crossover(request: Request, centre: float) -> list[Limit]:
     if (level := request.crossover) is None or not request.is_one_sided:
         return []
     place = (centre + request.resolved.spacing / 2,) * 2
-    return [Limit(True, level, place, f"crossover {level:g} dB", "crossover", _crossover_at)]
+    return [Limit(True, level, place, f"{level:g} dB", "crossover", _crossover_at)]
 
 
 def passband_outline(request: Request, frame: Frame, pending: Pending) -> Outline:
@@ -145,6 +145,11 @@ def _stopbands(centre: float, edge: float, is_real: bool) -> list[Span]:
         turns = [(centre + turn + edge, centre + turn + 1 - edge) for turn in (-2, -1, 0, 1)]
         bands = [(max(low, -0.5), min(high, 0.5)) for low, high in turns]
     return [(low, high) for low, high in bands if low < high]
+
+
+def _short(frequency: float, rate: float | None) -> str:
+    """The axis has the unit, and a long label would hide the passband."""
+    return spell_frequency(frequency, rate).removesuffix(" cycles/sample")
 
 
 def _wrapped(frequency: float) -> float:

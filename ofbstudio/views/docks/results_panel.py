@@ -19,7 +19,7 @@ from ofbstudio.views.widgets.panel import Panel
 def standing(run: Run) -> tuple[str, str]:
     """How the result on show stands against the request, and the tone to say it in."""
     frame = run.frame if run.design is not None else None
-    if run.state is State.REFUSED:
+    if run.problem is not None:
         return "✗  No design meets the settings", "bad"
     if run.is_following:
         return "A draft, until you let go", "note"

@@ -23,6 +23,7 @@ _PADDING = 8
 _BOLD = 1.16  # how much wider than plain text
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+_CENTRE = Qt.AlignmentFlag.AlignCenter
 
 
 class _Cell(NamedTuple):
@@ -63,7 +64,7 @@ class ScoreTable(QTableWidget):
         self._theme = theme_of(self)
 
     def sizeHint(self) -> QSize:
-        return QSize(100, self.rowCount() * self.verticalHeader().defaultSectionSize() + 4)
+        return QSize(100, self.verticalHeader().length() + 4)
 
     def minimumSizeHint(self) -> QSize:
         return self.sizeHint()
@@ -107,7 +108,10 @@ class ScoreTable(QTableWidget):
         theme = self._theme
         named = [
             _Cell(
-                each.name, theme.curve(pin_stroke(each.pin.number).colour).name(), True, each.name
+                each.name.replace(", ", ",\n", 1),
+                theme.curve(pin_stroke(each.pin.number).colour).name(),
+                True,
+                each.name,
             )
             if each.pin
             else _Cell("Start", theme.text, True, f"Where the run began: {each.name}.")
@@ -127,8 +131,8 @@ class ScoreTable(QTableWidget):
     ) -> list[_Cell]:
         theme, name, rate = self._theme, line.name, request.sample_rate
         unit, value = unit_left_out(name, rate), frame.scores[name]
-        label = f"{line.label} {unit if '(' in unit else f'({unit})'}" if unit else line.label
-        tip, reached = f"{label}. {SCORES[name].meaning}", spell(name, value, rate)
+        label = f"{line.label} ({unit})" if unit and "(" not in unit else line.label
+        tip, reached = f"{SCORES[name].title}. {SCORES[name].meaning}", spell(name, value, rate)
         asked, mark = _EMPTY, _EMPTY
         limit = next((each for each in frame.requirements if each.name == name), None)
         wish = getattr(frame.design.request, name, None)
@@ -160,6 +164,13 @@ class ScoreTable(QTableWidget):
             self.clearContents()
             self._cells, self._widths, self._needs = {}, [], {}
             self.updateGeometry()
+        if rows:
+            if columns > CHANGE and self.columnSpan(0, REFERENCE) == 1:
+                self.setSpan(0, REFERENCE, 1, 2)
+            lines = 1 + any("\n" in cell.text for cell in rows[0])
+            if (height := lines * self.fontMetrics().height() + 6) != self.rowHeight(0):
+                self.setRowHeight(0, height)
+                self.updateGeometry()
         for row, cells in enumerate(rows):
             # A label may run on into the next column, where nothing was asked.
             span = 1 if len(cells) > ASKED and cells[ASKED].text else 2
@@ -175,7 +186,8 @@ class ScoreTable(QTableWidget):
     def _write(self, row: int, column: int, cell: _Cell, old: _Cell) -> None:
         if (item := self.item(row, column)) is None:
             self.setItem(row, column, item := QTableWidgetItem())
-            item.setTextAlignment(_LEFT if column in (LABEL, MET, CHANGE) else _RIGHT)
+            alignment = _LEFT if column in (LABEL, MET, CHANGE) else _RIGHT
+            item.setTextAlignment(_CENTRE if (row, column) == (0, REFERENCE) else alignment)
         item.setText(cell.text)
         if row or column <= REACHED:  # a pin's name may be cut
             need = self.fontMetrics().horizontalAdvance(cell.text) * (_BOLD if cell.is_bold else 1)
@@ -209,7 +221,8 @@ class ScoreTable(QTableWidget):
             named
         ):  # what room is left goes first to the names of the pins
             heading = self._cells.get((0, column), _EMPTY).text
-            lack = round(advance(heading) * _BOLD) + _PADDING - widths[column]
+            lack = round(max(map(advance, heading.split("\n"))) * _BOLD) + _PADDING - widths[column]
+            lack -= widths[CHANGE] * (column == REFERENCE)
             widths[column] += max(min(lack, (room - sum(widths)) // (len(named) - done)), 0)
         spare = (room - sum(widths)) // max(len(wide), 1)
         widths = [width + max(spare, 0) * (column in wide) for column, width in enumerate(widths)]
