@@ -21,7 +21,10 @@ SAMPLES = Path(__file__).with_name("samples")
 SAMPLE = SAMPLES / "format1_free.ofb"
 SOURCES = {
     "free": (random_taps(1, (4, 6)), {"weights": [1, 2, 3, 4], "extra_noise": np.inf, "name": "é"}),
-    "prototype": (random_taps(2, 9, True), {"modulation": "mclt", "channels": 5, "max_error": -40}),
+    "prototype": (
+        np.hanning(11)[1:-1] + random_taps(2, 9, True) / 50,
+        {"modulation": "mclt", "channels": 5, "max_error": -40},
+    ),
     "noticed": (modulated_filters(np.hanning(9), 6, "dft").conj(), {"structure": "modulated"}),
     "family": ("mclt", {"channels": 4, "structure": "free", "hermitian": True, "cost": "time"}),
     "kernels": (random_taps(3, (4, 4)), {"kernels": np.diag(np.arange(8.0)), "sample_rate": 8e3}),

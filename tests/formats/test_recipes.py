@@ -12,7 +12,9 @@ from ofbstudio.cli import main
 from ofbstudio.core.generator import solve
 from ofbstudio.core.requests.request import Request
 from ofbstudio.formats.project import Project, save_project
+from ofbstudio.formats.reading import ReadOptions
 from ofbstudio.formats.recipes import Origin, command_line, python_code
+from ofbstudio.formats.sources import open_source
 from ofbstudio.keywords import resolve
 from tests.reference import random_taps
 
@@ -55,6 +57,19 @@ def test_copies_make_the_same_filters(source, changes):
         assert not run()
         with np.load(output) as written:
             np.testing.assert_array_equal(written["synthesis"], expected)
+
+
+def test_a_copied_line_reads_the_files_of_a_core_again():
+    branches = np.hanning(16).reshape(4, 4).T
+    paths = ("b1.txt", "b0.txt")
+    for path, lane in zip(paths, (1, 0), strict=True):
+        np.savetxt(path, branches[lane::2].ravel())
+    options = ReadOptions(core="polyphase", channels=4)
+    origin = Origin(paths, open_source(list(map(Path, paths)), options).project.request, options)
+    request = origin.request.changed(decimation=2, max_error=-40.0)
+    assert not main(command_line(request, [origin]).split()[1:])
+    with np.load("synthesis.npz") as written:
+        np.testing.assert_allclose(written["analysis_prototype"], np.hanning(16))
 
 
 def test_what_no_line_can_say_is_refused():

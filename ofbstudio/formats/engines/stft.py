@@ -109,8 +109,9 @@ def review(document: Content) -> Remarks:
         note = f"torch and librosa cannot use these complex windows: use --format torch. {note}"
     else:
         margin, is_refused = _istft_limits(banks, windows)
+        where = f"{_ISTFT_REFUSES}In" if is_refused else "In torch and"
         note = (
-            f"{_ISTFT_REFUSES * is_refused}In torch and librosa, pass istft_window, not dual_win, "
+            f"{where} librosa, pass istft_window, not dual_win, "
             f"and pad the signal with {margin} zeros at each end, or its ends are not exact. The "
             "file's usage and istft_usage entries show the calls."
         )

@@ -142,7 +142,7 @@ def test_a_damaged_complex_type_is_not_read(tmp_path):
     save_mat_73(path, {"h": BANK})
     # The mantissa's size and the exponent's bias: a wrong bias makes h5py take a wider float.
     path.write_bytes(path.read_bytes().replace(b"\x34\xff\x03", b"\x34\xff\x05", 1))
-    with pytest.raises(InputError, match="do not match|damaged"):
+    with pytest.raises(InputError, match=r"do not match|damaged"):
         read_coefficients(path)
 
 

@@ -91,3 +91,8 @@ def test_reversing_a_users_window_is_warned_of_and_has_a_cure(tmp_path, capsys):
     assert "reversed in time" not in capsys.readouterr().err
     with np.load(path) as file:
         np.testing.assert_array_equal(file["win"], periodic)
+
+
+def test_the_note_is_short_and_leads_with_its_warning(tmp_path):
+    (note,) = export(sine_pair(), "stft", tmp_path)[1].notes
+    assert note.startswith("In torch and librosa, pass istft_window") and len(note) < 200
