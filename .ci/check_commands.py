@@ -12,9 +12,11 @@ import numpy as np
 import scipy.io
 import soundfile
 
+sys.path.append(str(Path(__file__).resolve().parent.parent))
 from tests.formats.foreign import save_mat_73, save_workbook
 from tests.reference import convolution_error_db
 
+PROGRAM = Path(sys.argv[1]).absolute()
 MCLT = "mclt -M 14 -N 8 --analysis-length 24 --window sine --structure free"
 LONG_MCLT = f"{MCLT} --length 40 --delay 31"
 # The options, the cost, and its value at the start and at the best known bank.
@@ -28,11 +30,11 @@ MCLT_ROWS = [
 
 
 def run(*arguments):
-    done = subprocess.run([sys.argv[1], *arguments], stdout=subprocess.PIPE, text=True, check=True)
+    done = subprocess.run([PROGRAM, *arguments], stdout=subprocess.PIPE, text=True, check=True)
     return done.stdout
 
 
-def design(*arguments):
+def design(*arguments, error_db=-220):
     """The figures and the arrays of a design, which must reconstruct by direct convolution."""
     report = json.loads(run("design", *arguments, "--json", "-o", "bank.npz"))
     with np.load("bank.npz") as file:
@@ -40,13 +42,24 @@ def design(*arguments):
     error = convolution_error_db(
         bank["analysis"], bank["synthesis"], int(bank["decimation"]), int(bank["delay"])
     )
-    assert error < -220, (arguments, error)
+    assert error < error_db, (arguments, error)
     return report | {"convolution_db": error}, bank
 
 
 def reconstruction():
     report, _ = design("mclt-time")
     print(f"design: error {report['convolution_db']:.0f} dB by convolution")
+
+
+def specification():
+    """The main job: a pair of prototypes from a rejection, a ripple and an error."""
+    limits = "dft -M 16 -N 8 --optimize both --rejection 80 --ripple 0.1 --max-error -80"
+    report, bank = design(*limits.split(), "-o", "café au lait.ofb", error_db=-79.99)
+    assert Path("café au lait.ofb").is_file()
+    levels = np.abs(np.fft.fft(bank["analysis"][0], 1 << 14))
+    rejection = 20 * np.log10(levels.max() / levels[1 << 10 : -(1 << 10)].max())
+    assert rejection > 79.9, rejection
+    print(f"pair: rejection {rejection:.1f} dB, error {report['convolution_db']:.1f} dB")
 
 
 def reference_figures():
@@ -80,8 +93,11 @@ def late_imports():
     print("GenLOT, MATLAB v5 and v7.3, Excel and WAV: right")
 
 
-CHECKS = {check.__name__: check for check in (reconstruction, reference_figures, late_imports)}
+CHECKS = {
+    check.__name__: check
+    for check in (reconstruction, specification, reference_figures, late_imports)
+}
 
-with tempfile.TemporaryDirectory() as folder, chdir(folder):
+with tempfile.TemporaryDirectory(prefix="essai é ") as folder, chdir(folder):
     for name in sys.argv[2:]:
         CHECKS[name]()

@@ -2,6 +2,7 @@
 
 import os
 import re
+import signal
 import sys
 import traceback
 from pathlib import Path
@@ -14,6 +15,8 @@ import ofbstudio
 from ofbstudio.cli import main
 from ofbstudio.core.requests.examples import EXAMPLES
 from ofbstudio.model.run import State
+
+IS_WINDOWS = sys.platform == "win32"
 
 
 def wait_until(condition):
@@ -60,10 +63,11 @@ def check_help(window, docs):
 def check():
     try:
         package = Path(ofbstudio.__file__).parent
-        assert package.is_relative_to(sys.prefix), package
-        assert (package / "py.typed").is_file()
-        assert (package / "resources" / "qt-libraries.txt").is_file()
-        assert QApplication.platformName() == "xcb"
+        if not IS_WINDOWS:  # where it runs from the checkout
+            assert package.is_relative_to(sys.prefix), package
+            assert (package / "py.typed").is_file()
+            assert (package / "resources" / "qt-libraries.txt").is_file()
+        assert QApplication.platformName() == ("windows" if IS_WINDOWS else "xcb")
         (window,) = (w for w in QApplication.topLevelWidgets() if isinstance(w, QMainWindow))
         # The window's own hook would show a message and carry on.
         sys.excepthook = give_up
@@ -80,9 +84,12 @@ def check():
 
 def give_up(*error):
     traceback.print_exception(*error)
-    os._exit(1)
+    # Under Wine, an exit from inside Qt's loop hangs.
+    os.kill(os.getpid(), getattr(signal, "SIGKILL", signal.SIGTERM))
 
 
+# Under Wine 8, Qt aborts when it asks for the desktop's theme.
+QApplication.setDesktopSettingsAware(not IS_WINDOWS)
 application = QApplication(["ofbstudio"])
 QTimer.singleShot(0, check)
 sys.exit(main([]))

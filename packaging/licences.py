@@ -82,10 +82,10 @@ def _copy_distribution(name: str, distribution: metadata.Distribution, target: P
 
 
 def _copy_python(library: Path, target: Path) -> None:
-    for folder in (library, Path(sys.base_prefix)):
-        if (folder / "LICENSE.txt").is_file():
-            _copy(folder / "LICENSE.txt", target / "LICENSE.txt")
-            return
+    # conda's Python for Windows has LICENSE_PYTHON.txt.
+    for text in (*library.glob("LICENSE.txt"), *Path(sys.base_prefix).glob("LICENSE*.txt")):
+        _copy(text, target / "LICENSE.txt")
+        return
     raise SystemExit(f"Python's LICENSE.txt is not in {library}.")
 
 

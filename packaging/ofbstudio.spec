@@ -104,6 +104,8 @@ collected = COLLECT(*programs, files, name="ofbstudio")
 shutil.copytree(licences, Path(collected.name, "licences"))
 if sys.platform == "linux":
     shutil.copytree(HERE / "desktop", Path(collected.name, "desktop"))
+elif sys.platform == "win32":
+    shutil.copy(icon, collected.name)  # for installer.nsi
 elif sys.platform == "darwin":
     texts = [path for path in licences.rglob("*") if path.is_file()]
     carried = [(str(path.relative_to(licences.parent)), str(path), "DATA") for path in texts]

@@ -57,11 +57,19 @@ need_qt_libraries() {
     ((${#packages[@]} == 0)) || install_packages "${libraries[*]}" "${packages[@]}"
 }
 
+# need_test_tools [--light]. A test is skipped where its tool is missing.
 need_test_tools() {
+    local large=(octave-cli:octave grcc:gnuradio)
+    if [[ ${1:-} == --light ]]; then
+        large=()
+    elif has apt-get && ! { has octave-cli && has grcc; }; then
+        say "The tests run our exports in Octave and GNU Radio, which will be installed first:" \
+            "about 1.4 GB on disk. \`packaging/test --light\` runs the tests that need neither."
+        [[ ! -t 0 ]] || read -r -t 15 -p "Ctrl+C stops; Enter, or 15 s, goes on. " || echo >&2
+    fi
     need_qt_libraries
-    # Elsewhere, the tests that need one of these are skipped.
     has apt-get || return 0
-    need_tools gcc g++ octave-cli:octave iverilog grcc:gnuradio xvfb-run:xvfb xauth
+    need_tools gcc g++ iverilog xvfb-run:xvfb xauth "${large[@]}"
     [[ -e /usr/include/stdio.h ]] || install_packages "the C headers" libc6-dev
     [[ -e /usr/include/liquid/liquid.h ]] || install_packages "liquid-dsp" libliquid-dev
 }
@@ -88,14 +96,21 @@ find_python() {
         "If it is not on the PATH, name it: PYTHON=/path/to/python3 $0"
 }
 
-# make_venv FOLDER: a new, empty environment.
-make_venv() {
+# Prints an interpreter that can make environments.
+need_python() {
     local python package
     python=$(find_python) || exit
     if ! "$python" -c 'import ensurepip' 2>/dev/null; then
         package=$("$python" -c 'import sys; print("python3.%d-venv" % sys.version_info[1])')
         install_packages "Python's venv module" "$package"
     fi
+    echo "$python"
+}
+
+# make_venv FOLDER: a new, empty environment.
+make_venv() {
+    local python
+    python=$(need_python) || exit
     "$python" -m venv "$1" >&2 || fail "Could not make a Python environment in $1."
 }
 
@@ -108,25 +123,12 @@ pip_install() {
 
 # need_venv [EXTRA]: the checkout, installed in .venv with that extra of pyproject.toml.
 need_venv() {
-    local extra=${1:-} state=$venv/ofbstudio-state wanted
-    local stamp=$state/installed-$extra
-    wanted=$(cat "$root/pyproject.toml")
-    if [[ -d $state ]]; then
-        # An environment cannot be moved, and pip cannot be trusted to mend one that it half filled.
-        if [[ ! -f $state/sound || $(<"$state/sound") != "$root" || ! -x $venv/bin/python ]]; then
-            rm -f "$state"/*
-            find "$venv" -mindepth 1 -maxdepth 1 ! -name "${state##*/}" -exec rm -rf {} +
-        elif [[ -f $stamp && $(<"$stamp") == "$wanted" ]]; then
-            return
-        fi
-    elif [[ -e $venv ]]; then
-        fail "$venv was not made by this script. Move it away, then run this again."
+    local python=$venv/bin/python script=$root/packaging/environment.py
+    "$python" -I "$script" --is-ready "${1:-}" 2>/dev/null && return
+    if is_recent_python "$python"; then
+        python=$(readlink -f "$python")
+    else
+        python=$(need_python) || exit
     fi
-    mkdir -p "$state" || fail "Cannot write to $root. Copy the project to a folder of your own."
-    rm -f "$state/sound"
-    [[ -x $venv/bin/python ]] || make_venv "$venv"
-    say "Installing Python packages${extra:+ ($extra)} in $venv. This is done once."
-    pip_install "$venv" --editable "$root${extra:+[$extra]}"
-    printf '%s\n' "$wanted" | tee "$state/installed-" >"$stamp"
-    printf '%s\n' "$root" >"$state/sound"
+    "$python" -I "$script" "${1:-}" || exit
 }
