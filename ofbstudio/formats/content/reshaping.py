@@ -155,5 +155,8 @@ def prototype_cautions(read: Coefficients) -> tuple[str, ...]:
         return read.cautions
     caution = "The prototype is no low-pass filter, so its bank will not separate the bands."
     if count := conventions.branch_count(read.values):
-        caution += f" Its taps look like {count} polyphase branches, one after another."
+        caution += (
+            f" Its taps look like {count} polyphase branches, one after another, which "
+            f"`ofbstudio convert` puts in order with --core polyphase -M {count}."
+        )
     return (*read.cautions, caution)

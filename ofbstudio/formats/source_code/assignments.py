@@ -49,7 +49,7 @@ class Assignments:
         if target.brackets and not is_declared:
             first = None if self._language.is_hardware else int(self._language is MATLAB)
             value = self._copied(target.name, right)
-            self._add(target, "index", _indices(target.brackets), value, first)
+            self._add(target, "index", target.indices, value, first)
             return
         match = _NUMBERED.fullmatch(target.name) if self._language.is_hardware else None
         if match and self._shapes.is_numeric(right):
@@ -62,8 +62,8 @@ class Assignments:
         brackets = value[signs + 1 :]
         if not (brackets and value[signs].text == name and all(b.is_bracket for b in brackets)):
             return value
-        earlier = self._assigned.get((name, tuple(map(self._address, _indices(brackets)))))
-        if earlier is None:
+        address = tuple(map(self._address, Declaration(brackets=brackets).indices))
+        if (earlier := self._assigned.get((name, address))) is None:
             return value
         return [*value[:signs], Node("group", "(", value[signs].start, value[-1].end, earlier)]
 
@@ -148,10 +148,6 @@ class Assignments:
                 numeric = sum(map(self._shapes.is_numeric, values[:50]))
                 if len(values) > (3 if form == "number" else 1) and 2 * numeric > len(values[:50]):
                     yield replace(whole, entries=entries)
-
-
-def _indices(brackets: Nodes) -> list[Nodes]:
-    return [piece for each in brackets for piece in split(each.items, ",")]
 
 
 def _compared(condition: Nodes) -> Nodes:

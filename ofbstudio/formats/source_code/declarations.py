@@ -32,6 +32,10 @@ class Declaration:
     kind: NumberType | None = None
 
     @property
+    def indices(self) -> list[Nodes]:
+        return [piece for each in self.brackets for piece in split(each.items, ",")]
+
+    @property
     def is_new(self) -> bool:
         """Whether a type stands before the name, and not just the head of a loop or a branch."""
         return bool(self.types) and self.types[0] not in _CONTROL

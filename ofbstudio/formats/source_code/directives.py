@@ -39,20 +39,10 @@ class _Conditional:
     is_settled: bool = False  # an earlier branch is certain, or this is inside a dead one
 
 
-@dataclass(frozen=True)
-class Variant:
-    """One way through some conditionals, and the text that it leaves out."""
-
-    label: str
-    omitted: tuple[Span, ...]
-
-
-def without(code: str, spans: Iterable[Span], start: int = 0) -> str:
-    """``start`` is where the code stands in the text that the spans refer to."""
+def without(code: str, spans: Iterable[Span]) -> str:
     pieces, done = [], 0
     for first, last in sorted(spans):
-        first, last = max(first - start, done), min(last - start, len(code))
-        if first < last:
+        if (first := max(first, done)) < last:
             pieces += [code[done:first], blanked(code[first:last])]
             done = last
     return "".join([*pieces, code[done:]])
@@ -80,8 +70,8 @@ class Directives:
         index = bisect_left(self._offsets, offset)
         return self._lines[index - 1][1] if index else ""
 
-    def variants(self, start: int, end: int) -> list[Variant]:
-        """Each way through the conditionals in that span. Equal conditions go together."""
+    def variants(self, start: int, end: int) -> dict[str, tuple[Span, ...]]:
+        """What each way through the span's conditionals leaves out. Equal ones go together."""
         lines = self._lines[bisect_left(self._offsets, start) : bisect_left(self._offsets, end)]
         alike: dict[frozenset[str], list[_Conditional]] = {}
         for conditional in {id(each): each for each, _ in lines}.values():
@@ -89,13 +79,10 @@ class Directives:
                 alike.setdefault(frozenset(conditional.branches), []).append(conditional)
         groups = list(alike.values())
         if prod(len(group[0].branches) for group in groups) > MAX_VARIANTS:
-            raise NotUnderstoodError(
-                start, f"the table's conditions allow more than {MAX_VARIANTS} readings."
-            )
-        return [
-            Variant("+".join(labels), _apart(_omitted(groups, labels)))
-            for labels in product(*(group[0].branches for group in groups))
-        ]
+            reason = f"the table's conditions allow more than {MAX_VARIANTS} readings."
+            raise NotUnderstoodError(start, reason)
+        ways = product(*(group[0].branches for group in groups))
+        return {"+".join(labels): tuple(_omitted(groups, labels)) for labels in ways}
 
     def whole_readings(self) -> list[tuple[Span, ...]]:
         """What to leave out for each pass over the file.
@@ -110,12 +97,7 @@ class Directives:
                 rivals.append(spans)
         passes = min(max(map(len, rivals), default=1), 4)
         return [
-            tuple(
-                span
-                for spans in rivals
-                for index, span in enumerate(spans)
-                if index != min(turn, len(spans) - 1)
-            )
+            tuple(span for spans in rivals for span in spans if span != spans[: turn + 1][-1])
             for turn in range(passes)
         ]
 
@@ -211,15 +193,6 @@ def _omitted(groups: list[list[_Conditional]], labels: tuple[str, ...]) -> Itera
     for group, chosen in zip(groups, labels, strict=True):
         for conditional in group:
             yield from (span for label, span in conditional.branches.items() if label != chosen)
-
-
-def _apart(spans: Iterable[Span]) -> tuple[Span, ...]:
-    """In order, and without those that lie inside another."""
-    kept: list[Span] = []
-    for span in sorted(spans):
-        if span[0] < span[1] and not (kept and span[0] < kept[-1][1]):
-            kept.append(span)
-    return tuple(kept)
 
 
 def _label(match: re.Match[str]) -> str:

@@ -145,9 +145,8 @@ class Scope:
         value = self.literal(token)
         if self.language is lang.JAVA and isinstance(value, int) and token.text[-1] not in "lL":
             value = numbers.INT.wrapped(value) if value >> 31 == 1 else value
-        return Typed(
-            value, numbers.literal_type(token.text, value, self.language in (lang.C, lang.C_SHARP))
-        )
+        has_unsigned = self.language in (lang.C, lang.C_SHARP)
+        return Typed(value, numbers.literal_type(token.text, value, has_unsigned))
 
     def not_a_number(self, items: Nodes) -> NotUnderstoodError:
         shown = quoted(spelling(self.text, items))

@@ -138,9 +138,8 @@ class Finder:
         at = last_index(clause, ("array",))
         if at >= 2 and clause[at + 1 :]:
             names = tuple(item.text for item in clause[at + 2 :] if item.kind == "name")
-            self._array_types[clause[at - 2].text.lower()] = Declaration(
-                "", names, clause[at + 1 : at + 2]
-            )
+            kind = Declaration("", names, clause[at + 1 : at + 2])
+            self._array_types[clause[at - 2].text.lower()] = kind
 
     def _assignment(
         self, clause: Nodes, cut: int, target: Declaration, outer: Site, bracket: str

@@ -9,7 +9,7 @@ from typing import TypeAlias
 from ofbstudio.core.base.errors import InputError
 from ofbstudio.formats.codecs.variables import ask_variable
 from ofbstudio.formats.content.coefficients import ReadOptions
-from ofbstudio.formats.source_code import formulas, lists
+from ofbstudio.formats.source_code import formulas
 from ofbstudio.formats.source_code.assignments import Run
 from ofbstudio.formats.source_code.comments import without_comments
 from ofbstudio.formats.source_code.declarations import one_target_each
@@ -51,11 +51,8 @@ def _require_one_pair_of_brackets(found: list[Found], items: list[Node], code: s
             continue
         stray = _STRAY_VALUES.match(code, group.end) if group in outermost else None
         if stray and not (stray.start(1) in named and "," in stray[0]):
-            raise NotUnderstoodError(
-                stray.start(1),
-                "more values follow the closing bracket. Put all the rows inside one pair of "
-                "brackets.",
-            )
+            reason = "more values follow the closing bracket. Put all the rows inside one pair"
+            raise NotUnderstoodError(stray.start(1), f"{reason} of brackets.")
 
 
 class Inventory:
@@ -113,7 +110,7 @@ class Inventory:
         table = next(self._of_list(Found(whole, Site(), finder.shapes.of(whole)), builder))
         table = replace(table, build=cache(table.build))
         try:
-            table.build(self._directives.variants(0, len(builder.code))[0].omitted)
+            table.build(next(iter(self._directives.variants(0, len(builder.code)).values())))
         except NotUnderstoodError:
             # Other readers know more spellings of plain tables, and name their faults better.
             return table if self.is_code and not self._is_guessed else None
@@ -147,7 +144,9 @@ class Inventory:
         group, site, language = found.group, found.site, self._scope.language
         name = site.declaration.name
         if omitted:
-            group = lists.pruned(group, omitted, builder.code, language)
+            builder = replace(builder, code=without(builder.code, omitted))
+            inside = parse(builder.code, language, group.start + 1, group.end - 1)
+            group = replace(group, kind="group", items=inside)
         table = builder.of_list(group, site)
         try:
             table = formulas.applied(table, group, site, self._scope)
@@ -158,18 +157,15 @@ class Inventory:
                     f"{cause}, which is not evaluated. Give the resulting values, or take the "
                     f"array as it stands with --variable {name or 'array'}.",
                 ) from None
-            table = replace(
-                table, cautions=(*table.cautions, "The formula around the array was not evaluated.")
-            )
-        return self._with_cautions(table, name, group.end)
-
-    def _with_cautions(self, table: Grid, name: str, end: int) -> Grid:
-        later = {each for changes in self._changes for each in changes.cautions(name, end)}
+            caution = "The formula around the array was not evaluated."
+            table = replace(table, cautions=(*table.cautions, caution))
+        later = {each for changes in self._changes for each in changes.cautions(name, group.end)}
         return replace(table, cautions=(*table.cautions, *sorted(later)))
 
     def _of_run(self, run: Run, builder: Builder) -> _Table:
         def build(omitted: tuple[Span, ...]) -> Grid:
-            kept = [each for each in run.entries if lists.is_outside(each.value[0], omitted)]
+            code = without(builder.code, omitted)
+            kept = [each for each in run.entries if code[each.value[0].start] != " "]
             if not any(index for index, _ in kept):
                 raise NotUnderstoodError(span[0], f"nothing is assigned to {run.name}.")
             return builder.of_run(replace(run, entries=kept))
@@ -214,13 +210,9 @@ class Inventory:
                 return table.build(omitted)
             variants = self._directives.variants(*table.span)
             if len(variants) == 1:
-                return table.build(variants[0].omitted)
+                return table.build(*variants.values())
         except NotUnderstoodError as cause:
             raise cause.refusal(self._text) from None
-        parts = {
-            f"{name}:{variant.label}": partial(self._load, table, name, variant.omitted)
-            for variant in variants
-        }
-        return ask_variable(
-            f"The values of {name} depend on conditions that the file leaves open.", parts
-        )
+        parts = {f"{name}:{k}": partial(self._load, table, name, v) for k, v in variants.items()}
+        cause = f"The values of {name} depend on conditions that the file leaves open."
+        return ask_variable(cause, parts)

@@ -15,12 +15,17 @@ _JOINING = re.compile(r"^\(*\[|cat\w*\(|stack\(|r_\[|append\(|chain\(|\+")
 _SIZE_QUERY = re.compile(r"\b(?:len|length|ndims|numel|size)\([^()]*\)")
 _WHOLE_NAME = re.compile(r"\b[^\W\d]\w*+(?! *+[\[(][^:\])]*+[\])])")
 _LONGEST_FORMULA = 400
+_ALTERED = "The file changes {} after listing it, which was not evaluated."
+_JOINED = (
+    "The file combines {} with its reverse, which was not evaluated. If it is half of a symmetric "
+    "window, use --mirror."
+)
 
 
 class LaterChanges:
     def __init__(self, code: str) -> None:
         self._code = code
-        self._last: dict[tuple[str, str], tuple[int, str]] = {}
+        self._last: dict[tuple[str, str], int] = {}
 
     def see_assignment(self, target: Declaration, right: Nodes, has_table: bool) -> None:
         """A new declaration of the name, or a new list for it, is another table."""
@@ -34,31 +39,23 @@ class LaterChanges:
             uses = Counter(_WHOLE_NAME.findall(_SIZE_QUERY.sub("", formula)))
             joined = [name for name, count in uses.items() if count > 1]
         for name in joined:
-            caution = (
-                f"The file combines {name} with its reverse, which was not evaluated. If it is "
-                "half of a symmetric window, use --mirror."
-            )
-            self._last[name, "joined"] = start, caution
+            self._last[name, _JOINED] = start
         if not (is_replaced or target.name in joined or _is_same(target.name, right)):
-            self._altered(target.name, start)
+            self._last[target.name, _ALTERED] = start
 
     def see_statement(self, clause: Nodes) -> None:
         if len(clause) < 2 or clause[-1].text != "(":
             return
         call, arguments = clause[-2], clause[-1].items
         if method := _ALTERING_METHOD.fullmatch(call.text):
-            self._altered(method[1], call.start)
+            self._last[method[1], _ALTERED] = call.start
         if arguments and call.text.lower().endswith("reverse"):
-            self._altered(arguments[0].text.partition(".")[0], call.start)
-
-    def _altered(self, name: str, offset: int) -> None:
-        caution = f"The file changes {name} after listing it, which was not evaluated."
-        self._last[name, "altered"] = offset, caution
+            self._last[arguments[0].text.partition(".")[0], _ALTERED] = call.start
 
     def cautions(self, name: str, end: int) -> tuple[str, ...]:
         """For the table of that name which ends there."""
-        changes = (self._last.get((name, how), (-1, "")) for how in ("altered", "joined"))
-        return tuple(caution for offset, caution in changes if offset >= end)
+        found = (how for how in (_ALTERED, _JOINED) if self._last.get((name, how), -1) >= end)
+        return tuple(how.format(name) for how in found)
 
 
 def _is_same(name: str, right: Nodes) -> bool:

@@ -1,8 +1,7 @@
 """Which brackets hold a list, what its elements are, and whether they are numbers."""
 
 import re
-from bisect import bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise, zip_longest
 from typing import NamedTuple
@@ -10,14 +9,7 @@ from typing import NamedTuple
 from ofbstudio.formats.source_code.expressions import Scope
 from ofbstudio.formats.source_code.languages import MATLAB, PYTHON, VERILOG, VHDL, Language
 from ofbstudio.formats.source_code.operations import is_conversion
-from ofbstudio.formats.source_code.tokens import (
-    Node,
-    Nodes,
-    NotUnderstoodError,
-    leaves,
-    parse,
-    split,
-)
+from ofbstudio.formats.source_code.tokens import Node, Nodes, NotUnderstoodError, leaves, split
 
 # Calls that return their first argument's numbers as they are.
 CONSTRUCTOR = re.compile(
@@ -59,29 +51,6 @@ def is_list(items: Nodes, index: int, language: Language) -> bool:
     if before and _VARIADIC.fullmatch(before.text):
         return True
     return is_free and language.has_tuples and any(i.text in (",", "=>") for i in node.items)
-
-
-def opened(group: Node, code: str, language: Language) -> Node:
-    """A plain list with its tokens, as any other group has them."""
-    if group.kind != "plain":
-        return group
-    return parse(code, language, group.start, group.end, keeps_plain=False)[0]
-
-
-def is_outside(node: Node, spans: Sequence[tuple[int, int]]) -> bool:
-    """The spans are in order and apart."""
-    index = bisect_right(spans, node.start, key=lambda span: span[0])
-    return not index or node.start >= spans[index - 1][1]
-
-
-def pruned(group: Node, omitted: Sequence[tuple[int, int]], code: str, language: Language) -> Node:
-    """The group without the tokens in those spans."""
-    items = [
-        pruned(item, omitted, code, language) if item.is_bracket else item
-        for item in opened(group, code, language).items
-        if is_outside(item, omitted)
-    ]
-    return replace(group, kind="group", items=items)
 
 
 def rows_of(items: Nodes, language: Language) -> list[list[Element]]:
@@ -162,10 +131,8 @@ def complex_record(value: Nodes, language: Language) -> Nodes:
     if tuple(key[-1].text.lower() if key else "" for key, _ in fields) not in _PART_NAMES:
         return ()
     items = [*fields[0].value, Node("mark", ",", group.start, group.start), *fields[1].value]
-    return [
-        Node("name", "complex", group.start, group.start),
-        replace(group, text="(", items=items),
-    ]
+    name = Node("name", "complex", group.start, group.start)
+    return [name, replace(group, text="(", items=items)]
 
 
 class Shapes:

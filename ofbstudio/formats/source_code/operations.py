@@ -5,7 +5,7 @@ result fits its type. Where one does not, or a type is unknown and matters, the 
 """
 
 import math
-import operator
+import operator as op
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -18,25 +18,14 @@ from ofbstudio.formats.source_code import languages as lang
 from ofbstudio.formats.source_code.numbers import INT, SINGLE, UNKNOWN, NumberType, number_type
 from ofbstudio.formats.text.patterns import Word, word
 
-_LOGICAL = {
-    "==": "eq",
-    "!=": "ne",
-    "<": "lt",
-    "<=": "le",
-    ">": "gt",
-    ">=": "ge",
-    "&&": "",
-    "||": "",
-}
-_BITWISE = {"|": "or_", "^": "xor", "&": "and_", ">>": "rshift", "<<": ""}
-_OTHERS = {"+": "add", "-": "sub", "*": "mul", "/": "truediv", "//": "floordiv"}
+_LOGICAL = {"==", "!=", "<", "<=", ">", ">=", "&&", "||"}
 _BINARY: dict[str, Callable[[Any, Any], Any]] = {
-    **{mark: getattr(operator, f) for mark, f in (_LOGICAL | _BITWISE | _OTHERS).items() if f},
-    "||": lambda a, b: bool(a or b),
-    "&&": lambda a, b: bool(a and b),
-    "<<": lambda a, b: a << min(b, 200),
+    "+": op.add, "-": op.sub, "*": op.mul, "/": op.truediv, "//": op.floordiv,
+    "==": op.eq, "!=": op.ne, "<": op.lt, "<=": op.le, ">": op.gt, ">=": op.ge,
+    "|": op.or_, "^": op.xor, "&": op.and_, ">>": op.rshift, "<<": lambda a, b: a << min(b, 200),
+    "||": lambda a, b: bool(a or b), "&&": lambda a, b: bool(a and b),
     "**": lambda a, b: a**b if abs(b) <= 128 else math.pow(a, b),
-}
+}  # fmt: skip
 CONSTANTS = {
     **dict.fromkeys(("pi", "m_pi", "math_pi"), math.pi),
     **dict.fromkeys(("m_sqrt2", "sqrt2", "sqrt_2"), math.sqrt(2)),
@@ -97,9 +86,7 @@ class Arithmetic:
         if isinstance(value, int) and abs(value) >> 128:
             raise OverflowError
         self.require(mark != "^" or not self.is_guessed, "^ is a power in some languages")
-        self.require(
-            not (mark in _LOGICAL and type(a) is bool and language is lang.PYTHON), "it chains"
-        )
+        self.require(mark not in _LOGICAL or type(a) is not bool or language.promotes, "it chains")
         if language is lang.MATLAB and kind and mark not in _LOGICAL:
             return self.converted(Typed(value), kind)
         if not is_whole:
@@ -112,9 +99,8 @@ class Arithmetic:
             value = abs(a) // abs(b) * (-1 if value < 0 else 1) if mark == "/" else value
         self.require(not (is_shift and kind and b >= kind.bits), _OVERFLOWS)
         self.require(not (mark == ">>" and a < 0 and language is lang.VERILOG), _OVERFLOWS)
-        self._require_fit(
-            INT if language is lang.JAVASCRIPT and mark in _BITWISE else kind, a, b, value
-        )
+        is_int32 = language is lang.JAVASCRIPT and (is_shift or mark in "|^&")
+        self._require_fit(INT if is_int32 else kind, a, b, value)
         if mark in _LOGICAL:
             return Typed(value, NumberType(1, False) if language is lang.VERILOG else None)
         return Typed(value, kind if isinstance(value, int) else None)
@@ -208,9 +194,8 @@ class Arithmetic:
             self.require(is_int or name != "abs" or language is not lang.C, "C's abs takes an int")
         elif language.divides_whole and bare != "$rtoi":
             return Typed(value * 1.0, SINGLE if bare.endswith("f") else None)
-        return self.converted(
-            Typed(value), kind if bare == "abs" or language is lang.MATLAB else None
-        )
+        keeps_type = bare == "abs" or language is lang.MATLAB
+        return self.converted(Typed(value), kind if keeps_type else None)
 
 
 def _operand(given: Typed) -> Any:

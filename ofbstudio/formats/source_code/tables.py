@@ -16,7 +16,7 @@ from ofbstudio.formats.source_code.declarations import Declaration, Extent, exte
 from ofbstudio.formats.source_code.expressions import Scope
 from ofbstudio.formats.source_code.finding import Site
 from ofbstudio.formats.source_code.languages import GO, MATLAB, VERILOG, VHDL, C
-from ofbstudio.formats.source_code.tokens import Node, Nodes, NotUnderstoodError, last_index, split
+from ofbstudio.formats.source_code.tokens import Node, Nodes, NotUnderstoodError, parse, split
 from ofbstudio.formats.source_code.values import Row, grid_of
 from ofbstudio.formats.text.arrangement import Grid
 from ofbstudio.formats.text.numerals import join_complex, parse_numbers
@@ -49,19 +49,15 @@ class Builder:
     def of_list(self, group: Node, site: Site) -> Grid:
         self.implied = 0
         self._require_whole(group, site)
-        sizes = [
-            extent(piece, self.scope)
-            for bracket in site.declaration.brackets
-            for piece in split(bracket.items, ",")
-        ]
+        sizes = [extent(piece, self.scope) for piece in site.declaration.indices]
         rows, is_flat = self._rows(group, sizes)
         if not any(map(len, rows)):
             raise NotUnderstoodError(group.start, "the list is empty.")
         table = grid_of(rows, self._with_dtype(group, site), self.scope, self.options)
-        notes = table.notes
+        notes, marks = table.notes, {item.text for item in group.items}
         if self.scope.language.has_octal and (octal := _OCTAL.search(self._inside(group))):
             notes += (f"Read {octal[0]} as octal, as a compiler does.",)
-        if sizes and sizes[0] and sizes[0].descends and last_index(group.items, ("=>", ":")) < 0:
+        if sizes and sizes[0] and sizes[0].descends and not {"=>", ":"} & marks:
             notes += ("The values are as listed, from the highest index down (--reverse).",)
         table = replace(table, notes=notes, wrapped=self._is_printed(group, site, rows))
         # C++ puts a second pair of braces around the values of a std::array.
@@ -74,6 +70,12 @@ class Builder:
         kinds = map(self.scope.number_type, re.findall(r"\w+", coded))
         kind = next((each for each in kinds if each and not each.is_real), site.declaration.kind)
         return replace(site.declaration, kind=kind)
+
+    def _opened(self, group: Node) -> Node:
+        """A plain list with its tokens, as any other group has them."""
+        if group.kind != "plain":
+            return group
+        return parse(self.code, self.scope.language, group.start, group.end, keeps_plain=False)[0]
 
     def _inside(self, group: Node) -> str:
         return self.code[group.start + 1 : group.end - 1]
@@ -99,7 +101,7 @@ class Builder:
         language = self.scope.language
         if group.kind == "plain" and (plain := self._plain_rows(group)):
             return plain, True
-        group = lists.opened(group, self.code, language)
+        group = self._opened(group)
         if not group.is_closed:
             raise NotUnderstoodError(group.start, "this bracket is never closed.")
         rows: list[Row] = []
@@ -144,7 +146,7 @@ class Builder:
             return [cell]
         if (count := self.scope.whole(repeated[0])) is None:
             raise NotUnderstoodError(cell[0].start, "the file does not settle this count.")
-        listed = split(lists.opened(repeated[1], self.code, VERILOG).items, ",")
+        listed = split(self._opened(repeated[1]).items, ",")
         cells = [each for piece in listed for each in self._replicated(piece)]
         self._imply((count - 1) * len(cells), cell[0].start)
         return cells * count
@@ -165,7 +167,7 @@ class Builder:
         if lone and ";" not in self._inside(lone):
             return [self._one_row(lone, ())]
         blocks = [
-            self._rows(lists.opened(row, self.code, MATLAB), ())[0] if row else [[cell]]
+            self._rows(self._opened(row), ())[0] if row else [[cell]]
             for row, cell in zip(inner, cells, strict=True)
         ]
         if len({len(block) for block in blocks if block}) > 1:
@@ -216,9 +218,11 @@ class Builder:
         if size is None and self.scope.language.is_hardware:
             first = min(placed, default=0)
         last = first + size.size if size and self.scope.language.is_hardware else 0
-        return self._filled(
-            placed, range(first, max(last, max(placed, default=-1) + 1)), default, at
-        )
+        last = max(last, max(placed, default=-1) + 1)
+        self._imply(last - first - len(placed), at.start)
+        if min(placed, default=first) < first:
+            raise NotUnderstoodError(at.start, "an index lies outside the declared range.")
+        return [placed.get(index, default) for index in range(first, last)]
 
     def _indices(self, key: Nodes) -> list[int]:
         indices: list[int] = []
@@ -290,19 +294,8 @@ class Builder:
             notes.append(f"Took {fill} for the {count - len(given)} that are not assigned.")
         return replace(table, notes=(*notes, *table.notes))
 
-    def _filled(
-        self, placed: dict[int, Nodes], indices: range, default: Nodes, at: Node
-    ) -> list[Nodes]:
-        self._imply(indices.stop - indices.start - len(placed), at.start)
-        if min(placed, default=indices.start) < indices.start:
-            raise NotUnderstoodError(at.start, "an index lies outside the declared range.")
-        return [placed.get(index, default) for index in indices]
-
     def _imply(self, count: int, offset: int) -> None:
         self.implied += max(count, 0)
         if self.implied > _MAX_IMPLIED:
-            raise NotUnderstoodError(
-                offset,
-                f"the table implies {self.implied:,} values that it does not list, above the "
-                f"limit of {_MAX_IMPLIED:,}.",
-            )
+            reason = f"the table implies {self.implied:,} values that it does not list, above the"
+            raise NotUnderstoodError(offset, f"{reason} limit of {_MAX_IMPLIED:,}.")

@@ -94,21 +94,18 @@ def parse(
         first, last = match.span(kind)
         if kind == "closer":
             opener = _OPENERS[code[first]]
-            if (opened and opened[-1][0].text == opener) or any(
-                group.text == opener for group, _ in opened
-            ):
-                while True:
-                    group, items = opened.pop()
-                    group.end, group.is_closed = last, group.text == opener
-                    if group.is_closed:
-                        break
-            else:
+            if not any(group.text == opener for group, _ in reversed(opened)):
                 items.append(Node("mark", code[first], first, last))
+                continue
+            is_closed = False
+            while not is_closed:
+                group, items = opened.pop()
+                group.end = last
+                group.is_closed = is_closed = group.text == opener
         elif kind == "group":
             if len(opened) == MAX_NESTING:
-                raise NotUnderstoodError(
-                    first, f"the brackets are nested more than {MAX_NESTING} deep."
-                )
+                reason = f"the brackets are nested more than {MAX_NESTING} deep."
+                raise NotUnderstoodError(first, reason)
             inner: list[Node] = []
             items.append(Node(kind, code[first], first, end, inner, is_closed=False))
             opened.append((items[-1], items))
