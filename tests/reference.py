@@ -122,3 +122,24 @@ def rejection_db(prototype, edge):
 def ripple_db(prototype, passband):
     levels = levels_between(prototype, 0, passband)
     return 20 * np.log10(levels.max() / levels.min())
+
+
+def channel_figures(prototype, channels, edge, slope=0):
+    """Of a real prototype, from one very fine FFT. The edge and the width are in channels."""
+    per_channel = 2 ** int(np.ceil(np.log2(max(32 * len(prototype) / channels, 256))))
+    power = np.abs(np.fft.fft(prototype, channels * per_channel)) ** 2 / prototype.sum() ** 2
+    levels = 10 * np.log10(power[: len(power) // 2 + 1] + 1e-40)
+    at = np.arange(len(levels)) / per_channel
+    at_edge = 20 * np.log10(levels_between(prototype, edge / channels, 0)[0] / abs(prototype.sum()))
+    beyond = at >= edge
+    fall = np.where(levels[beyond] > -140, slope * np.log2(at[beyond] / edge), 0)
+    summed = power.reshape(channels, -1).sum(axis=0)
+    return {
+        "analysis_rejection_db": -max((levels[beyond] + fall).max(), at_edge),
+        "crossover_db": levels[per_channel // 2],
+        "width_3db": 2 * at[np.argmax(power < 0.5)],
+        "noise_bandwidth": power.sum() / per_channel,
+        "flatness_db": 10 * np.log10(summed.max() / summed.min()),
+        "analysis_overshoot_db": levels.max(),
+        "far_db": levels[(at >= 9.5) & (at <= 10.5)].max(initial=-400),
+    }

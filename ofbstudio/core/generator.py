@@ -8,6 +8,7 @@ from ofbstudio.core.base.errors import OfbError
 from ofbstudio.core.base.progress import Progress, silent
 from ofbstudio.core.base.threads import one_blas_thread
 from ofbstudio.core.designs.design import Design, verified
+from ofbstudio.core.integers.word_length import in_integers
 from ofbstudio.core.invertibility.verdict import Verdict, check_bank
 from ofbstudio.core.requests.families import analysis_bank
 from ofbstudio.core.requests.request import Request
@@ -60,11 +61,12 @@ def solve(request: Request, progress: Progress = silent) -> Design:
 
 def _designs(request: Request, progress: Progress, hint: Design | None) -> Iterator[Design]:
     with _with_a_remedy(request, progress):
-        yield from meet(request, progress, hint)
+        yield from (meet if request.word_length is None else in_integers)(request, progress, hint)
 
 
 def _trial(request: Request, progress: Progress) -> Iterator[Design]:
-    return meet(request, progress, shows_steps=False)
+    design = meet if request.word_length is None else in_integers
+    return design(request, progress, shows_steps=False)
 
 
 @contextmanager

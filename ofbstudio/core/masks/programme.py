@@ -25,7 +25,7 @@ _FLOOR = 10 ** ((MASK_FLOOR_DB - 0.2) / 20)
 # With no limit on the ripple, nothing short of the edge may be more than this above the centre.
 _TOP = 1.001
 # Where the stopband is at its floor, this much of the time spread decides the rest of the shape.
-_TIE_BREAK = 1e-14
+_TIE_BREAK = 1e-11
 
 
 class Programme:

@@ -7,9 +7,7 @@ from typing import Literal, TypeAlias, TypeVar
 
 import numpy as np
 
-from ofbstudio.core.banks.pair import SIDES as SIDES
-from ofbstudio.core.banks.pair import AnalysisOnly, BankPair, Banks
-from ofbstudio.core.banks.pair import Side as Side
+from ofbstudio.core.banks.pair import AnalysisOnly, BankPair, Banks, Side
 from ofbstudio.core.base.arrays import Array
 from ofbstudio.core.base.errors import InputError
 from ofbstudio.core.base.limits import MAX_BITS, MIN_BITS

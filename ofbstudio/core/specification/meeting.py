@@ -22,11 +22,13 @@ _SCATTER_DB = 3.0
 
 
 class Unmet(InfeasibleError):
-    """A refusal that only gives its cause, with the design that came nearest."""
+    """A refusal that only gives its cause, with the design and the error that came nearest."""
 
-    def __init__(self, cause: str, option: str, nearest: Design | None) -> None:
+    def __init__(
+        self, cause: str, option: str, nearest: Design | None, error_db: float = math.nan
+    ) -> None:
         super().__init__(cause, option=option)
-        self.nearest = nearest
+        self.nearest, self.error_db = nearest, error_db
 
 
 def meet(
@@ -125,7 +127,8 @@ def _at_one_length(stages: Stages, hint: Design | None) -> Stage:
     if request.rejection is None or hint:
         return (yield from stages.run(seeds, effort))
     plain = peak = yield from stages.run(seeds, effort, rejection=None)
-    if stages.best is not None:
+    # Many starts that cannot keep to the other limits will do no better under a mask.
+    if rejection_of(plain) >= request.rejection if plain.within_limits else stages.may_scatter:
         return plain
     if not COSTS[request.cost_name].peak_weight:
         peak = yield from stages.run([plain], effort, **peak_trial(request))

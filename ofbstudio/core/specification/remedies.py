@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import Any, TypeAlias
 
+import numpy as np
+
 from ofbstudio.core.base.errors import InfeasibleError, OfbError
 from ofbstudio.core.base.progress import Budget, OutOfTime, Progress
 from ofbstudio.core.designs.design import Design
@@ -16,10 +18,12 @@ Changes: TypeAlias = dict[str, Any]
 # The designs of a request, or a refusal with no remedy.
 Run: TypeAlias = Callable[[Request, Progress], Iterator[Design]]
 
+LOOKING = "Looking for what would do"
 # For all the remedies together. Each may take this share of what is left.
 _SECONDS, _SHARE = 4.5, 0.7
 # A design from afresh may end a hair lower than one that was led there.
 _SPARE_DB = 0.2
+_MOST_ROWS = 4
 _SIZES = ("length", "delay", "phase", "taps_per_channel", "analysis_length")
 
 
@@ -39,10 +43,12 @@ def remedied(request: Request, error: OfbError, run: Run, progress: Progress) ->
     budget = Budget(_SECONDS)
 
     def report(stage: str) -> None:
-        progress(f"{cause} Looking for what would do")
+        progress(f"{cause} {LOOKING}")
 
     report("")
-    for changes in _candidates(request, error.option, nearest):
+    if error.option == "decimation" and (row := _misaligned_row(request, run, budget, report)):
+        cause += f" If filter {row} of the table should start a sample later, it has an inverse."
+    for changes in _candidates(request, error, nearest):
         found = None
         with suppress(OfbError, OutOfTime):
             for design in run(request.changed(**changes), budget.share(_SHARE, report)):
@@ -59,31 +65,52 @@ def remedied(request: Request, error: OfbError, run: Run, progress: Progress) ->
         text = f"{cause} Ask for {level} dB, or try a smaller decimation or looser limits."
         return kind(text, option="rejection", suggestion=changes)
     hint = "Try a smaller decimation, more taps or looser limits."
-    if error.option == "decimation" and not request.is_one_sided:
+    if error.option == "decimation" and "analysis" in request.designed:
+        hint = "Try a smaller decimation, or fewer channels."
+    elif error.option == "decimation":
         hint = "Try a smaller decimation or another bank, or allow an error (--max-error)."
     if isinstance(error, Unmet) or error.option in ("decimation", *_SIZES):
         return kind(f"{cause} {hint}", option=error.option)
     return error
 
 
-def _candidates(request: Request, option: str, nearest: Design | None) -> Iterator[Changes]:
+def _misaligned_row(request: Request, run: Run, budget: Budget, progress: Progress) -> int:
+    """Tables often centre their filters, which can put one a sample early. From 1; 0 for none."""
+    given = request.coefficients
+    if given is None or request.family or given.ndim != 2 or len(given) > _MOST_ROWS:
+        return 0
+    share = budget.share(1 - _SHARE, progress)
+    for row in range(len(given)):
+        moved = np.pad(given, [(0, 0), (0, 1)])
+        moved[row] = np.roll(moved[row], 1)
+        with suppress(OfbError, OutOfTime):
+            next(run(request.changed(coefficients=moved), share))
+            return row + 1
+    return 0
+
+
+def _candidates(request: Request, error: OfbError, nearest: Design | None) -> Iterator[Changes]:
     """The least change first."""
+    option = error.option
     if option in ("edge", "passband", "crossover"):
         yield {option: None} | ({"analysis_edge": None} if request.analysis_edge else {})
-    elif option == "word_length":
-        yield from _for_more_bits(request, nearest)
+    elif option == "word_length" and isinstance(error, Unmet):
+        yield from _for_integers(request, error.error_db)
+        return
     elif option in (*_SIZES, "rejection") and request.rejection is not None:
         yield from _for_a_rejection(request)
     elif option == "length" and nearest is not None:
         yield from _for_a_broken_limit(request, nearest)
-    if nearest is not None and request.ripple is not None and option != "word_length":
+    if nearest is not None and request.ripple is not None:
         yield {"ripple": None}
-    if option == "decimation" or (nearest is not None and option != "word_length"):
+    if option == "decimation" or nearest is not None:
         yield from _decimations(request)
 
 
-def _for_more_bits(request: Request, nearest: Design | None) -> Iterator[Changes]:
-    if request.word_length != "shortest":
+def _for_integers(request: Request, error_db: float) -> Iterator[Changes]:
+    if request.max_error is None and error_db < -10:
+        yield from ({"max_error": float(math.ceil(error_db + by))} for by in (3, 9))
+    elif request.word_length != "shortest":
         yield {"word_length": "shortest"}
     if request.rejection is not None and not seeks_length(request):
         yield _shortest(request)
@@ -122,7 +149,15 @@ def _decimations(request: Request) -> Iterator[Changes]:
     steps = {*(channels * eighths // 8 for eighths in (4, 2, 1)), 1}
     # With next to no oversampling, a rejection takes very many taps.
     steps |= set() if request.rejection else {most, most - 1, channels * 3 // 4}
-    return ({"decimation": step} for step in sorted(steps, reverse=True) if 1 <= step <= most)
+    if request.is_pair:  # a common factor of M and N makes a pair far quicker to design
+        common = math.gcd(channels, request.resolved.decimation)
+        nearby = range(min(most, channels * 3 // 4), most * 7 // 8, -1)
+        if common == 1:
+            steps |= {max(nearby, key=lambda n: math.gcd(channels, n), default=1)}
+    is_resized = request.rejection is not None and isinstance(request.resolved.length, int)
+    for step in sorted(steps, reverse=True):
+        if 1 <= step <= most:
+            yield {"decimation": step} | (_shortest(request) if is_resized else {})
 
 
 def _shortest(request: Request) -> Changes:
@@ -146,6 +181,7 @@ def _worded(changes: Changes, found: Design) -> str:
         "length": "{} taps",
         "taps_per_channel": "{} taps a channel",
         "word_length": "a word length of {} bits",
+        "max_error": "an error limit of {:g} dB (--max-error)",
         "decimation": "a decimation of {}",
         "delay": f"a delay of {spelled_delay(found)}",
         "phase": "free phase (--phase free)",

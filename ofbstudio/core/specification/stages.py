@@ -1,12 +1,12 @@
 """The runs that one request takes, shown as a single run with one best result."""
 
-import math
 from collections.abc import Generator, Sequence
 from dataclasses import replace
 from typing import TypeAlias
 
 from ofbstudio.core.base.progress import Progress
 from ofbstudio.core.designs.design import Design, judged
+from ofbstudio.core.designs.pricing import rejections
 from ofbstudio.core.masks.designers import AnalysisDesigner, MaskedPairDesigner
 from ofbstudio.core.requests.choices import COSTS
 from ofbstudio.core.requests.request import Request
@@ -25,10 +25,7 @@ def designer_for(request: Request, progress: Progress) -> Designer:
 
 def rejection_of(design: Design) -> float:
     """Of the worse side that is designed; infinite if there is no stopband."""
-    figures = design.figures
-    levels = {"analysis": figures.analysis_rejection_db, "synthesis": figures.rejection_db}
-    own = [levels[side] for side in design.request.designed]
-    return min((level for level in own if not math.isnan(level)), default=math.inf)
+    return float(rejections(design.request, design.figures).min())
 
 
 class Stages:
@@ -75,7 +72,7 @@ class Stages:
                 yield from offered(last)
         self.may_scatter = isinstance(designer, MaskedPairDesigner) and designer.has_searched
         result = best if best.within_limits else last
-        if not self.shows_steps or (result.within_limits and result is not last):
+        if result.within_limits or not self.shows_steps:
             yield from offered(result)
         return result
 

@@ -12,6 +12,8 @@ from ofbstudio.core.base.errors import Advice, OfbError
 from ofbstudio.core.base.progress import OutOfTime, Progress, silent, within
 from ofbstudio.core.designs.design import Design
 from ofbstudio.core.generator import iterate
+from ofbstudio.core.measures.figures import BUMP_DB
+from ofbstudio.core.requests.choices import COSTS
 from ofbstudio.core.requests.editing import apply_edit
 from ofbstudio.core.requests.request import Request
 from ofbstudio.core.specification.meeting import seeks_length
@@ -23,7 +25,7 @@ Remedy: TypeAlias = tuple[str, dict[str, object]]  # in words, and as options
 
 # For all the trials together.
 _BUDGET_SECONDS = 3.0
-_NOISY_DB, _BUMP_DB = 20.0, 3.0
+_NOISY_DB, _DROOP_DB = 20.0, -7.0
 # A remedy must gain the first to be offered, and the second if it gives something up for it.
 _CLEAR_DB, _LARGE_DB = 3.0, 10.0
 # A stopband above this is poor. An analysis bank below it was built for its stopband.
@@ -52,8 +54,8 @@ class _Concern:
 
 def advise(design: Design, progress: Progress = silent) -> list[Advice]:
     found, budget = [], within(_BUDGET_SECONDS, progress)
-    concerns = _of_a_pair(design) if design.request.is_pair else _of_a_synthesis_bank(design)
-    for concern in concerns:
+    of_it = _of_a_pair if design.request.is_pair else _of_a_synthesis_bank
+    for concern in (_of_one_side if design.request.is_one_sided else of_it)(design):
         if advice := _remedied(design, concern, budget):
             found.append(advice)
         elif concern.is_fault:
@@ -79,7 +81,7 @@ def _remedied(design: Design, concern: _Concern, budget: Progress) -> Advice | N
         trial, is_whole = None, False
         with suppress(OfbError, OutOfTime):
             request = apply_edit(design.request, changes)[0]
-            for step in iterate(request, lambda stage: budget("Trying nearby requests")):
+            for step in iterate(request, lambda _: budget("Trying nearby requests"), is_trial=True):
                 trial = step if step.within_limits else trial
             is_whole = True
         if trial is not None and concern.score(trial) <= concern.score(design) - concern.gain:
@@ -112,6 +114,24 @@ def _about_noise(text: str, remedies: Sequence[Remedy]) -> _Concern:
     )
 
 
+def _of_one_side(design: Design) -> Iterator[_Concern]:
+    request, crossover = design.request, design.figures.crossover_db
+    is_free = (request.ripple, request.crossover, request.flatness) == (None, None, None)
+    if is_free and crossover < _DROOP_DB:
+        flat: Remedy = "A ripple of 0.1 dB (--ripple)", {"ripple": 0.1}
+        crossing: Remedy = "A crossover of -6 dB (--crossover)", {"crossover": -6.0}
+        yield _Concern(
+            f"Nothing limits the passband, so a tone between two channels is {-crossover:.0f} dB "
+            "down.",
+            [flat if design.decimation < design.channels else crossing],
+            lambda d: -d.figures.crossover_db,
+            lambda d: (
+                f"{-d.figures.crossover_db:z.1f} dB, and {rejection_of(d):.0f} dB of rejection"
+            ),
+            gain=1.0,
+        )
+
+
 def _of_a_synthesis_bank(design: Design) -> Iterator[_Concern]:
     request, figures, cost = design.request, design.figures, design.request.cost_name
     is_noisy = design.noise_gain_db > _NOISY_DB
@@ -119,7 +139,7 @@ def _of_a_synthesis_bank(design: Design) -> Iterator[_Concern]:
         half, remedies = max(design.decimation // 2, 1), list[Remedy]()
         if design.extra_noise_db > 2 * _CLEAR_DB:
             remedies.append(("A limit of 3 dB on the extra noise", {"extra_noise": 3.0}))
-        if request.length != "auto":
+        if request.resolved.length != "auto":
             remedies.append(("The automatic length", {"length": "auto"}))
         if request.max_error is None:
             remedies.append(_allowing_error())
@@ -178,7 +198,7 @@ def _of_a_synthesis_bank(design: Design) -> Iterator[_Concern]:
 def _of_a_pair(design: Design) -> Iterator[_Concern]:
     request, figures, stopband = design.request, design.figures, _stopband(design)
     same_size: dict[str, object] = (
-        {"length": design.length} if request.length != design.length else {}
+        {"length": design.length} if request.resolved.length != design.length else {}
     )
     channels, step = design.channels, design.decimation
     if request.family == "cosine" and channels % step:
@@ -210,16 +230,16 @@ def _of_a_pair(design: Design) -> Iterator[_Concern]:
             _SHORTER_DB,
             is_fault=False,
         )
-    bump = max(figures.overshoot_db, figures.analysis_overshoot_db)
-    if bump > _BUMP_DB:
+    bump = figures.bump_db
+    if bump > BUMP_DB:
         less = round(design.noise_gain_db / 4, 2)
         yield _Concern(
             f"The passband has a bump of {bump:.1f} dB, which pays for the stopband.",
             [(f"A noise limit of {less:g} dB (--extra-noise)", {"extra_noise": less, **same_size})],
-            lambda d: max(d.figures.overshoot_db, d.figures.analysis_overshoot_db),
+            lambda d: d.figures.bump_db,
             lambda d: (
-                f"{max(d.figures.overshoot_db, d.figures.analysis_overshoot_db):.1f} dB, "
-                f"and a stopband of {_stopband(d):.0f} dB for {stopband:.0f}"
+                f"{d.figures.bump_db:.1f} dB, and a stopband of {_stopband(d):.0f} dB "
+                f"for {stopband:.0f}"
             ),
             gain=1.0,
         )
@@ -242,9 +262,8 @@ def _of_a_pair(design: Design) -> Iterator[_Concern]:
 
 
 def _remarks(design: Design) -> Iterator[Advice]:
-    request, analysis = design.request, design.pair.analysis
-    is_about_stopband = request.cost_name in ("stopband", "peak")
-    if is_about_stopband and math.isnan(design.figures.stopband_db):
+    request, analysis = design.request, design.banks.analysis
+    if COSTS[request.cost_name].is_stopband and math.isinf(rejection_of(design)):
         yield Advice("There is no stopband to lower at this decimation. Give an edge (--edge).")
     if request.is_pair and start_title(design):
         theirs, ours = design.start_figures, design.figures

@@ -33,7 +33,7 @@ def rejections(result):
         (
             "cosine",
             {"channels": 32, "decimation": 32, "length": 512, "delay": 512, "max_error": -84.4},
-            104.3,
+            103.5,  # of the prototype, whose bands reach 103.0
         ),
     ],
 )
@@ -156,8 +156,8 @@ def test_the_shortest_synthesis_has_the_central_delay():
     [
         ({"length": 48}, r"48 taps with a delay of 47 reach a rejection of \d+.\d dB, not 60"),
         ({"delay": 15}, r"No length with a delay of 15 .* A delay of \d+ would do"),
-        ({"length": 3}, r"at least 8 taps.* dB. \d+ taps would do"),
-        ({"length": 32, "delay": 20, "phase": "linear"}, r"not 20. A delay of \d+ would do"),
+        ({"length": 3}, r"No filter of 3 taps .* Chebyshev.* dB. \d+ taps would do"),
+        ({"length": 64, "delay": 20, "phase": "linear"}, r"not 20. A delay of \d+ would do"),
         ({"optimize": "shared", "channels": 4, "decimation": 2, "ripple": 0.5}, "Free phase"),
         ({"decimation": 16}, "half way to the next channel"),
     ],
@@ -176,7 +176,7 @@ def test_the_command_line_says_asked_and_reached(tmp_path, capsys):
     assert not header.exists()
     assert main([*words, "--sample-rate", "48kHz", "--bits", "8", "-o", str(header)]) == 0
     out, err = capsys.readouterr()
-    assert re.search(r"Synthesis rejection +>= 60 +60\.\d ok +\d+\.\d FAILS", out)
+    assert re.search(r"Synthesis rejection \(dB\) +>= 60 +60\.\d ok +\d+\.\d FAILS", out)
     assert re.search(r"To run: \d+ multiplications .* latency [\d.]+ ms", out)
     assert "Warning: Quantizing breaks a limit: Synthesis rejection" in err
     assert "asked_rejection_db: 60" in header.read_text()

@@ -1,0 +1,1 @@
+"""Designs whose taps are integers of a given word length, and still meet every line."""
