@@ -19,7 +19,7 @@ from PySide6.QtWidgets import (
 
 from ofbstudio.core.base.errors import InputError
 
-_DRAG_SECONDS = 0.09
+_DRAG_SECONDS = 0.05
 _LONGEST_WAIT_SECONDS = 2.0
 _POLL_MILLISECONDS = 10
 _BARE = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.IGNORECASE)
