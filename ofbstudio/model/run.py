@@ -12,6 +12,7 @@ from PySide6.QtCore import QObject, Signal
 from ofbstudio.core.base.errors import Advice, OfbError
 from ofbstudio.core.designs.design import Design
 from ofbstudio.core.requests.request import Request
+from ofbstudio.core.specification.remedies import LOOKING
 from ofbstudio.core.studies.advice import advise
 from ofbstudio.formats.project import Project
 from ofbstudio.model.frames import Frame, Pin, ViewOptions, build_frame
@@ -20,7 +21,6 @@ from ofbstudio.model.paced_run import PacedRun
 from ofbstudio.model.worker import Job, Worker
 
 _REMEMBERED_RESULTS = 8
-_LOOKING = "Looking for what would do"
 
 
 class State(Enum):
@@ -317,7 +317,7 @@ class Run(QObject):
 
     def _note_cause(self, stage: str) -> None:
         """A refusal tells its cause at once, and then takes some seconds to find a remedy."""
-        if self.is_active and self.problem is None and stage.endswith(_LOOKING):
+        if self.is_active and self.problem is None and stage.endswith(LOOKING):
             self.problem = OfbError(f"{stage}…")
             self.state_changed.emit()
 

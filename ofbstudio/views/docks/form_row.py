@@ -83,6 +83,8 @@ class FormRow:
             box.step = design_rows.step_of(request, name)
         if self.refused:
             note = "not used"
+        elif name == "word_length" and value is None:
+            note = declared.auto
         elif isinstance(value, int | float):
             note = terms.derived(term, declared, request, value)
         else:
