@@ -39,7 +39,7 @@ def broken_limits(
     if is_exact:
         suggestion["max_error"] = error = math.ceil(figures.error_db) + 3
         flags += f" and --max-error {error}"
-    cautions[-1] += f" With {flags}, the integers themselves are designed to meet the limits."
+    cautions[-1] += f" Design with {flags} to have the integers meet the limits, if they can."
     return Remarks(tuple(notes), tuple(cautions)), suggestion
 
 

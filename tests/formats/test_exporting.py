@@ -22,6 +22,8 @@ from ofbstudio.formats.catalogue import FORMATS, format_for
 from ofbstudio.formats.converting import convert
 from ofbstudio.formats.disk.atomic import write_files
 from ofbstudio.formats.export_options import ExportOptions
+from ofbstudio.formats.exporting import render_output
+from ofbstudio.formats.project import Project
 from ofbstudio.formats.reading import Coefficients, ReadOptions, read_coefficients
 from ofbstudio.formats.rendering import render
 from ofbstudio.formats.sources import open_source
@@ -406,6 +408,17 @@ def test_integers_that_were_given_stay_as_they_are_beside_designed_ones(tmp_path
     analysis, synthesis = map(read_coefficients, output.files)
     assert (analysis.values.tolist(), analysis.bits) == (given.tolist(), 15)
     assert (synthesis.values.tolist(), synthesis.bits) == (list(range(8)), 8)
+
+
+def test_a_limit_that_rounding_breaks_is_kept_by_the_suggested_word_length():
+    limits = {"rejection": 50, "ripple": 0.5}
+    design = ofbstudio.design("dft", channels=8, decimation=4, optimize="analysis", **limits)
+    project = Project(design.request, design)
+    output = render_output(project, Path("a.coe"), None, with_bits(10))
+    assert output.suggestion == {"word_length": 10} and "--word-length 10" in output.cautions[-1]
+    design = ofbstudio.design(design, **output.suggestion)
+    output = render_output(Project(design.request, design), Path("a.coe"), None, with_bits(10))
+    assert not output.cautions and b"specification: met" in output.files[Path("a.coe")]
 
 
 def test_a_truncated_export_is_refused(tmp_path):

@@ -31,8 +31,8 @@ SOURCES = {
 }
 
 
-def edited_sample(path, change=lambda document: None, **arrays):
-    with ZipFile(SAMPLE) as sample:
+def edited_sample(path, change=lambda document: None, source=SAMPLE, **arrays):
+    with ZipFile(source) as sample:
         members = {name: sample.read(name) for name in sample.namelist()}
     document = json.loads(members["project.json"])
     change(document)
@@ -86,6 +86,38 @@ def test_the_sample_of_format_2_opens():
     assert design_error_db(project.design) <= -40
     assert (name, pin.synthesis.shape) == ("4 bands", (4, 63))
     assert design_error_db(pin) <= -64
+
+
+def test_the_sample_of_format_3_opens_and_keeps_its_integers_through_a_save(tmp_path):
+    save_project(tmp_path / "a.ofb", load_project(SAMPLES / "format3_integers.ofb"))
+    project = load_project(tmp_path / "a.ofb")
+    design, ((_, pin),) = project.design, project.pins
+    assert (design.synthesis, design.request.slope, design.within_limits) == (None, 6, True)
+    assert (design.word_length, design.analysis_integers[:3].tolist()) == (12, [-27, -42, -47])
+    assert design.analysis_scale == 13056.127527471732
+    np.testing.assert_array_equal(
+        pin.synthesis_integers / pin.synthesis_scale, pin.synthesis_prototype
+    )
+    assert design_error_db(pin) <= -40
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        {"bits": 11, "scales": {"analysis": 13056.127527471732}},
+        {"bits": 12, "scales": {"analysis": 13000}},
+        {"bits": 12, "scales": {"synthesis": 1}},
+        {"bits": 12, "scales": [1]},
+        {"bits": 99, "scales": {}},
+        7,
+    ],
+)
+def test_words_that_are_not_those_of_the_taps_are_refused(words, tmp_path):
+    def change(document):
+        document["result"]["words"] = words
+
+    with pytest.raises(InputError, match="Cannot open the project"):
+        load_project(edited_sample(tmp_path / "a.ofb", change, SAMPLES / "format3_integers.ofb"))
 
 
 def test_a_result_that_misses_by_todays_figures_opens_whole_and_says_so(tmp_path):
