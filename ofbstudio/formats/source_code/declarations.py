@@ -14,7 +14,7 @@ _ATTRIBUTE = re.compile(r"__\w+|alignas|_Alignas|PROGMEM|\w*ALIGN\w*|\w+_ATTR")
 # What may stand before a name whose type is that of its value.
 _NO_TYPE = re.compile(
     r"const(?:expr|ant)?|static|inline|final|auto|var|let|mut|pub|parameter|localparam|natural"
-    r"|positive|std_logic_vector|signed|unsigned|assign|initial|begin|end"
+    r"|positive|std_logic_vector|downto|signed|unsigned|assign|initial|begin|end"
 )
 _CONTROL = {"if", "elif", "else", "for", "while", "try", "with", "case", "default", "def"}
 

@@ -214,5 +214,5 @@ class Inventory:
         except NotUnderstoodError as cause:
             raise cause.refusal(self._text) from None
         parts = {f"{name}:{k}": partial(self._load, table, name, v) for k, v in variants.items()}
-        cause = f"The values of {name} depend on conditions that the file leaves open."
-        return ask_variable(cause, parts)
+        question = f"The values of {name} depend on conditions that the file leaves open."
+        return ask_variable(question, parts)

@@ -61,4 +61,6 @@ class LaterChanges:
 def _is_same(name: str, right: Nodes) -> bool:
     """h = np.array(h)"""
     is_conversion = len(right) == 2 and CONSTRUCTOR.fullmatch(right[0].text)
-    return bool(is_conversion) and [item.text for item in split(right[1].items, ",")[0]] == [name]
+    if not is_conversion or any("int" in item.text for item in (right[0], *right[1].items[1:])):
+        return False
+    return [item.text for item in split(right[1].items, ",")[0]] == [name]

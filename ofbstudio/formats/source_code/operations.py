@@ -97,6 +97,9 @@ class Arithmetic:
             is_settled = mark == "/" and kind != UNKNOWN and (self.target or not self.is_guessed)
             self.require(is_settled or value.is_integer(), "it may be a division of integers")
             value = abs(a) // abs(b) * (-1 if value < 0 else 1) if mark == "/" else value
+        self.require(
+            kind != UNKNOWN or not (language.is_hardware and isinstance(a, Word)), _UNKNOWN_TYPE
+        )
         self.require(not (is_shift and kind and b >= kind.bits), _OVERFLOWS)
         self.require(not (mark == ">>" and a < 0 and language is lang.VERILOG), _OVERFLOWS)
         is_int32 = language is lang.JAVASCRIPT and (is_shift or mark in "|^&")
@@ -149,8 +152,8 @@ class Arithmetic:
             return Typed(value * 1.0 if kind == SINGLE else _operand(given) * 1.0, kind)
         if kind == UNKNOWN:
             # Any type holds a small whole number, and no one would cut a fraction to nothing.
-            is_kept = abs(value) < 2 or (value % 1 == 0 and abs(value) <= 1 << 15)
-            self.require(is_kept, _UNKNOWN_TYPE)
+            is_kept = abs(value) <= 1 or (value % 1 == 0 and abs(value) <= 1 << 15)
+            self.require(is_kept or language is lang.VHDL, _UNKNOWN_TYPE)
             return Typed(value, kind if isinstance(value, int) else given.kind)
         is_real = not isinstance(value, int)
         if is_real:
@@ -170,10 +173,10 @@ class Arithmetic:
     def stored(self, name: str, given: Typed, size: int | None) -> Typed:
         """What one of the `CONVERSIONS` makes of a value."""
         value, kind = given
-        own = kind.bits if kind else value.bits if isinstance(value, Word) else 0
+        own = value.bits if isinstance(value, Word) else kind.bits if kind else 0
         if name in ("to_sfixed", "unchecked") or not (bits := min(size or own, 4096)):
             return given
-        if "signed" not in name and not (name == "resize" and kind):
+        if "signed" not in name and (name != "resize" or kind in (None, UNKNOWN)):
             self.require(-(1 << bits - 1) <= value < 1 << bits, _OVERFLOWS)
             self.require(bits == own or not own or not value >> own - 1, _UNKNOWN_TYPE)
             return Typed(value)

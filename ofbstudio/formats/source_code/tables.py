@@ -28,7 +28,7 @@ _ELISION = re.compile(
     r"\n *\.\.\.\n *\[|\A.(?=.{40})(?: *+[^\s,;]++){3} \.\.\.\n(?: *+[^\s\]]++){3} *\]\Z"
 )
 # The rest of a call that makes an array, as in np.array([1, 2], "<i2") or its .astype(int).
-_DTYPE = re.compile(r"(?:\s*+,[^()]*+)?(?:\s*+\)(?:\.T)?\.astype\([^()]*+)?")
+_DTYPE = re.compile(r"(?:\s*+,[^)]{0,200}+)?(?:\s*+\)(?:\.T)?\.astype\([^)]{0,200}+)?")
 _LEFT_OUT = (
     "the dots stand for values that are left out. Save the whole array, with numpy.savetxt "
     "for instance."
@@ -67,7 +67,7 @@ class Builder:
     def _with_dtype(self, group: Node, site: Site) -> Declaration:
         rest = _DTYPE.match(self.scope.text, group.end) if site.constructors else None
         coded = re.sub(r"['\"]\W?(?:[iu]\d|[bhil])['\"]", "int", rest[0] if rest else "")
-        kinds = map(self.scope.number_type, re.findall(r"\w+", coded))
+        kinds = map(self.scope.number_type, [*site.constructors, *re.findall(r"\w+", coded)])
         kind = next((each for each in kinds if each and not each.is_real), site.declaration.kind)
         return replace(site.declaration, kind=kind)
 
