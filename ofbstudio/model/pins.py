@@ -41,6 +41,8 @@ class Pins(QObject):
         """Pin a design, or else the result on show. Returns whether there was room."""
         if design is None and not self.why_not:
             design = self._run.design
+        if design is not None and any(pin.design is design for pin in self.all):
+            return True
         if design is None or len(self.all) >= MAX_PINS:
             return False
         number = next(n for n in count() if n not in {pin.number for pin in self.all})

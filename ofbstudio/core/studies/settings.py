@@ -7,7 +7,7 @@ from ofbstudio.core.base.units import FREQUENCY, RATE, SPACING, with_prefix
 from ofbstudio.core.requests.editing import SHORTHANDS
 
 # Enough that what is shown can be typed again, and mean the same to any plot.
-_DIGITS = 7
+DIGITS = 7
 
 
 def words_of(declared: Option) -> dict[str, object]:
@@ -18,12 +18,16 @@ def words_of(declared: Option) -> dict[str, object]:
     return ({"auto": declared.default} if is_open else {}) | dict(declared.words)
 
 
-def spell_number(declared: Option, value: float, sample_rate: float | None) -> str:
+def spell_number(
+    declared: Option, value: float, sample_rate: float | None, digits: int = DIGITS
+) -> str:
     unit = declared.unit
     if unit in (RATE, SPACING):
         return with_prefix(value, "Hz", 10)
     if unit is FREQUENCY:
-        return with_prefix(value * sample_rate, "Hz", _DIGITS) if sample_rate else f"{value:.7g}"
+        return (
+            with_prefix(value * sample_rate, "Hz", digits) if sample_rate else f"{value:.{digits}g}"
+        )
     if declared.name == "decimation":
         return f"{value}"
     return f"{value:.10g} {unit.name if unit else ''}".rstrip()

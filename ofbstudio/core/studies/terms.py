@@ -12,7 +12,7 @@ from typing import Any, Literal, TypeAlias
 from ofbstudio.core.base.options import Option
 from ofbstudio.core.base.units import FREQUENCY, RATE, with_prefix
 from ofbstudio.core.requests.request import OPTIONS, Request
-from ofbstudio.core.studies.settings import spell_number
+from ofbstudio.core.studies.settings import DIGITS, spell_number
 
 # "ratio" is a count in proportion to the channels; "spacing" is the channels, to the rate.
 Term: TypeAlias = Literal["time", "hertz", "ch", "ratio", "spacing"]
@@ -24,7 +24,7 @@ STATED: dict[str, tuple[str, Term]] = {
     "spacing": ("channels", "spacing"),
 }
 _ENDINGS: dict[Term, str] = {"time": r"[\d\s][mµμun]?s", "hertz": r"hz|\d[kMG]", "ch": "ch"}
-_DIGITS = 4
+_FEW_DIGITS = 4
 
 
 def terms_after(terms: Terms, changes: Mapping[str, Any]) -> Terms:
@@ -72,15 +72,17 @@ def shorthand_value(request: Request, name: str) -> float | None:
     return sizes.channels / sizes.decimation
 
 
-def spell_in(term: Term | None, declared: Option, request: Request, value: float) -> str:
+def spell_in(
+    term: Term | None, declared: Option, request: Request, value: float, digits: int = DIGITS
+) -> str:
     rate = request.sample_rate
     if declared.name == "oversampling":
         return str(Fraction(request.resolved.channels, request.resolved.decimation))
     if term == "time" and rate:
-        return with_prefix(value / rate, "s", _DIGITS)
+        return with_prefix(value / rate, "s", _FEW_DIGITS)
     if term == "ch":
         return f"{value / request.resolved.spacing:.4g} ch"
-    return spell_number(declared, value, rate)
+    return spell_number(declared, value, rate, digits)
 
 
 def unit_of(text: str) -> str:
@@ -102,14 +104,14 @@ def derived(term: Term | None, declared: Option, request: Request, value: float)
             else f"decimation {request.decimation}"
         )
     if name == "channels":
-        return f"{with_prefix(spacing * rate, 'Hz', _DIGITS)} apart" if rate else ""
+        return f"{with_prefix(spacing * rate, 'Hz', _FEW_DIGITS)} apart" if rate else ""
     if name == "decimation" and term != "time":
         ratio = Fraction(request.channels, request.decimation)
         return f"M/N = {ratio if ratio.denominator < 100 else f'{float(ratio):.3g}'}"
     if name == "taps_per_channel":
         return f"{value * request.channels:.0f} taps"
     if unit is FREQUENCY:
-        hertz = with_prefix(value * rate, "Hz", _DIGITS) if rate else f"{value:.4g}"
+        hertz = with_prefix(value * rate, "Hz", _FEW_DIGITS) if rate else f"{value:.4g}"
         return hertz if term == "ch" else spell_in("ch", declared, request, value)
     if unit is not None and unit.takes_seconds and rate:
         return f"{value} {unit.name}" if term == "time" else with_prefix(value / rate, "s", 3)

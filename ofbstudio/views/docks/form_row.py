@@ -89,7 +89,7 @@ class FormRow:
             note = terms.derived(term, declared, request, value)
         else:
             is_off = resolved in (None, design_rows.OFF.get(name))
-            note = "" if is_off or resolved is None else spell(resolved)
+            note = "" if is_off or resolved is None else spell(resolved, digits=4)
             if note and resolved and name == "taps_per_channel":
                 note += f" ({terms.derived(term, declared, request, resolved)})"
         self.note.setText(note)

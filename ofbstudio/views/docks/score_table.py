@@ -19,6 +19,7 @@ from ofbstudio.views.widgets.traces import pin_stroke
 LABEL, ASKED, REACHED, MET, REFERENCE, CHANGE = range(6)
 # These columns keep their width. The others grow with their text, so that no number is cut.
 _FIXED = {LABEL: "Synthesis rejection", MET: "✓", CHANGE: "better"}
+_STARTS = {"yours": "Yours", "the usual pair": "Usual"}
 _PADDING = 8
 _BOLD = 1.16  # how much wider than plain text
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
@@ -114,7 +115,12 @@ class ScoreTable(QTableWidget):
                 each.name,
             )
             if each.pin
-            else _Cell("Start", theme.text, True, f"Where the run began: {each.name}.")
+            else _Cell(
+                _STARTS.get(each.name, "Start"),
+                theme.text,
+                True,
+                f"Where the run began: {each.name}.",
+            )
             for each in references
         ]
         reached = _Cell("Before" if is_stale else "Reached", theme.text, True)
