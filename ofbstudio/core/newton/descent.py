@@ -48,7 +48,7 @@ class LagrangianTerm(Generic[T]):
     multiplier: float
     aim: float | None = None
     stiffness: float = 4.0  # s
-    most: float = 1e6  # a limit that needs a greater multiplier is out of reach
+    most: float = 1e4  # a limit that needs a greater multiplier is out of reach
     value: float = 0.0  # f, as last evaluated
     ceiling: float = math.inf  # no step may take f above it
 
@@ -127,7 +127,8 @@ class Newton:
                 fall = _ACCEPTED * (1 if held > 0.02 else 2.5)
                 self._damping = max(self._damping / fall, _LEAST_DAMPING)
             yield
-            if max(predicted, gain) < tolerance * (0.1 if held > 0.3 else 1):
+            # A merit far above any cost's is that of limits that are out of reach.
+            if max(predicted, gain) < tolerance * max(merit, 1) * (0.1 if held > 0.3 else 1):
                 return
 
     def _corrected(

@@ -127,7 +127,7 @@ class Problem:
         parts = {
             "cost": LagrangianTerm(self.cost, 1 / weight),
             "error": LagrangianTerm(self.error, 0.5, error),
-            "noise": LagrangianTerm(self.noise, 0.3, math.log(goal.noise), 4 / room),
+            "noise": LagrangianTerm(self.noise, 0.3, math.log(goal.noise), 4 / room, 1e4 / room),
         }
         if len(self.layout.sides) == 2:
             parts["balance"] = LagrangianTerm(terms.Imbalance(self.layout), 10.0)

@@ -18,7 +18,7 @@ from ofbstudio.core.newton.problem import WarmStart
 from ofbstudio.core.pairs.plan import Prototypes
 from ofbstudio.core.pairs.planning import has_own_start, plan_for
 from ofbstudio.core.pairs.search import Candidate, search
-from ofbstudio.core.pairs.starts import hann_partner, plain_start, short_start
+from ofbstudio.core.pairs.starts import plain_start, short_start, usual_pair
 from ofbstudio.core.requests.families import pair_of, prototype_of
 from ofbstudio.core.requests.request import Request
 
@@ -32,8 +32,7 @@ class PairDesigner:
         if own is None:
             start = at_best_gain(plain)
         elif request.window == "asymmetric" and request.coefficients is None and not plan.shared:
-            partner = hann_partner(own, plan)
-            start = at_best_gain(pair_of(request, own, partner, len(partner) - 1))
+            start = usual_pair(request, plan.lengths[1])
         else:
             bank = pair_of(request, own, own, len(own) - 1).analysis
             match = matched(bank, plan.step, own, delay=request.delay, may_reverse=not plan.shared)

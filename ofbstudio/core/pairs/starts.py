@@ -4,8 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ofbstudio.core.banks.pair import BankPair
 from ofbstudio.core.base.arrays import Array, frozen
+from ofbstudio.core.measures.matching import at_best_gain
 from ofbstudio.core.pairs.plan import Plan, Prototypes
+from ofbstudio.core.requests.families import pair_of, prototype_of
+from ofbstudio.core.requests.request import Request
 
 _SEED = 2009
 
@@ -37,11 +41,14 @@ def short_start(plan: Plan) -> Prototypes:
     return window(plan.lengths[0], first), window(plan.lengths[1], second)
 
 
-def hann_partner(window: Array, plan: Plan) -> Array:
-    """The usual synthesis window of a low-latency STFT: the two multiply to a short Hann window."""
-    length = min(plan.lengths[1] if plan.lengths[1] < len(window) else 2 * plan.step, len(window))
-    hann, met = np.sin(np.pi * np.arange(1, length + 1) / length)[::-1] ** 2, window[:length][::-1]
-    return frozen(np.divide(hann + 1e-30, met, out=np.zeros(length), where=met > 1e-9))
+def usual_pair(request: Request, length: int) -> BankPair:
+    """Of a low-latency STFT: the asymmetric window, and a short one that makes the product Hann."""
+    w, step = prototype_of(request), request.resolved.decimation
+    length = min(length if length < len(w) else 2 * step, len(w))
+    hann, phases = np.sin(np.pi * np.arange(length) / length) ** 2 + 1e-30, np.arange(length) % step
+    product, met = hann / np.bincount(phases, hann)[phases], w[:length][::-1]
+    v = np.divide(product, met, out=np.zeros(length), where=met > 1e-9)
+    return at_best_gain(pair_of(request, w, frozen(v), length - 1))
 
 
 def random_starts(plan: Plan) -> Iterator[tuple[Prototypes, float]]:

@@ -31,20 +31,43 @@ class Row(NamedTuple):
 ROWS = [
     Row("dft", 128, 64, 640, 639, -59.5, 1, "linear", -73.6),
     Row("dft", 128, 64, 640, 639, -59.5, 1, "free", -79.9),
-    Row("dft", 128, 64, 640, 639, None, 1, "linear", -61.9),
-    Row("dft", 128, 64, 640, 639, None, 1, "free", -69.0),
+    Row("dft", 128, 64, 640, 639, None, 1, "linear", -61.85),
+    Row("dft", 128, 64, 640, 639, None, 1, "free", -68.95),
     Row("dft", 128, 64, 640, 127, None, 1.72, "free", -27.8),
-    Row("dft", 256, 128, 1280, 639, -45.5, 0.93, "free", -57.7),
+    Row("dft", 256, 128, 1280, 639, -45.5, 0.93, "free", -57.65),
     Row("dft", 256, 128, 1280, 639, -80.2, 3, "free", -55.9),
     Row("dft", 256, 128, 1024, 1023, -55.5, 1.34, "free", -61.5),
     Row("dft", 64, 32, 255, 254, -65.2, 1, "free", -60.0),
-    Row("dft", 256, 192, 3072, 3071, -60, 1, "linear", -68.2),
+    Row("dft", 256, 192, 3072, 3071, -60, 1, "linear", -69.26),
     Row("dft", 4096, 2048, 16384, 16383, -60, 1, "linear", -55.0),
     Row("dft", 4096, 2048, 16384, 16383, -60, 1, "free", -60.8),
     Row("cosine", 4, 4, 63, 62, -64.1, 1, "auto", -119.8),
-    Row("cosine", 32, 32, 512, 512, -84.4, 1, "auto", -107.5),
+    Row("cosine", 32, 32, 512, 512, -84.4, 1, "auto", -107.4),
     Row("cosine", 16, 16, 256, 95, -60, 1, "auto", -65.6),
 ]
+
+
+# The least aliasing known from a general-purpose solver.
+ALIASING_ROWS = [
+    Row("dft", 256, 128, 768, 767, -48.5, 1, "free", -57.3),
+    Row("dft", 128, 64, 640, 639, -59.5, 1, "free", -97.0),
+    Row("dft", 256, 128, 1280, 639, -45.5, 1.1, "free", -66.3),
+    Row("dft", 64, 32, 256, 191, -50, 1.2, "free", -76.7),
+    Row("dft", 16, 12, 160, 159, -60, 1, "free", -70.4),
+]
+
+
+def simulated_aliasing_db(result, draws=200):
+    """Periodic white noise with a random sign on each channel, less what passes undecimated."""
+    h, g, step = result.analysis, result.synthesis, result.decimation
+    size, random = step * -(-(h.shape[1] + g.shape[1]) // step), np.random.default_rng(0)
+    analysis, synthesis, powers = np.fft.fft(h, size), np.fft.fft(g, size), []
+    for _ in range(draws):
+        bands = analysis * np.exp(2j * np.pi * random.random(size))
+        decimated = np.tile(bands.reshape(len(h), step, -1).mean(axis=1), step)
+        aliases = random.choice([-1, 1], len(h)) @ (synthesis * (decimated - bands / step))
+        powers.append(np.mean(np.abs(aliases) ** 2))
+    return 10 * np.log10(np.mean(powers))
 
 
 def measured(result):

@@ -7,6 +7,10 @@ from scipy import signal
 import ofbstudio
 from ofbstudio import InfeasibleError, InputError
 from ofbstudio.core.generator import iterate
+from ofbstudio.core.newton.unknowns import Unknowns
+from ofbstudio.core.pairs.joint import PairDesigner
+from ofbstudio.core.pairs.planning import plan_for
+from ofbstudio.core.requests.request import Request
 from tests import reference
 from tests.core.pairs.rows import ROWS, measured, spread
 
@@ -23,7 +27,7 @@ def test_the_best_known_designs_are_reached(row):
     error, noise, stopband = measured(result)
     assert error <= (row.max_error or -200)
     assert noise <= row.extra_noise
-    assert stopband < row.best_db + 0.3
+    assert stopband < row.best_db + 0.1
     assert stopband == pytest.approx(result.figures.pair_stopband_db, abs=0.05)
     assert (result.analysis_length, result.length, result.delay) == (*[row.length] * 2, row.delay)
 
@@ -166,6 +170,52 @@ def test_too_large_a_pair_is_refused_with_one_that_is_not(size, option):
         ofbstudio.design("dft", **options)
     assert next(ofbstudio.iterate("dft", **options | refusal.value.suggestion)).iteration == 0
     assert refusal.value.option == option
+
+
+def test_an_oversize_pair_is_refused_without_building_it(monkeypatch):
+    monkeypatch.setattr(Unknowns, "unknown", property(lambda _: pytest.fail("built a side")))
+    request = Request(family="dft", channels=65536, decimation=65535, optimize="both")
+    for rejection in (None, 80):
+        with pytest.raises(InputError, match="too large") as refusal:
+            plan_for(request.changed(rejection=rejection))
+        assert not refusal.value.suggestion
+
+
+@pytest.mark.parametrize(
+    ("changes", "lengths"),
+    [
+        ({"analysis_length": 48, "delay": 63, "phase": "linear"}, (48, 80)),
+        ({"taps_per_channel": 5}, (80, 80)),
+        ({"taps_per_channel": "shortest", "delay": 30}, (32, 32)),
+    ],
+)
+def test_the_length_follows_from_the_other_sizes(changes, lengths):
+    request = Request(family="dft", channels=16, decimation=8, optimize="both", **changes)
+    assert plan_for(request).lengths == lengths
+
+
+def test_a_run_whose_limits_are_out_of_reach_ends_early():
+    sizes = {"channels": 3, "decimation": 3, "length": 6, "delay": 6, "ripple": 0.01}
+    request, steps = Request(family="cosine", optimize="shared", **sizes), []
+    *_, last = PairDesigner(request, steps.append).steps([], 0.1, each_step=False)
+    assert not last.within_limits
+    assert len(steps) < 1500
+
+
+@pytest.mark.parametrize(("window", "hop", "latency"), [(512, 32, 64), (256, 16, 64)])
+def test_a_low_latency_stft_beats_the_usual_pair_on_both_sides(window, hop, latency):
+    options = {"channels": window, "decimation": hop, "optimize": "both", "window": "asymmetric"}
+    options |= {"analysis_length": window, "length": latency, "delay": latency - 1}
+    options |= {"analysis_edge": "2ch", "passband": "1ch", "ripple": 2.5, "effort": 0.1}
+    usual = next(ofbstudio.iterate("dft", **options))
+    theirs = usual.figures
+    balance = min(theirs.stopband_db - theirs.analysis_stopband_db, 0)
+    ours = ofbstudio.design("dft", **options, extra_noise=theirs.noise_gain_db, balance=balance)
+    assert max(measured(usual)[0], measured(ours)[0]) <= -200
+    assert measured(ours)[1] <= measured(usual)[1]
+    assert ours.figures.stopband_db < theirs.stopband_db - 3
+    assert ours.figures.analysis_stopband_db < theirs.analysis_stopband_db - 2
+    assert ours.figures.bump_db < 2.5
 
 
 @pytest.mark.parametrize("name", ["pqmf-4", "low-delay-pair"])

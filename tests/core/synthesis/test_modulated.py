@@ -14,6 +14,7 @@ from tests import reference
 from tests.core.published import FIELD_CASES
 from tests.reference import convolution_error_db, design_error_db, modulated_filters, random_taps
 
+pytestmark = pytest.mark.filterwarnings("ignore:The prototype is no low-pass")  # random taps
 MODULATIONS = ("dft", "odd-dft", "mclt")
 # Channels, decimation, analysis taps, synthesis taps.
 SHAPES = [(8, 4, 16, 21), (7, 3, 5, 5), (6, 4, 11, 30), (1, 1, 1, 3), (5, 1, 7, 2), (4, 4, 4, 4)]

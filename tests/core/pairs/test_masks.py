@@ -1,0 +1,60 @@
+"""Sloping masks and the bands of a cosine bank, on the responses of the filters that run."""
+
+import numpy as np
+import pytest
+from scipy import optimize, signal
+
+import ofbstudio
+from tests import reference
+
+
+def sloped_rejection_db(filters, centres, edge, slope):
+    """Of the worst filter, by a fine FFT. A real filter has a lobe at either of ±centre."""
+    f, worst = np.fft.fftfreq(2**15), np.inf
+    for taps, centre in zip(filters, centres, strict=True):
+        gain = abs(taps @ np.exp(-2j * np.pi * centre * np.arange(len(taps))))
+        levels = 20 * np.log10(np.abs(np.fft.fft(taps, len(f))) / gain + 1e-15)
+        distance = abs((f if taps.dtype.kind == "c" else abs(f)) - centre)
+        distance = np.minimum(distance, 1 - distance)
+        counts = (distance >= edge) & (levels > -140)
+        worst = min(worst, (-levels[counts] - slope * np.log2(distance[counts] / edge)).min())
+    return worst
+
+
+@pytest.mark.parametrize("changes", [{"length": 112}, {"length": 96, "delay": 63}], ids=str)
+def test_every_band_of_a_cosine_bank_has_the_rejection(changes):
+    sizes = {"channels": 8, "decimation": 8, "optimize": "shared", "max_error": -60, "effort": 0.1}
+    asked = 70 if "delay" in changes else 96
+    result = ofbstudio.design("cosine", rejection=asked, **sizes | changes)
+    for side in (result.analysis, result.synthesis):
+        assert sloped_rejection_db(side, (np.arange(8) + 0.5) / 16, 1 / 16, 0) >= asked
+
+
+@pytest.mark.parametrize("changes", [{"cost": "peak"}, {"rejection": 36}], ids=str)
+def test_a_low_delay_pair_keeps_to_a_sloping_mask(changes):
+    sizes = {"channels": 64, "decimation": 32, "length": 256, "delay": 150, "max_error": -50}
+    result = ofbstudio.design("dft", optimize="both", slope=12, effort=0.1, **sizes | changes)
+    both = [result.analysis_prototype, result.synthesis_prototype]
+    assert sloped_rejection_db(both, [0, 0], 1 / 64, 12) >= changes.get("rejection", 44)
+
+
+@pytest.mark.parametrize(("structure", "loss"), [("modulated", 0.4), ("free", 1.0)])
+def test_a_sloped_synthesis_agrees_with_linear_programming(structure, loss):
+    w, length = signal.firwin(24, 0.085, window=("kaiser", 4), fs=1), 48
+    sizes = {"modulation": "dft", "channels": 8, "decimation": 4, "length": length, "delay": 35}
+    result = ofbstudio.design(w, cost="peak", slope=12, structure=structure, **sizes)
+    columns = [reference.prototype_products(w, unit, 8, 4, 35) for unit in np.eye(length)]
+    equations = np.array([products.ravel() for products, _ in columns]).T
+    wanted = np.repeat(np.arange(len(equations) // 4) == columns[0][1], 4).astype(float)
+    f = np.linspace(0.125, 0.5, 400)[:, None]
+    levels = np.cos(2 * np.pi * f * (np.arange(length) - 23.5)) * (8 * f) ** (12 / 6.0206)
+    program = optimize.linprog(
+        np.eye(length + 1)[-1],
+        np.hstack([np.vstack([levels, -levels]), -np.ones((800, 1))]),
+        np.zeros(800),
+        np.pad(np.vstack([equations, np.eye(length) - np.eye(length)[::-1]]), ((0, 0), (0, 1))),
+        np.pad(wanted, (0, length)),
+        bounds=(None, None),
+    )
+    best = sloped_rejection_db([program.x[:-1]], [0], 0.125, 12)
+    assert sloped_rejection_db(result.synthesis, np.arange(8) / 8, 0.125, 12) > best - loss
