@@ -98,11 +98,12 @@ def _race(
             done.append(run)
             continue
         stage, is_fine = run.steps_left, run.problem.is_fine
+        is_shown = is_fine and number == 0  # so that what is shown is one descent
         for _ in run.advance():
             progress(f"{'Refining' if is_fine else 'Trying'} start {number + 1} of {len(runs)}")
-            if is_fine and each_step:
+            if is_shown and each_step:
                 yield candidate(run)
-        if (is_fine and not each_step) or (not is_fine and run.bound < shown - _SAME_BOUND):
+        if (is_shown and not each_step) or (not is_fine and run.bound < shown - _SAME_BOUND):
             shown = run.bound
             yield candidate(run)
         # Fourth powers tell shapes apart, but not a pair from its mirror image.

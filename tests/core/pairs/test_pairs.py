@@ -195,11 +195,11 @@ def test_the_length_follows_from_the_other_sizes(changes, lengths):
 
 
 def test_a_run_whose_limits_are_out_of_reach_ends_early():
-    sizes = {"channels": 3, "decimation": 3, "length": 6, "delay": 6, "ripple": 0.01}
-    request, steps = Request(family="cosine", optimize="shared", **sizes), []
+    sizes = {"channels": 16, "decimation": 16, "length": 64, "delay": 40}
+    request, steps = Request(family="dft", optimize="shared", max_error=-60, **sizes), []
     *_, last = PairDesigner(request, steps.append).steps([], 0.1, each_step=False)
     assert not last.within_limits
-    assert len(steps) < 1500
+    assert len(steps) < 120
 
 
 @pytest.mark.parametrize(("window", "hop", "latency"), [(512, 32, 64), (256, 16, 64)])
