@@ -3,7 +3,6 @@
 Usage: THIS [LIBRARY...], with the libraries that Wine needs beside the program.
 """
 
-import ctypes
 import os
 import shutil
 import struct
@@ -51,9 +50,8 @@ def install(folder):
 
 
 def check_double_click(folder, project):
-    found = ctypes.create_unicode_buffer(1024)
-    ctypes.windll.shell32.FindExecutableW(str(project), None, found)
-    assert str(folder / "OFB Studio.exe") in found.value, found.value
+    """Wine's shell does not look among one user's file types, so this follows them itself."""
+    assert registered(r"Software\Classes\.ofb") in OPENER.split("\\")
     command = registered(OPENER).replace("%1", str(project))
     window = subprocess.Popen(command, env=os.environ | {"QT_QPA_PLATFORM": "offscreen"})
     try:

@@ -48,6 +48,8 @@ def collect(sources: Iterable[str], target: Path) -> None:
     for path in {Path(source).resolve() for source in sources if source and Path(source).is_file()}:
         if path in owners:
             distributions[owners[path].name.lower().replace("_", "-")] = owners[path]
+        elif path.is_relative_to(python / "Library"):
+            system.add(path)  # conda's own builds, which Python's licence does not cover
         elif not any(map(path.is_relative_to, (_HERE.parent, target.parent.resolve(), python))):
             system.add(path)
     distributions.pop("ofbstudio", None)
