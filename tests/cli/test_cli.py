@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -13,6 +14,7 @@ import soundfile
 
 import ofbstudio
 from ofbstudio.cli import main
+from ofbstudio.cli.progress import progress_line
 from tests.reference import convolution_error_db, random_taps
 
 ENVIRONMENT = os.environ | {"PYTHONPATH": str(Path(ofbstudio.__file__).parents[1])}
@@ -123,6 +125,29 @@ def test_report_leads_with_asked_and_reached_and_repeats_nothing(run):
     titles = [line[:36].strip() for line in printed.split("\n\n")[1].splitlines()]
     assert titles[:3] == ["", "Error (dB)", "Noise gain (dB)"]
     assert len(set(titles)) == len(titles) and "spread" not in printed
+
+
+def test_one_side_shows_no_other_and_says_what_is_missing(run):
+    soundfile.write("in.wav", np.zeros(100), 8000)
+    words = "dft -M 8 --oversampling 4/3 --optimize analysis --rejection 50 --ripple 0.5"
+    status, printed, told = run(f"design {words} --word-length 12 -o a.ofb -o a.coe")
+    assert status == 0 and "Crossover" in printed and "of 12 bits" in printed
+    assert not re.search("(?i)synthesis|error|noise gain|nan", printed + told)
+    result = ofbstudio.design("a.ofb")
+    assert ofbstudio.read("a.coe").tolist() == result.analysis_integers.tolist()
+    subbands = ofbstudio.analyse(result, [1])
+    assert np.allclose(subbands, result.analysis[:, ::6])
+    with pytest.raises(ofbstudio.InputError, match='optimize="synthesis"'):
+        ofbstudio.synthesize(result, subbands)
+    status, _, told = run("roundtrip a.ofb in.wav -o out.wav")
+    assert status == 2 and "--optimize synthesis" in told
+    assert run("roundtrip a.ofb in.wav -o out.wav --optimize synthesis --max-error -50")[0] == 0
+
+
+def test_the_bar_fills_where_a_stage_says_how_far_it_is():
+    assert progress_line("50 %", 2.2) == "[======      ] 2 s  50 %"
+    assert progress_line("Start 3 of 4", 2).startswith("[=========   ]")
+    assert progress_line("Searching", 2.1)[:14] != progress_line("Searching", 2.5)[:14]
 
 
 def test_convert_keeps_the_coefficients(run):

@@ -68,7 +68,9 @@ def test_a_16_bit_header_takes_three_clicks(user, tmp_path):
     assert path.read_bytes() == (tmp_path / "expected.h").read_bytes()
 
 
-PAIR = Request(family="dft", channels=8, decimation=4, optimize="both", length=32, max_error=-70.0)
+PAIR = Request(
+    family="dft", channels=8, decimation=4, optimize="both", length=32, max_error=-70.0, effort=0.1
+)
 
 
 def test_a_pair_is_written_on_both_sides_at_the_gain_that_is_asked_for(user):
@@ -79,6 +81,21 @@ def test_a_pair_is_written_on_both_sides_at_the_gain_that_is_asked_for(user):
     assert written(user, dialog).name == "Pair.csv"
     for side, bank in design.banks.sides.items():
         assert np.allclose(ofbstudio.read(f"Pair_{side}.csv"), 8 * bank.taps / bank.taps.sum())
+
+
+def test_one_button_designs_for_the_bits_that_break_a_limit(user):
+    show(user, PAIR)
+    dialog = opened(user)
+    pick(user, dialog, "hex")
+    user.type(dialog.choices.bits, 14, enter=False)
+    user.focus(dialog.path)
+    user.settle()
+    user.click(dialog.warning.button)
+    user.settle()
+    assert "14-bit taps" in dialog.notice.text
+    assert not dialog.warning.text and user.run.design.error_db <= -70
+    stem = written(user, dialog).stem
+    assert np.array_equal(ofbstudio.read(f"{stem}_analysis.hex"), user.run.design.analysis_integers)
 
 
 def test_a_cores_files_get_a_folder_and_open_again_together(user):

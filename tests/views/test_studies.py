@@ -8,7 +8,7 @@ import soundfile
 from PySide6.QtTest import QTest
 
 import ofbstudio
-from ofbstudio.core.measures.fixed_point import Quantization, quantized_pair
+from ofbstudio.core.requests.request import Request
 from ofbstudio.formats.project import load_project
 from tests.views.user import LEFT, drawn
 
@@ -155,37 +155,24 @@ def test_a_users_sound_comes_back_sample_for_sample(user, tmp_path):
     assert np.array_equal(soundfile.read(tmp_path / "out.wav", dtype="int16")[0], samples)
 
 
-def test_the_fewest_bits_meet_the_target_and_one_fewer_does_not(user, tmp_path):
-    design = user.optimize()
-    panel = user.panel("fixed")
-    user.type(panel.max_error, -80)
-    bits = int(panel.status.text().split()[0])
-    errors = [
-        ofbstudio.export(design, tmp_path / "q.csv", bits=b).error_db for b in (bits, bits - 1)
-    ]
-    assert errors[0] <= -80 < errors[1]
-    user.type(panel.max_stopband, -100)
-    assert panel.status.text().startswith("No word length")
-
-
-def test_the_fewest_bits_keep_the_designs_own_error_and_stopband(user):
-    user.example("Low-delay audio bank")
-    design = user.optimize()
-    bits = int(user.panel("fixed").status.text().split()[0])
-
-    def loss(bits):
-        figures = quantized_figures(design, bits)
-        return max(
-            figures.error_db - design.request.max_error,
-            figures.stopband_db - design.figures.stopband_db,
-            design.figures.rejection_db - figures.rejection_db,
-        )
-
-    assert loss(bits) <= 0.55 and loss(bits - 1) > 0.45
-
-
-def quantized_figures(design, bits):
-    return design.context.meter.measure(quantized_pair(design.pair, Quantization(bits)))
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"optimize": "analysis", "taps_per_channel": 4, "rejection": 40, "ripple": 0.2},
+        {"window": "hann"},
+    ],
+)
+def test_the_fewest_bits_are_one_answer_that_a_click_adopts(options, user):
+    user.studio.show(Request(family="dft", channels=8, decimation=4, **options), start=True)
+    user.settle()
+    before, panel = user.run.design.figures, user.panel("fixed")
+    (bits,) = map(int, re.findall(r"(\d+) bits", panel.status.text()))
+    user.click(panel.adopt)
+    user.settle()
+    design = user.run.design
+    assert design.word_length == bits and design.within_limits and not panel.adopt.isVisible()
+    assert not design.error_db > -96
+    assert not design.figures.stopband_db > before.stopband_db + 1
 
 
 @pytest.mark.parametrize("family", ["dft", "cosine", "lot"])

@@ -1,108 +1,84 @@
-"""What each word length does to the design, and the fewest bits that keep it."""
+"""The fewest bits that the design needs, to adopt with a click, over what rounding would leave."""
 
-import math
 from collections.abc import Mapping
-from dataclasses import astuple, replace
+from functools import partial
 
 import numpy as np
+from PySide6.QtWidgets import QHBoxLayout, QPushButton
 
-from ofbstudio.core.banks.pair import SIDES, Side
-from ofbstudio.core.designs.design import Design
-from ofbstudio.core.measures.fixed_point import ROUNDINGS, Rounding, WordLength
 from ofbstudio.core.studies.responses import Curves
 from ofbstudio.core.studies.word_lengths import (
-    ALLOWED_LOSS_DB,
-    Targets,
-    levels_of,
-    own_targets,
-    shortest_word,
-    strictly_enough,
+    LEVELS,
+    NEARLY_EXACT_DB,
+    Fewest,
+    stopband_db,
+    study_word_lengths,
 )
 from ofbstudio.model.studio import Studio
 from ofbstudio.views.widgets.canvas import Scale
-from ofbstudio.views.widgets.controls import ChoiceBox, NumberBox, with_tip
 from ofbstudio.views.widgets.mask import EVERYWHERE, Limit, Mask, Outline
 from ofbstudio.views.widgets.measured_plot import MeasuredPlot
 from ofbstudio.views.widgets.panel import StudyPanel
 from ofbstudio.views.widgets.traces import BOLD, Trace, extent
 
-_NAMES = ("error", "stopband energy", "highest sidelobe")
-_TIP = f"Auto keeps the design's own figure, give or take {ALLOWED_LOSS_DB:g} dB."
-
 
 class FixedPointPanel(StudyPanel):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio, studio.word_lengths, MeasuredPlot("Fixed point"))
-        words = {"auto": None, "any": math.inf}
-        self.max_error = with_tip(NumberBox(whole=False, unit="dB", words=words), _TIP)
-        self.max_stopband = with_tip(NumberBox(whole=False, unit="dB", words=words), _TIP)
-        self.sides = ChoiceBox({("synthesis",): "Synthesis taps", SIDES: "Both sides' taps"})
-        self.rounding = ChoiceBox({name: f"Round: {name}" for name in ROUNDINGS})
-        self.add_row("Error", self.max_error, "Stopband energy", self.max_stopband, None)
+        self.fewest: Fewest | None = None
+        self.adopt = QPushButton()
+        self.adopt.setToolTip("Design integer taps of this word length.")
+        self.adopt.clicked.connect(self._adopt)
+        row = QHBoxLayout()
+        row.setContentsMargins(4, 0, 4, 0)
+        row.addWidget(self.status, 1)
+        row.addWidget(self.adopt)
+        self.column.addLayout(row)
         self.column.addWidget(self.plot, 1)
-        self.column.addWidget(self.status)
-        self.title_controls = [self.sides.fit_contents(), self.rounding.fit_contents()]
-        for control in (self.max_error, self.max_stopband, self.sides, self.rounding):
-            control.edited.connect(self.refresh)
         self.plot.set_scales(Scale("Word length", "bits"), Scale("Level", "dB"))
-        self.fewest: WordLength | None = None
         self.plot.overlays.append(Mask(self, self._outline))
-        self._was_pair: bool | None = None
         studio.files.opened.connect(self.plot.start_afresh)
 
-    def show_model(self) -> None:
-        if (is_pair := self.studio.request.is_pair) != self._was_pair:
-            self._was_pair = is_pair
-            self.sides.show_value(SIDES if is_pair else ("synthesis",))
-        super().show_model()
-
-    def question(self) -> tuple[Rounding, tuple[Side, ...]]:
-        self.max_error.required()
-        self.max_stopband.required()
-        return self.rounding.value, self.sides.value
+    def question(self) -> object:
+        return ()
 
     def ask(self) -> None:
-        self.studio.study_word_lengths(*self.question())
+        if (design := self.run.design) is not None:
+            self.study.collect(partial(study_word_lengths, design))
 
-    def show_answer(self, sweep: tuple[WordLength, ...] | None) -> None:
-        design, self.fewest = self.run.design, None
-        if sweep is None or design is None:
+    def show_answer(self, found: list[Curves | Fewest] | None) -> None:
+        curves = next((each for each in found or () if isinstance(each, Curves)), None)
+        self.fewest = next((each for each in found or () if isinstance(each, Fewest)), None)
+        self.adopt.hide()
+        if curves is None or (design := self.run.design) is None:
             self.plot.draw(())
             return
-        is_pair = design.request.is_pair
-        bits = np.array([point.bits for point in sweep], dtype=float)
-        curves = Curves(bits, np.array([levels_of(point.figures, is_pair) for point in sweep]).T)
-        self.fewest = shortest_word(sweep, self._targets(design), is_pair)
-        self.plot.draw([Trace("levels", curves, BOLD, _NAMES)])
-        self.plot.fit((bits[0], bits[-1]), (max(extent(curves)[0], -200), 0))
-        point = self.fewest or sweep[-1]
-        levels = zip(_NAMES, levels_of(point.figures, is_pair), strict=True)
-        figures = ", ".join(f"{name} {x:.1f} dB" for name, x in levels if not math.isnan(x))
-        text = f"{point.bits} bits are enough for the targets: {figures}."
+        rows = np.flatnonzero(np.isfinite(curves.y).any(axis=1))
+        shown = Trace("levels", Curves(curves.x, curves.y[rows]), BOLD, [LEVELS[n] for n in rows])
+        self.plot.draw([shown], "if the taps are only rounded")
+        self.plot.fit((curves.x[0], curves.x[-1]), (max(extent(curves)[0], -200), 0))
         if self.fewest is None:
-            text = f"No word length meets the targets. At {point.bits} bits: {figures}."
-        if design.is_exact:
-            text += " Rounded taps are never exact."
-        elif (strict := strictly_enough(sweep, design)) is None:
-            text += " None keeps the specification to the letter."
-        elif strict > point.bits:
-            text += f" To keep the specification to the letter takes {strict} bits."
-        self.status.setText(text)
+            self.status.setText("Designing with the fewest bits…")
+            return
+        ours, bits = self.fewest.design, self.fewest.design.word_length
+        text = f"{bits} bits meet the specification"
+        if "max_error" in self.fewest.changes:
+            text = f"Integers are never exact. {bits} bits keep the error to {NEARLY_EXACT_DB:g} dB"
+        then, now = (stopband_db(each) for each in (ours, design))
+        if ours.request.rejection is None and not np.isnan(then):
+            text += f", at a stopband energy of {then:.1f} dB (now {now:.1f})"
+        if ours.length != design.length:
+            text += f", with {ours.length} taps"
+        has = f" The taps have {design.word_length} bits." if design.word_length else ""
+        self.status.setText(f"{text}.{has}")
+        self.adopt.setText(f"Use {bits} bits")
+        self.adopt.setVisible(bits != design.word_length)
 
-    def _targets(self, design: Design) -> Targets:
-        """A stopband that the user gives replaces both of ours."""
-        targets = own_targets(design)
-        error, stopband, _ = (None if math.isnan(x) else x for x in astuple(targets))
-        self.max_error.show_value(self.max_error.value, error)
-        self.max_stopband.show_value(self.max_stopband.value, stopband)
-        if isinstance(level := self.max_error.value, int | float):
-            targets = replace(targets, error_db=level)
-        if isinstance(level := self.max_stopband.value, int | float):
-            targets = replace(targets, stopband_db=level, sidelobe_db=math.inf)
-        return targets
+    def _adopt(self) -> None:
+        if self.fewest is not None:
+            self.studio.take_advice(self.fewest.changes)
 
     def _outline(self, pending: Mapping[str, float]) -> Outline:
-        if self.fewest is None:
+        if self.fewest is None or (bits := self.fewest.design.word_length) is None:
             return Outline()
-        bits = self.fewest.bits
         return Outline((Limit(False, bits, EVERYWHERE, f"{bits} bits", is_firm=False),))
