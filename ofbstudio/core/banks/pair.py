@@ -132,7 +132,7 @@ class BankPair(_Sides):
             if first < last:
                 products = v[first:last] * w[lag - last + 1 : lag - first + 1][::-1]
                 sums = blocks_of(products, self.decimation).sum(axis=0)
-                response[:, column] = np.roll(sums, first)
+                response[:, column] = sums[(np.arange(len(sums)) - first) % len(sums)]
         response[:, self.delay // period] -= 1
         return response, lags
 

@@ -13,7 +13,7 @@ from ofbstudio.core.base.limits import MAX_TAPS, require_at_most
 from ofbstudio.core.base.progress import Progress
 from ofbstudio.core.designs.design import Context, Design, judged, misses
 from ofbstudio.core.designs.metering import meter_for
-from ofbstudio.core.designs.pricing import Pricer
+from ofbstudio.core.designs.pricing import Pricer, rejections
 from ofbstudio.core.masks.basis import Basis
 from ofbstudio.core.masks.interior_point import TOLERANCE
 from ofbstudio.core.masks.programme import MARGINS, Programme
@@ -34,6 +34,7 @@ _LEAST_ERROR_DB, _LEAST_NOISE_DB = -95.0, 0.1
 _NEAR_MISS, _MOST_ROUNDS = 20, 3
 # With no other length to go by: a transition band this many times 1/length wide gives about 80 dB.
 _DEFAULT_LOBES, _DEFAULT_TAPS = 4, (4, 32)
+_SIZES = ("length", "taps_per_channel")
 
 
 class AnalysisDesigner:
@@ -63,6 +64,8 @@ class AnalysisDesigner:
         return Design(self.context, self.context.start, 0, self.context.start_cost, False)
 
     def steps(self, seeds: Sequence[Design], effort: float, each_step: bool) -> Iterator[Design]:
+        if _has_no_room(self._request, seeds):
+            return
         starts = _from_seeds(self._request, seeds, [self._first])
 
         def programme(margins: dict[str, float]) -> Programme:
@@ -138,6 +141,8 @@ class MaskedPairDesigner(PairDesigner):
 
     def steps(self, seeds: Sequence[Design], effort: float, each_step: bool) -> Iterator[Design]:
         if self._is_masked:
+            if _has_no_room(self._request, seeds):
+                return
             for design in self._masked_steps(seeds):
                 yield design
             # A limit that starts from a design that meets it has that design to fall back on.
@@ -211,6 +216,15 @@ def _solved(
 
 def _is_share(option: str) -> bool:
     return option in ("ripple", "flatness")
+
+
+def _has_no_room(request: Request, seeds: Sequence[Design]) -> bool:
+    """Whether a seed of this length meets the rejection with nothing to spare for the cost."""
+    if request.rejection is None or not seeds or seeds[0].length != request.resolved.length:
+        return False
+    spare = rejections(request, seeds[0].figures).min() - request.rejection
+    is_alike = not seeds[0].request.differences(request) - {"cost", "rejection", "centres", *_SIZES}
+    return bool(is_alike and seeds[0].within_limits and 0 <= spare < 2 * MARGINS["rejection"])
 
 
 def _from_seeds(request: Request, seeds: Sequence[Design], firsts: list[Array]) -> list[Array]:

@@ -121,7 +121,8 @@ class Programme:
         # The start is moved onto the equalities in the way that disturbs its stopband least.
         onto = np.linalg.lstsq(fixed, wanted - fixed @ band.start)[0]
         onto -= directions @ (rows @ onto @ rows @ directions) / len(rows)
-        columns = np.array([self._variable(0.0) for _ in directions.T], dtype=int)
+        columns = slice(len(self._start), len(self._start) + directions.shape[1])
+        self._start += [0.0] * directions.shape[1]
         side = Prototype(basis, band.start + onto, directions, columns)
         self.sides.append(side)
         if is_analysis:
@@ -133,7 +134,7 @@ class Programme:
     def _add_passband(self, side: Prototype, passing: Array, room: float) -> None:
         """``room`` is the ripple's ratio less 1, or 0 if there is no limit. low is 1 + room × x."""
         request, sizes, basis = self._request, self._sizes, side.basis
-        columns = np.append(side.columns, self._variable(-0.5) if room else self._level)
+        columns = side.columns_and(self._variable(-0.5) if room else self._level)
 
         def bound(amplitudes: Array, way: int, factor: Array | float, scale: float) -> None:
             """way × (A - factor × low) ≤ 0."""

@@ -35,10 +35,13 @@ class Prototype:
     basis: Basis
     origin: Array
     directions: Array
-    columns: Array
+    columns: slice
 
     def coefficients(self, x: Array) -> Array:
         return np.asarray(self.origin + self.directions @ x[self.columns])
+
+    def columns_and(self, *others: int) -> Array:
+        return np.r_[self.columns, others].astype(int)
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +75,7 @@ class Stopband:
         self._matrix = np.vstack([scaled, -scaled])
         self._offset = self._matrix[:, -1].copy()
         self._shape, self._floor = np.tile(shape / room, 2), np.tile(floor / room, 2)
-        self._columns = np.append(side.columns, level)
+        self._columns = side.columns_and(level)
 
     def rows(self, x: Array) -> Rows:
         x = x[self._columns]
@@ -96,7 +99,7 @@ class Flatness:
         self, side: Prototype, amplitudes: Array, width: float, columns: Sequence[int]
     ) -> None:
         self._matrix, self._offset = amplitudes @ side.directions, amplitudes @ side.origin
-        self._width, self._columns = width, np.append(side.columns, columns)
+        self._width, self._columns = width, side.columns_and(*columns)
 
     def rows(self, x: Array) -> Rows:
         x = x[self._columns]
@@ -113,29 +116,48 @@ class Flatness:
         hessian[np.ix_(own, own)] += np.tensordot(weighted, self._matrix, ([0, 1], [0, 1]))
 
 
+class _Sampled:
+    """Some of a prototype's taps, as an affine function of x."""
+
+    def __init__(self, side: Prototype, samples: Array) -> None:
+        self.matrix, self._offset = samples @ side.directions, samples @ side.origin
+        self.columns = side.columns
+
+    def taps(self, x: Array) -> Array:
+        return np.asarray(self._offset + self.matrix @ x[self.columns])
+
+
 class Reconstruction:
     """The residual e of a pair, scaled so that ‖e‖ is 1 where the error is ``limit``."""
 
     def __init__(
         self, sides: Sequence[Prototype], channels: int, step: int, limit: float, gain: int
     ) -> None:
-        self._first, self._second, self._gain, self.limit = sides[0], sides[-1], gain, limit
-        first, second = self._first.basis, self._second.basis
+        self._gain, self.limit, first, second = gain, limit, sides[0].basis, sides[-1].basis
         delay, count = (first.length + second.length) // 2 - 1, min(step, MOST_PHASES)
         phases = ((np.arange(count) + 0.5) * step / count).astype(int)
         n = phases[:, None] + step * np.arange(-(-second.length // step))
         # The lags -q mirror the lags q, which therefore count twice.
         q = np.arange(delay // channels + 1)
         self._weights = np.sqrt(np.where(q > 0, 2, 1) / count)[:, None]
-        self._analysis = first.samples(delay + q[:, None, None] * channels - n) * channels * step
-        self._synthesis = second.samples(n)
+        # The products v[n] w[m] by (q, r, l), each as a row of the sampled cosines.
+        m = delay + q[:, None, None] * channels - n
+        inside = (m >= 0) & (m < first.length) & (n < second.length)
+        taps, self._m = np.unique(m[inside], return_inverse=True)
+        self._n = np.broadcast_to(np.arange(n.size).reshape(n.shape), m.shape)[inside]
+        self._starts = np.append(0, np.cumsum(inside.sum(axis=-1)))
+        self._equation = np.repeat(np.arange(len(q) * count), np.diff(self._starts))
+        self._analysis = _Sampled(sides[0], first.samples(taps) * channels * step)
+        self._synthesis = _Sampled(sides[-1], second.samples(n.ravel()))
 
     def gain(self, x: Array) -> float:
         return float(1 + GAIN_UNIT * x[self._gain])
 
     def sums(self, x: Array) -> Array:
         """The impulse response, by (q, r)."""
-        return np.asarray(np.vecdot(*self._taps(x)))
+        products = self._analysis.taps(x)[self._m] * self._synthesis.taps(x)[self._n]
+        sums = np.bincount(self._equation, products, len(self._starts) - 1)
+        return sums.reshape(len(self._weights), -1)
 
     def __call__(self, x: Array) -> Array:
         sums = self.sums(x)
@@ -143,28 +165,27 @@ class Reconstruction:
         return np.asarray(sums * self._scale(x)).ravel()
 
     def jacobian(self, x: Array) -> Array:
-        first, second, (w, v) = self._first, self._second, self._taps(x)
-        slopes = np.zeros((*w.shape[:2], len(x)))
-        slopes[..., first.columns] += (v[:, None] @ self._analysis)[:, :, 0] @ first.directions
-        by_phase = w.swapaxes(0, 1) @ self._synthesis
-        slopes[..., second.columns] += by_phase.swapaxes(0, 1) @ second.directions
-        slopes[0, :, self._gain] = -GAIN_UNIT
-        return np.asarray(slopes * self._scale(x)[..., None]).reshape(-1, len(x))
+        from scipy.sparse import csr_array
+
+        count, scale = len(self._starts) - 1, self._scale(x)
+        slopes, phases = np.zeros((count, len(x))), count // len(scale)
+        w, v = self._analysis.taps(x)[self._m], self._synthesis.taps(x)[self._n]
+        for side, own, other in ((self._analysis, self._m, v), (self._synthesis, self._n, w)):
+            by_tap = csr_array((other, own, self._starts), (count, len(side.matrix)))
+            slopes[:, side.columns] += by_tap @ side.matrix
+        slopes[:phases, self._gain] = -GAIN_UNIT
+        return np.asarray(slopes * np.repeat(scale, phases)[:, None])
 
     def add_curvature(self, x: Array, multipliers: Array, hessian: Array) -> None:
-        first, second = self._first, self._second
-        weights = multipliers.reshape(len(self._weights), -1) * self._scale(x)
-        summed = np.einsum("qr,qrlk->rlk", weights, self._analysis)
-        cross = np.tensordot(summed, self._synthesis, ([0, 1], [0, 1]))
-        cross = first.directions.T @ cross @ second.directions
-        hessian[np.ix_(first.columns, second.columns)] += cross
-        hessian[np.ix_(second.columns, first.columns)] += cross.T
+        from scipy.sparse import coo_array
 
-    def _taps(self, x: Array) -> tuple[Array, Array]:
-        """The analysis taps by (q, r, l), and the synthesis taps by (r, l)."""
-        w, v = self._first.coefficients(x), self._second.coefficients(x)
-        flat = self._analysis.reshape(-1, len(w))
-        return (flat @ w).reshape(self._analysis.shape[:-1]), self._synthesis @ v
+        first, second = self._analysis, self._synthesis
+        weights = (multipliers.reshape(len(self._weights), -1) * self._scale(x)).ravel()
+        shape = len(second.matrix), len(first.matrix)
+        meeting = coo_array((weights[self._equation], (self._n, self._m)), shape)
+        cross = second.matrix.T @ (meeting @ first.matrix)
+        hessian[second.columns, first.columns] += cross
+        hessian[first.columns, second.columns] += cross.T
 
     def _scale(self, x: Array) -> Array:
         return np.asarray(self._weights / (math.sqrt(self.limit) * abs(self.gain(x))))
@@ -192,7 +213,7 @@ class Noise:
             energy, slope = _energy(side, x)
             square = 2 * (side.directions.T * side.basis.energies) @ side.directions
             own = (square - np.outer(slope, slope) / energy) / energy
-            hessian[np.ix_(side.columns, side.columns)] += multipliers[0] / self._room * own
+            hessian[side.columns, side.columns] += multipliers[0] / self._room * own
 
 
 def _energy(side: Prototype, x: Array) -> tuple[float, Array]:
@@ -215,7 +236,7 @@ class Quotient:
         value = float(image @ image) / energy
         into.value += value
         into.gradient[columns] += (2 * image @ self._matrix - value * slope) / energy
-        into.hessian[np.ix_(columns, columns)] += 2 / energy * self._square
+        into.hessian[columns, columns] += 2 / energy * self._square
 
 
 @dataclass(frozen=True, eq=False)

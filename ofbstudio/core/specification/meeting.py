@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Generator, Iterator
+from contextlib import suppress
 
-from ofbstudio.core.base.errors import InfeasibleError
+from ofbstudio.core.base.errors import InfeasibleError, InputError
 from ofbstudio.core.base.progress import Progress
 from ofbstudio.core.base.units import spell_time
 from ofbstudio.core.designs.design import Design, misses
@@ -19,6 +20,8 @@ from ofbstudio.core.synthesis.inversion import SynthesisDesigner
 _WITHIN_REACH_DB = 0.5
 # The optima of a search over starts scatter by up to this much.
 _SCATTER_DB = 3.0
+# A filter of any phase needs at least this share of the taps of a symmetric one.
+_MINIMUM_PHASE_SHARE = 0.5
 
 
 class Unmet(InfeasibleError):
@@ -93,6 +96,7 @@ def _at_the_shortest(stages: Stages, hint: Design | None) -> Iterator[Design]:
 
 def _as_long_as_asked(stages: Stages, hint: Design | None) -> Iterator[Design]:
     request = stages.request
+    _require_a_flat_side(request, stages.progress)
     nearest = yield from _at_one_length(stages, hint)
     if stages.best is None and hint is not None:
         nearest = yield from _at_one_length(stages, None)
@@ -118,6 +122,26 @@ def _as_long_as_asked(stages: Stages, hint: Design | None) -> Iterator[Design]:
     if stages.best is None:
         cause = f"{size} reach a rejection of {_floored(reached):g} dB, not {request.rejection:g}."
         raise Unmet(cause, "length", nearest)
+
+
+def _require_a_flat_side(request: Request, progress: Progress) -> None:
+    """A pair cannot beat its analysis side alone, which takes a moment to design."""
+    sizes, length = request.resolved, request.analysis_length or request.resolved.length
+    if not (request.is_pair and request.rejection and sizes.ripple and isinstance(length, int)):
+        return
+    is_linear = request.phase != "free" and request.delay is None
+    longer = length if is_linear else round(length / _MINIMUM_PHASE_SHARE)
+    if longer < bounds.estimated_length(request):
+        alone = Request(
+            family="dft", channels=sizes.period, decimation=1, optimize="analysis", length=longer,
+            edge=sizes.analysis_edge, passband=sizes.passband, ripple=sizes.ripple,
+        )  # fmt: skip
+        with suppress(InputError):
+            *_, best = meet(alone, progress, shows_steps=False)
+            if (most := rejection_of(best)) + _SCATTER_DB < request.rejection:
+                reach = f"about {most:.0f}" if is_linear else f"less than {most + 1:.0f}"
+                cause = f"With this ripple, {length} taps reach a rejection of {reach} dB"
+                raise Unmet(f"{cause} at best, not {request.rejection:g}.", "length", None)
 
 
 def _at_one_length(stages: Stages, hint: Design | None) -> Stage:

@@ -156,7 +156,7 @@ def _decimations(request: Request) -> Iterator[Changes]:
             steps |= {max(nearby, key=lambda n: math.gcd(channels, n), default=1)}
     is_resized = request.rejection is not None and isinstance(request.resolved.length, int)
     for step in sorted(steps, reverse=True):
-        if 1 <= step <= most:
+        if 1 + (request.rejection is not None and request.edge is None) <= step <= most:
             yield {"decimation": step} | (_shortest(request) if is_resized else {})
 
 

@@ -178,7 +178,7 @@ def test_the_basis_and_the_derivatives(length):
     assert np.allclose(basis.coefficients(taps), c)
 
     w, v = (
-        terms.Prototype(basis, c, random.normal(size=(7, 3)) / 9, np.arange(first, first + 3))
+        terms.Prototype(basis, c, random.normal(size=(7, 3)) / 9, slice(first, first + 3))
         for first in (0, 3)
     )
     x, nudges = random.normal(size=8) * (np.arange(8) < 6), 1e-5 * np.eye(8)

@@ -49,6 +49,14 @@ def test_the_search_for_a_remedy_ends_with_its_budget(monkeypatch):
     assert next(ticks) < 80
 
 
+def test_a_pair_that_is_too_short_for_one_side_is_not_searched_for():
+    stages = []
+    request = CRITICAL.changed(decimation=6, edge=None, ripple=0.2, max_error=-60.0, length=60)
+    with pytest.raises(InfeasibleError, match=r"60 taps reach a rejection of about \d+ dB at best"):
+        solve(request, stages.append)
+    assert not any("start" in stage for stage in stages)
+
+
 def test_chebyshevs_bound_is_that_of_his_window():
     from scipy.signal.windows import chebwin
 
