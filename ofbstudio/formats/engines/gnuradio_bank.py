@@ -32,22 +32,18 @@ def check_taps(outline: Outline) -> None:
 def check(outline: Outline) -> None:
     ENGINE.check(outline)
     channels, decimation = outline.channels, outline.decimation
-    if _ratio(channels, decimation) is None:
+    if not _is_taken(channels, decimation):
         near = sorted(range(1, channels + 1), key=lambda other: abs(other - decimation + 0.1))
         raise refusal(
             "GNU Radio holds M/N in single precision, from which it cannot recover "
             f"N = {decimation} at M = {channels}.",
-            {"decimation": next(other for other in near if _ratio(channels, other))},
+            {"decimation": next(other for other in near if _is_taken(channels, other))},
         )
 
 
-def _ratio(channels: int, decimation: int) -> float | None:
-    """The block divides M by this in single precision, and wants a whole number to 1e-5."""
-    ratio = np.float32(channels / decimation)
-    for each in (ratio, np.nextafter(ratio, np.float32(0)), np.nextafter(ratio, 2 * ratio)):
-        if abs(float(np.float32(channels) / each) - decimation) <= 1e-5:
-            return float(each)
-    return None
+def _is_taken(channels: int, decimation: int) -> bool:
+    """The block divides M by M/N in single precision, and wants a whole number to 1e-5."""
+    return abs(float(np.float32(channels) / np.float32(channels / decimation)) - decimation) <= 1e-5
 
 
 def write_blocks(document: Content) -> bytes:
@@ -99,7 +95,7 @@ def _values(document: Content) -> dict[str, object]:
     banks = document.banks
     return ENGINE.values(document) | {
         "header": ENGINE.described(document).header("#"),
-        "ratio": _ratio(banks.channels, banks.decimation),
+        "ratio": banks.channels / banks.decimation,
         # The blocks hold back about M frames at the end of a run.
         "samples": max(2**16, 16 * banks.delay, 4 * banks.channels * banks.decimation),
     }
