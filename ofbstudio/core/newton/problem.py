@@ -98,12 +98,17 @@ class Problem:
         self.noise = terms.Noise(len(sides), len(request.designed))
         quiet = terms.Noise(len(sides), len(request.designed), guard=0.25)
         self.stopband = terms.RayleighQuotient(list(map(terms.StopbandForm, sides)), weights)
+        # At the floor every tight frame ties, even one with a notch. Prefer a narrow low-pass.
+        beyond_channel = [
+            terms.StopbandForm(side, min(0.5 / goal.period, side.edge)) for side in sides
+        ]
+        ties = quiet, terms.RayleighQuotient(beyond_channel, weights)
         self.cost: terms.Term = quiet
         if cost.is_stopband:
-            self.cost = terms.Floored(self.stopband, quiet)
+            self.cost = terms.Floored(self.stopband, *ties)
         elif cost.is_aliasing:
             aliasing = Aliasing(layout, goal.step, goal.period, is_cosine, goal.analysis)
-            self.cost = terms.Floored(aliasing, quiet)
+            self.cost = terms.Floored(aliasing, *ties)
         elif not cost.is_noise:
             forms = [terms.KernelForm(side, goal.kernel(n)) for n, side in enumerate(sides)]
             self.cost = terms.RayleighQuotient(forms, weights)

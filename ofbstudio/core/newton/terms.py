@@ -120,25 +120,25 @@ class RayleighQuotient(Term):
 
 
 class Floored(Term):
-    """``log(level + DEEPEST * noise gain)``: of the designs that are deep enough, the quietest."""
+    """``log(level + DEEPEST * sum(others))``: where the level is deep enough, the others decide."""
 
     concavity = 1.0
 
-    def __init__(self, level: Term, noise: Term) -> None:
-        self._terms = level, noise
+    def __init__(self, level: Term, *others: Term) -> None:
+        self._level, self._others = level, others
 
     def evaluate(self, x: Array) -> float:
-        level, noise = (math.exp(term.evaluate(x)) for term in self._terms)
-        self._share = level / (level + DEEPEST * noise)
-        return math.log(level + DEEPEST * noise)
+        level = math.exp(self._level.evaluate(x))
+        others = self._others if level < 1e5 * DEEPEST else ()
+        self._parts = {self._level: level} | {t: DEEPEST * math.exp(t.evaluate(x)) for t in others}
+        return math.log(sum(self._parts.values()))
 
     def differentiate(self, model: QuadraticModel, weight: float) -> Array:
-        gradient = np.zeros(model.layout.size)
-        for term, share in zip(self._terms, (self._share, 1 - self._share), strict=True):
-            if share > 1e-4:
-                slope = term.differentiate(model, weight * share)
-                model.add_square(slope, weight * share * (1 - term.concavity))
-                gradient += share * slope
+        gradient, total = np.zeros(model.layout.size), sum(self._parts.values())
+        for term, part in self._parts.items():
+            slope = term.differentiate(model, weight * part / total)
+            model.add_square(slope, weight * part / total * (1 - term.concavity))
+            gradient += part / total * slope
         return gradient
 
 

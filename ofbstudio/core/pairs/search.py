@@ -30,9 +30,6 @@ _MOST_KEPT, _KEPT_WITHIN = 4, 1.5 * LOG_PER_DB
 _REFINED_ERROR_DB = -95.0
 # Two runs have met if their bounds, and the logarithms of their shapes, are this close.
 _SAME_BOUND, _SAME_SHAPE = 0.02, 1e-3
-# At the stopband's floor every tight frame ties, even one with a notch in its passband. The first
-# start is a plain low-pass, and wins unless another is this much better.
-_PLAIN_LEAD = 0.05 * LOG_PER_DB
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,5 +114,5 @@ def _race(
             for other in trail
         ):
             trails[number] = [*own, (stage, run.bound, shape)]
-            heapq.heappush(queue, (run.bound - _PLAIN_LEAD * (number == 0), number))
+            heapq.heappush(queue, (run.bound, number))
     return list(map(candidate, done))

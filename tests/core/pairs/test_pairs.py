@@ -122,14 +122,19 @@ def test_a_users_bank_is_improved_and_shown_beside_the_result():
 
 @pytest.mark.parametrize(
     "changes",
-    [{"length": 160}, {"length": 168, "max_error": None}, {"length": 152, "delay": 110}],
+    [
+        {"length": 200, "phase": "free"},
+        {"length": 168, "max_error": None},
+        {"length": 152, "delay": 110},
+    ],
     ids=str,
 )
 def test_a_stopband_at_the_floor_is_not_bought_with_noise_or_a_notch(changes):
     figures = small(decimation=4, effort=0.2, **changes).figures
     assert figures.pair_stopband_db < -139
     assert figures.noise_gain_db < 0.1
-    assert figures.ripple_db < 10
+    assert figures.ripple_db < 4
+    assert figures.bump_db < 0.5
 
 
 def test_a_hint_leads_to_the_same_pair_without_a_search():
