@@ -82,11 +82,13 @@ def test_the_other_names_work_in_python():
     [
         ("61.44 MHz", RATE, 61_440_000),
         ("48khz", RATE, 48_000),
+        ("100M", RATE, 1e8),
         ("2.4Gsps", RATE, 2.4e9),
         ("4ms", SAMPLES, 192),
         ("125 µs", SAMPLES, 6),
         ("12 samples", SAMPLES, 12),
         ("600Hz", FREQUENCY, 0.0125),
+        ("3/4 ch", FREQUENCY, 0.75 / 16),
         ("0.25", FREQUENCY, 0.25),
         ("Q15", SCALE, 32_768),
         ("q1.7", SCALE, 128),
@@ -94,7 +96,17 @@ def test_the_other_names_work_in_python():
     ],
 )
 def test_units(text, unit, value):
-    assert parse_quantity(text, unit, 48_000) == value
+    assert parse_quantity(text, unit, 48_000, 1 / 16) == value
+
+
+@pytest.mark.parametrize("optimize", ["synthesis", "both", "analysis"])
+def test_engineers_ways_to_give_a_size(optimize):
+    typed = {"sample_rate": "8k", "spacing": "500Hz", "oversampling": "4/3", "edge": "0.8ch"}
+    typed |= {"max_error": None if optimize == "analysis" else -40}
+    result = ofbstudio.design("kaiser-lowpass", optimize=optimize, taps_per_channel=4, **typed)
+    assert (result.channels, result.decimation, result.length) == (16, 12, 64)
+    assert result.request.edge == 0.05
+    assert ofbstudio.design(result, length=80).length == 80
 
 
 def test_prefixes():
@@ -132,6 +144,7 @@ def test_units_mean_the_same_everywhere(capsys, tmp_path):
     [
         ({"delay": "4ms"}, r"delay is 4ms, which needs a sample rate \(sample_rate\)"),
         ({"delay": "4kHz"}, "such as 4ms"),
+        ({"edge": "9ch"}, "at most half the sample rate, not '9ch'"),
         ({"max_error": "-60 Hz"}, "max_error must be"),
     ],
 )

@@ -1,10 +1,9 @@
-"""The peak cost beside a cone solver, and the search for the shortest length.
+"""The peak cost of a synthesis prototype, beside a cone solver.
 
 pip install ".[benchmark]"; OFBSTUDIO_FIELD_DATA=FOLDER python -m tests.benchmarks.bench_peaks
 """
 
 import os
-import time
 from pathlib import Path
 
 import numpy as np
@@ -59,37 +58,5 @@ def convex(folder):
     )
 
 
-def shortest():
-    rows = []
-    for channels, step, rejection, ripple, error, phase in (
-        (16, 8, 80, 0.1, -70, "linear"),
-        (16, 8, 80, 0.1, -70, "free"),
-        (16, 8, 80, None, -70, "linear"),
-        (16, 8, 80, None, -70, "free"),
-        (16, 12, 60, 0.2, -60, "linear"),
-        (16, 12, 60, 0.2, -60, "free"),
-        (256, 128, 80, 0.1, -70, "linear"),
-        (2560, 1280, 80, 0.1, -70, "linear"),
-    ):
-        limits = {"rejection": rejection, "ripple": ripple, "max_error": error, "phase": phase}
-        began = time.perf_counter()
-        result = ofbstudio.design(
-            "dft", channels=channels, decimation=step, optimize="both", **limits
-        )
-        asked = f"{rejection}, {ripple or 'any'}, {error}"
-        rows.append(
-            (
-                f"{channels}, {step}",
-                asked,
-                phase,
-                result.length,
-                duration(time.perf_counter() - began),
-            )
-        )
-    print_table(["M, N", "rejection, ripple, error", "phase", "taps", "time"], rows)
-
-
 if __name__ == "__main__":
-    shortest()
-    if folder := os.environ.get("OFBSTUDIO_FIELD_DATA"):
-        convex(Path(folder))
+    convex(Path(os.environ["OFBSTUDIO_FIELD_DATA"]))

@@ -17,7 +17,13 @@ import numpy as np
 from ofbstudio.core.base.arrays import Array, frozen
 from ofbstudio.core.base.errors import InputError
 from ofbstudio.core.base.limits import MAX_VALUES, require_at_most
-from ofbstudio.core.base.units import NeedsChannelsError, NeedsRateError, Unit, parse_quantity
+from ofbstudio.core.base.units import (
+    FREQUENCY,
+    NeedsChannelsError,
+    NeedsRateError,
+    Unit,
+    parse_quantity,
+)
 
 _FLAG = re.compile(r"(?<![\w-])(?:--([a-z][a-z-]*[a-z])|-([MN]))(?![\w-])")
 _NUMBER = r"-?\d+(?:\.\d+)?(?!\w)"
@@ -113,6 +119,8 @@ class Option:
             raise self._refusal(" or ".join([wanted, *with_unit, *self.words]), text) from None
         if self.kind is list:
             return values
+        if self.unit is FREQUENCY and text[-1].isalpha() and not 0 < values[0] <= self.high:
+            raise self._refusal("above 0 and at most half the sample rate", text)
         return int(values[0]) if self.kind is int and float(values[0]).is_integer() else values[0]
 
     def _require_in_range(self, value: object) -> None:

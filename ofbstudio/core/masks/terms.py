@@ -41,7 +41,7 @@ class Prototype:
         return np.asarray(self.origin + self.directions @ x[self.columns])
 
     def columns_and(self, *others: int) -> Array:
-        return np.r_[self.columns, others].astype(int)
+        return np.append(np.arange(self.columns.start, self.columns.stop), others)
 
 
 @dataclass(frozen=True, eq=False)

@@ -20,6 +20,7 @@ _OF_ONE_SIDE = (
 )  # fmt: skip
 # A ratio typed as a decimal, such as 1.333, may miss a whole number by this share.
 _TYPED_RATIO = 5e-4
+_TIGHTEST_PROPOSAL_DB = 90.0
 
 
 @dataclass(frozen=True)
@@ -207,6 +208,9 @@ def _giving_way(request: Request, values: Mapping[str, Any]) -> dict[str, Any]:
         other["decimation"] = max(values["channels"] // 2, 1)
     if "optimize" in values and request.changed(**values).designed != request.designed:
         other["phase"] = "auto"  # a preference for a symmetric inverse is no wish about a pair
+    if request.is_one_sided and request.changed(**values).is_pair and request.rejection:
+        # The shortest exact pair takes minutes, and many more taps.
+        other["max_error"] = request.max_error or -min(request.rejection, _TIGHTEST_PROPOSAL_DB)
     if "family" in values and "analysis" in request.designed:
         if family not in MODULATIONS:
             other["optimize"] = "synthesis"
