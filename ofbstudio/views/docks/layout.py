@@ -146,7 +146,7 @@ def arrange(window: QMainWindow, docks: dict[str, Dock]) -> None:
     splits = [("design", "frequency", across), *([under, beside] if is_narrow else [beside, under])]
     splits += [("impulse", "cost", across)]
     if is_wide:
-        splits[-1:] = [("design", "cost", down), ("impulse", "passband", across)]
+        splits[-1:] = [("results", "cost", down), ("impulse", "passband", across)]
     for first, second, direction in splits:
         docks[first].show()
         window.splitDockWidget(docks[first], docks[second], direction)
@@ -167,7 +167,7 @@ def arrange(window: QMainWindow, docks: dict[str, Dock]) -> None:
         ({"design": form, "frequency": middle, "results": results}, across),
         ({"impulse": lower, "passband" if is_wide else "cost": lower}, across),
         ({"frequency": upper_row, "impulse": lower_row}, down),
-        *[({"design": upper_row, "cost": lower_row}, down)] * is_wide,
+        *[({"results": upper_row, "cost": lower_row}, down)] * is_wide,
     ]
     for wanted, direction in sizes:
         window.resizeDocks([docks[name] for name in wanted], list(wanted.values()), direction)
