@@ -11,7 +11,7 @@ from ofbstudio.core.base.errors import OfbError
 from ofbstudio.core.designs.design import Design
 from ofbstudio.core.requests.editing import apply_edit
 from ofbstudio.core.requests.request import OPTIONS, Request
-from ofbstudio.core.studies.jobs import Job, job_of, tied
+from ofbstudio.core.studies.jobs import Job, job_of, with_ties
 from ofbstudio.core.studies.terms import STATED, Terms, kept, terms_after
 from ofbstudio.formats.recipes import Origin
 
@@ -95,7 +95,8 @@ class Document(QObject):
         self.undo_stack.clear()
         self.request, self.path, self.origins = request, path, origins
         self._opened, self._saved = request, None if modified else request
-        self.terms = self.job.terms if request is self.job.request else {}
+        job = self.job
+        self.terms = with_ties(job, request, job.terms if request is job.request else {})
         self.status_changed.emit()
 
     def mark_saved(self, request: Request, path: Path) -> None:
@@ -138,8 +139,8 @@ class Document(QObject):
             request = apply_edit(before, changes, self.result(), is_choosing=True)[0]
             others = {name: term for name, term in terms.items() if name not in is_set}
             request = request.changed(**kept(before, request, others))
-            ties, following = self.job.ties(request), tied(self.job, before) - is_set
-            request = request.changed(**{name: ties[name] for name in following & ties.keys()})
+            ties = {n: tie for n, tie in self.job.ties(request).items() if terms.get(n) == "tied"}
+            request = request.changed(**ties)
             request.validate()
         except OfbError as error:
             self.rejected.emit(error)
@@ -150,7 +151,7 @@ class Document(QObject):
     def adopt(self, request: Request, text: str, terms: Terms | None = None) -> None:
         if self._stepped:
             self.end_gesture()
-        terms = self.terms if terms is None else terms
+        terms = with_ties(self.job, request, self.terms) if terms is None else terms
         if request.differences(self.request):
             self.undo_stack.push(_Edit(self, text, (request, terms), self._gesture))
         self.terms = terms

@@ -80,6 +80,7 @@ def test_a_low_latency_stft_needs_only_its_window_hop_and_latency(qapp):
     request = document.request
     assert (request.channels, request.decimation, request.length) == (960, 96, 192)
     assert (request.delay, request.analysis_edge) == (191, 2 / 960)
+    document.edit(length="1ms")
     document.edit(extra_noise=5)
     document.edit(length="8ms")
     assert (document.request.delay, document.request.extra_noise) == (383, 5)

@@ -48,6 +48,9 @@ def test_text_that_cannot_be_used_stays_with_the_reason_until_it_can(user):
     assert "needs a sample rate" in user.control("edge_note").toolTip()
     user.type("sample_rate", "48k")
     assert shown(user, "edge") == ("3 kHz", "1 ch") and user.request.edge == 1 / 16
+    user.type("passband", "9000")
+    user.type("passband", "99")
+    assert shown(user, "passband") == ("99", "not used")
     user.type("rejection", "70 (60 dB)")
     assert "'70 (60 dB)'" in user.panel("design").problem.text
     assert shown(user, "rejection") == ("70 (60 dB)", "not used")

@@ -3,13 +3,19 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 import numpy as np
 
 from ofbstudio.core.banks.windows import WINDOWS
+from ofbstudio.core.designs.metering import meter_for
+from ofbstudio.core.pairs.starts import usual_pair
 from ofbstudio.core.requests.families import window_of
 from ofbstudio.core.requests.request import Request
 from ofbstudio.core.studies.terms import Terms
+
+# The usual pair is measured at each edit, which must stay a matter of milliseconds.
+_LONGEST_WINDOW = 2**14
 
 
 @dataclass(frozen=True)
@@ -30,27 +36,34 @@ class Job:
     sweep: tuple[str, str] = ("length", "stopband_db")
 
 
-def _usual_noise_db(window: int, latency: int) -> float:
-    """Of the usual asymmetric pair, whose product is a Hann window as long as the latency."""
-    fall = max(min(latency, window) // 2, 1)
-    rise = max(window - fall, fall)
-    up, down = (np.sin(np.pi / 2 * (np.arange(n) + 0.5) / n) for n in (rise, fall))
-    synthesis_energy = np.sum((down**2 / up[-fall:]) ** 2) + fall / 2
-    return 10 * math.log10((rise + fall) / 2 * synthesis_energy / fall**2)
+@lru_cache(maxsize=8)
+def _beating_the_usual(window: int, hop: int, latency: int) -> dict[str, float]:
+    """A main lobe of two bins, at the usual pair's noise gain and its balance between the sides.
+
+    The FFT is a whole number of hops, which keeps the design quick.
+    """
+    ties = {
+        "channels": hop * math.ceil(window / hop),
+        "delay": latency - 1,
+        "passband": 1 / window,
+        "analysis_edge": 2 / window,
+    }
+    request = _LOW_LATENCY.changed(analysis_length=window, decimation=hop, length=latency, **ties)
+    pair = usual_pair(request, latency)
+    usual = meter_for(request, pair).measure(pair)
+    balance = np.nan_to_num(usual.stopband_db - usual.analysis_stopband_db)
+    return ties | {
+        "extra_noise": max(math.floor(100 * usual.noise_gain_db) / 100, 0.0),
+        "balance": round(float(np.clip(balance, -60, 0)), 1),
+    }
 
 
 def _low_latency(request: Request) -> dict[str, float]:
-    """An FFT as long as the window, a main lobe of two bins, and the usual pair's noise gain."""
-    window, latency = request.analysis_length, request.length
+    window, hop, latency = request.analysis_length, request.resolved.decimation, request.length
     if window is None or not isinstance(latency, int):
         return {}
-    return {
-        "channels": window,
-        "delay": latency - 1,
-        "passband": min(1 / window, 0.25),
-        "analysis_edge": min(2 / window, 0.5),
-        "extra_noise": max(math.floor(100 * _usual_noise_db(window, latency)) / 100, 0.0),
-    }
+    is_sound = 1 < hop < latency <= window and 4 < window <= _LONGEST_WINDOW
+    return _beating_the_usual(window, hop, latency) if is_sound else {}
 
 
 _SIZE = ("sample_rate", "channels", "decimation")
@@ -66,6 +79,7 @@ _LOW_LATENCY = Request(
     analysis_length=512,
     optimize="both",
     length=64,
+    effort=0.25,
     ripple=2.5,  # unchecked, the main lobe grows a bump of 3 dB and more, for no gain
     sample_rate=16e3,
 )
@@ -232,6 +246,8 @@ def job_of(request: Request) -> Job:
     return JOBS["stft"] if window and not window.is_lowpass else _STANDARD
 
 
-def tied(job: Job, request: Request) -> set[str]:
-    """The options that still follow from the others."""
-    return {name for name, value in job.ties(request).items() if getattr(request, name) == value}
+def with_ties(job: Job, request: Request, terms: Terms) -> Terms:
+    """An option is tied if it has the value that follows from the others."""
+    kept = {name: term for name, term in terms.items() if term != "tied"}
+    ties = job.ties(request).items()
+    return kept | {name: "tied" for name, value in ties if getattr(request, name) == value}

@@ -23,7 +23,7 @@ def spell_number(
 ) -> str:
     unit = declared.unit
     if unit in (RATE, SPACING):
-        return with_prefix(value, "Hz", 10)
+        return with_prefix(value, "Hz", 10 if unit is RATE else digits)
     if unit is FREQUENCY:
         return (
             with_prefix(value * sample_rate, "Hz", digits) if sample_rate else f"{value:.{digits}g}"

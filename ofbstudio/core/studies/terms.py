@@ -15,7 +15,8 @@ from ofbstudio.core.requests.request import OPTIONS, Request
 from ofbstudio.core.studies.settings import DIGITS, spell_number
 
 # "ratio" is a count in proportion to the channels; "spacing" is the channels, to the rate.
-Term: TypeAlias = Literal["time", "hertz", "ch", "ratio", "spacing"]
+# A "tied" option follows from the others, in a way that its job knows.
+Term: TypeAlias = Literal["time", "hertz", "ch", "ratio", "spacing", "tied"]
 Terms: TypeAlias = Mapping[str, Term]
 
 # Each shorthand, with the option that it sets.
@@ -38,7 +39,7 @@ def terms_after(terms: Terms, changes: Mapping[str, Any]) -> Terms:
             after.update([] if value is None else [STATED[name]])
         elif name == "sample_rate":
             continue
-        elif not isinstance(value, int | float) or after.get(name) in ("ratio", "spacing"):
+        elif not isinstance(value, int | float) or after.get(name) in ("ratio", "spacing", "tied"):
             after.pop(name, None)
             for term, ending in _ENDINGS.items():
                 if isinstance(value, str) and re.search(f"({ending})$", value, re.IGNORECASE):
@@ -55,7 +56,7 @@ def kept(before: Request, after: Request, terms: Terms) -> dict[str, float]:
         channels = max(round(channels * speed), 1)
     growth = channels / before.channels if channels and before.channels else 1.0
     factors = {"time": speed, "spacing": speed, "hertz": 1 / speed}
-    factors |= {"ratio": growth, "ch": 1 / growth}
+    factors |= {"tied": 1.0, "ratio": growth, "ch": 1 / growth}
     values = {}
     for name, term in terms.items():
         value, declared = getattr(after, name), OPTIONS[name]

@@ -11,7 +11,7 @@ from ofbstudio.core.requests.request import Request
 from ofbstudio.model.studio import Studio
 from ofbstudio.views.docks import design_rows
 from ofbstudio.views.docks.bank_notices import BankNotices
-from ofbstudio.views.docks.form_row import FormRow
+from ofbstudio.views.docks.form_row import FormRow, Refused
 from ofbstudio.views.widgets.callout import Callout
 from ofbstudio.views.widgets.controls import NumberBox, with_tip
 from ofbstudio.views.widgets.panel import Panel, heading
@@ -83,7 +83,8 @@ class DesignPanel(Panel):
         request, job = self.studio.request, self.studio.job
         if job is not self._job:
             self._job, self._kept = job, set()
-        self._kept |= request.differences(_DEFAULTS) - design_rows.goes_without_saying(job, request)
+        implied = design_rows.goes_without_saying(job, request, self.studio.document.terms)
+        self._kept |= request.differences(_DEFAULTS) - implied
         wanted, shown = {*job.options, *self._kept}, list[str]()
         count = len(self._rows)
         for group, members in self._groups.items():
@@ -144,16 +145,17 @@ class DesignPanel(Panel):
     def _edit(self, row: FormRow, value: object) -> None:
         document = self.studio.document
         self._rejection, self._last_edited, row.refused = None, row.name, None
+        text = row.control.text() if isinstance(row.control, NumberBox) else str(value)
         if isinstance(row.control, NumberBox) and row.control.is_stepping:
             document.step(row.name, value)
         elif document.edit(**{row.name: value}):
             self._retry()
         elif self._rejection is not None:
-            row.refused = value, self._rejection
+            row.refused = Refused(value, text, self._rejection)
         self.refresh()  # text with a unit may stand for the value that was there already
 
     def _retry(self) -> None:
         """Text such as 5 ms may have waited for this very edit, which gave a sample rate."""
         for row in self._rows.values():
-            if row.refused and self.studio.document.edit(**{row.name: row.refused[0]}):
+            if row.refused and self.studio.document.edit(**{row.name: row.refused.value}):
                 row.refused = None

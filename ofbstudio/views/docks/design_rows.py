@@ -9,14 +9,15 @@ from dataclasses import dataclass
 
 from ofbstudio.core.banks.windows import WINDOWS
 from ofbstudio.core.base.options import Option
+from ofbstudio.core.base.units import FREQUENCY
 from ofbstudio.core.designs.design import Design
 from ofbstudio.core.requests.choices import COSTS, FAMILIES, MODULATIONS
 from ofbstudio.core.requests.editing import SHORTHANDS
 from ofbstudio.core.requests.families import cutoff_of, window_of
 from ofbstudio.core.requests.relevance import why_unused
 from ofbstudio.core.requests.request import BANK, LABELS, OPTIONS, Request
-from ofbstudio.core.studies.jobs import Job, tied
-from ofbstudio.core.studies.terms import STATED, shorthand_value
+from ofbstudio.core.studies.jobs import Job
+from ofbstudio.core.studies.terms import STATED, Terms, shorthand_value
 
 Choices = dict[str | None, str]
 # Limits that may be off, and where their arrows then start.
@@ -79,12 +80,12 @@ def groups() -> dict[str, list[Option]]:
     return found
 
 
-def goes_without_saying(job: Job, request: Request) -> set[str]:
+def goes_without_saying(job: Job, request: Request, terms: Terms) -> set[str]:
     """Options that are set, and need no row for all that."""
     as_in_job = OPTIONS.keys() - request.differences(job.request) if job.request else set()
     as_in_job -= {"channels", "decimation"}
     stated = (STATED[name][0] for name in job.options if name in STATED and applies(request, name))
-    return {"name", *as_in_job, *stated, *tied(job, request)}
+    return {"name", *as_in_job, *stated, *(name for name in terms if terms[name] == "tied")}
 
 
 def value_of(request: Request, name: str) -> object:
@@ -113,6 +114,8 @@ def resolved(request: Request, design: Design | None, name: str) -> float | None
         return request.resolved.ripple
     if name in OFF and getattr(request, name) is None:
         return OFF[name]
+    if name in ("edge", "analysis_edge", "passband") and request.family is not None:
+        return float(getattr(request.resolved, name))
     if design is None:
         return None
     if name == "taps_per_channel":
@@ -121,6 +124,11 @@ def resolved(request: Request, design: Design | None, name: str) -> float | None
     meter = design.context.meter
     found = (getattr(holder, name, None) for holder in (design, meter, meter.bands))
     return next((x for x in found if isinstance(x, int | float) and math.isfinite(x)), None)
+
+
+def typical(request: Request, declared: Option) -> float:
+    """For the unit of a box that has no number yet."""
+    return request.resolved.spacing if declared.unit is FREQUENCY else request.resolved.channels
 
 
 def step_of(request: Request, name: str) -> int:

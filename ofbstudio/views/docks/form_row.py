@@ -1,6 +1,7 @@
 """One line of the form: a label, a box that holds only what can be edited, and what follows."""
 
 from functools import partial
+from typing import NamedTuple
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPalette
@@ -17,12 +18,18 @@ from ofbstudio.views.widgets.option_controls import TextBox, control_for, show_o
 from ofbstudio.views.widgets.theme import theme_of
 
 
-class FormRow:
-    """``refused`` is text that could not be used, with the reason. It stays until it is mended."""
+class Refused(NamedTuple):
+    """Text that could not be used. It stays in its box until it is mended."""
 
+    value: object
+    text: str
+    reason: OfbError
+
+
+class FormRow:
     def __init__(self, studio: Studio, declared: Option, grid: QGridLayout, line: int) -> None:
         self._studio, self.declared, self.name = studio, declared, declared.name
-        self.refused: tuple[object, OfbError] | None = None
+        self.refused: Refused | None = None
         self.control = control_for(declared)
         self.label = with_tip(QLabel(), self.control.toolTip())
         self.label.setBuddy(self.control)
@@ -60,7 +67,7 @@ class FormRow:
         elif isinstance(self.control, ChoiceBox) and (own := design_rows.choices(request, name)):
             self.control.show_choices(*own)
         elif isinstance(self.control, TextBox) and self.refused:
-            self.control.show_text(str(self.refused[0]))
+            self.control.show_text(self.refused.text)
         else:
             show_option(self.control, self.declared, value, request.sample_rate)
         if name == "channels":
@@ -75,10 +82,10 @@ class FormRow:
         term = self._studio.document.terms.get(name)
         spell = partial(terms.spell_in, term, declared, request)
         resolved = design_rows.resolved(request, self._studio.run.design, name)
-        shown = self.refused[0] if self.refused else value
+        shown = self.refused.text if self.refused else value
         show_option(box, declared, shown, request.sample_rate, resolved, spell)
         number = value if isinstance(value, int | float) else resolved
-        box.bare_unit = "" if number is None else terms.unit_of(spell(number))
+        box.bare_unit = terms.unit_of(spell(number or design_rows.typical(request, declared)))
         if box.whole:
             box.step = design_rows.step_of(request, name)
         if self.refused:
@@ -93,7 +100,7 @@ class FormRow:
             if note and resolved and name == "taps_per_channel":
                 note += f" ({terms.derived(term, declared, request, resolved)})"
         self.note.setText(note)
-        self.note.setToolTip(without_flags(str(self.refused[1])) if self.refused else note)
+        self.note.setToolTip(without_flags(str(self.refused.reason)) if self.refused else note)
         theme, palette = theme_of(box), QPalette()
         ink = QColor(theme.inks["bad"] if self.refused else theme.muted)
         if ink != self.note.palette().windowText().color():

@@ -8,6 +8,7 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QCheckBox
 
 from ofbstudio.core.requests.request import Request
+from ofbstudio.core.specification.stages import rejection_of
 from ofbstudio.core.studies.responses import FREQUENCY_PARTS, TIME_PARTS, Curves, Span
 from ofbstudio.model.frames import PASSBAND_REACH, Frame, Preview, Responses
 from ofbstudio.model.studio import Studio
@@ -30,6 +31,7 @@ from ofbstudio.views.widgets.traces import (
 
 _NAMED_CHANNELS = 8
 _MOST_STEMS = 64
+_DEEPEST_DB = 200
 _PROPORTION = 3
 _ZOOM_MILLISECONDS = 120
 _DASHED = Qt.PenStyle.DashLine
@@ -249,12 +251,14 @@ class FrequencyPanel(_ResponsePanel):
         depths = [self.studio.request.rejection or 0.0]
         if isinstance(shown, Preview):
             depths.append(80)
-        elif not depths[0]:
+        elif depths[0]:  # whole taps may leave far more margin than was asked for
+            depths.append(min(rejection_of(shown.design), _DEEPEST_DB) - 20)
+        else:
             figures = shown.figures
             depths += [figures.rejection_db, figures.analysis_rejection_db, -figures.stopband_db]
         deepest = max(depth for depth in depths if not math.isnan(depth))
         deepest += self.studio.request.slope  # for the octaves of the mask that are in view
-        return home, (-min(max(20 * math.ceil(deepest / 20) + 40, 80), 200), max(high, 0))
+        return home, (-min(max(20 * math.ceil(deepest / 20) + 40, 80), _DEEPEST_DB), max(high, 0))
 
     def _note_zoom(self, span: Span | None) -> None:
         low, high = (max(span[0], -0.5), min(span[1], 0.5)) if span else (0, 0)
