@@ -7,11 +7,9 @@ from typing import Any
 from PySide6.QtCore import QObject, QSettings, Signal
 
 from ofbstudio.core.banks.banks import CosineBank, FreeBank
-from ofbstudio.core.banks.pair import Side
 from ofbstudio.core.base.progress import Progress
 from ofbstudio.core.generator import check
 from ofbstudio.core.invertibility.verdict import check_bank
-from ofbstudio.core.measures.fixed_point import Rounding, word_length_sweep
 from ofbstudio.core.requests.request import BANK_FIELDS, LABEL_FIELDS, Request
 from ofbstudio.core.studies.checking import has_own_pair, own_pair
 from ofbstudio.core.studies.jobs import Job
@@ -129,13 +127,6 @@ class Studio(QObject):
             return check_bank(bank, design.decimation, progress)
 
         self.pair_verdict.ask(verdict)
-
-    def study_word_lengths(self, rounding: Rounding, sides: tuple[Side, ...]) -> None:
-        if (design := self.run.design) is not None:
-            meter = design.context.meter
-            self.word_lengths.ask(
-                lambda progress: word_length_sweep(design.pair, rounding, sides, meter, progress)
-            )
 
     def close(self, keep_unsaved: bool = False) -> None:
         """End all work. Files that are being written are finished first."""

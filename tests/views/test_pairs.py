@@ -116,7 +116,6 @@ def test_every_study_and_a_project_work_for_a_pair(user, tmp_path):
     signal = user.panel("signal")
     user.choose(signal.source, "Noise")
     assert float(signal.status.text().split()[2]) == pytest.approx(60, abs=1)
-    assert "bits" in user.panel("fixed").status.text()
     assert drawn(user.panel("bounds").plot, "bounds")
     tradeoff = user.panel("tradeoff")
     user.type(tradeoff.low, 94)
