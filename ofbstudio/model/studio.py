@@ -6,10 +6,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, QSettings, Signal
 
-from ofbstudio.core.banks.banks import CosineBank, FreeBank
-from ofbstudio.core.base.progress import Progress
 from ofbstudio.core.generator import check
-from ofbstudio.core.invertibility.verdict import check_bank
 from ofbstudio.core.requests.request import BANK_FIELDS, LABEL_FIELDS, Request
 from ofbstudio.core.studies.checking import has_own_pair, own_pair
 from ofbstudio.core.studies.jobs import Job
@@ -118,15 +115,8 @@ class Studio(QObject):
 
     def check_pair(self) -> None:
         """An analysis bank that is designed has its verdict only once there is a result."""
-        if (design := self.run.design) is None:
-            return
-
-        def verdict(progress: Progress) -> object:
-            bank = design.banks.analysis
-            bank = FreeBank(bank.matrix()) if isinstance(bank, CosineBank) else bank
-            return check_bank(bank, design.decimation, progress)
-
-        self.pair_verdict.ask(verdict)
+        if (design := self.run.design) is not None:
+            self.pair_verdict.ask(lambda progress: check(design.request, progress, design))
 
     def close(self, keep_unsaved: bool = False) -> None:
         """End all work. Files that are being written are finished first."""

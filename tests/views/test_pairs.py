@@ -160,3 +160,12 @@ def test_my_prototype_is_improved_and_shown_beside_the_result(user, tmp_path):
     report = user.studio.signal_test.result.report
     expected = -user.run.design.error_db, -user.run.design.start_figures.error_db
     assert (report.ratio_db, report.start_ratio_db) == pytest.approx(expected, abs=1)
+
+
+def test_a_window_that_rings_is_not_shown_as_plainly_good(user):
+    sizes = {"channels": 64, "decimation": 4, "analysis_length": 64, "length": 8, "delay": 7}
+    user.studio.document.edit(**sizes, max_error=None, effort=0.1)
+    gains = np.abs(np.fft.rfft(user.optimize().analysis_prototype, 4096))
+    banner = user.panel("results").banner
+    assert banner.tone == "warning" and "rings" in banner.text()
+    assert f"{20 * np.log10(gains.max() / gains[0]):.1f} dB bump" in banner.text()

@@ -96,7 +96,12 @@ class Mask(QObject, Overlay):
                 above = QPointF(_HANDLE[0] / 2, -canvas.metrics.height() - 6)
                 canvas.label(painter, [limit.label], line.center() + above, ink)
             elif limit.label:
-                canvas.label(painter, [limit.label], line.p1() + QPointF(2, taken), ink)
+                left, width = line.x1() + 2, canvas.metrics.horizontalAdvance(limit.label) + 10
+                if left + width > canvas.area.right():  # beside the passband, not over it
+                    twins = (each for each in outline.limits if each.option == limit.option)
+                    outer = min(canvas.pixel(each.at, 0).x() for each in twins) - width
+                    left = outer if outer > canvas.area.left() else left
+                canvas.label(painter, [limit.label], QPointF(left, line.y1() + taken), ink)
                 taken += canvas.metrics.height() + 2
 
     def _paint_ceiling(
