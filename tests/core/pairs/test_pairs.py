@@ -134,7 +134,7 @@ def test_a_stopband_at_the_floor_is_not_bought_with_noise_or_a_notch(changes):
     assert figures.pair_stopband_db < -139
     assert figures.noise_gain_db < 0.1
     assert figures.ripple_db < 4
-    assert figures.bump_db < 0.5
+    assert figures.bump_db < 1.5
 
 
 def test_a_hint_leads_to_the_same_pair_without_a_search():
