@@ -27,9 +27,9 @@ def test_one_side_is_all_that_shows_until_the_other_is_asked_for(user, tmp_path)
     sweep = user.panel("tradeoff")
     user.click(sweep.button)
     user.settle()
-    ((rejections, lengths),) = drawn(sweep.plot, "sweep")
-    assert len(rejections) == 13 and (np.diff(lengths) >= 0).all() and lengths[0] < lengths[-1]
-    QTest.mouseClick(sweep.plot.viewport(), LEFT, pos=user.point_in(sweep.plot, rejections[0]))
+    ((taps, rejections),) = drawn(sweep.plot, "sweep")
+    assert taps.tolist() == list(range(2, 9)) and (np.diff(rejections[:4]) > 10).all()
+    QTest.mouseClick(sweep.plot.viewport(), LEFT, pos=user.point_in(sweep.plot, taps[0]))
     user.settle()
     assert results.table.text("length", CHANGE) == "better"
     user.keys("Ctrl+Z")

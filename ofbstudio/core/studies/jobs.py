@@ -101,7 +101,7 @@ JOBS = {
             sample_rate=20e6,
         ),
         terms={"decimation": "ratio"},
-        sweep=("rejection", "length"),
+        sweep=("taps_per_channel", "analysis_rejection_db"),
     ),
     "spectrometer": Job(
         "Spectrometer",
