@@ -8,6 +8,7 @@ import platform
 import sys
 from functools import partial
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 from scipy.optimize import brentq
@@ -17,7 +18,8 @@ from ofbstudio.core.base.threads import one_blas_thread
 from tests import reference
 from tests.benchmarks.bench_free import Problem
 from tests.benchmarks.measuring import duration, table_lines, timed
-from tests.core.pairs.rows import measured
+from tests.core.masks.channelizers import ROWS
+from tests.core.pairs.rows import measured, simulated_aliasing_db
 from tests.core.published import FIELD_CASES, TABLE_II, TABLE_III, table_i
 
 PAGE = Path(__file__).parents[1] / "docs" / "validation.md"
@@ -34,6 +36,10 @@ SHIPPED_PAIRS = {
     "BTK 2.0": ("dft", 256, 128, 1023, "btk20_nyquist_M256_N128_h", "btk20_nyquist_M256_N128_g"),
     "PHYDYAS, K 4": ("dft", 64, 32, 254, "phydyas_K4_M64_255"),
     "MPEG-1 audio": ("cosine", 32, 32, 512, "mpeg1_audio_512"),
+}
+SHIPPED_FOR_GAINS = {
+    "Athena": (256, 128, 767, "athena_aec_768"),
+    **{name: SHIPPED_PAIRS[name][1:] for name in ("HE-AAC SBR", "afSTFT, low delay", "BTK 2.0")},
 }
 # Each published bank's own synthesis prototype.
 SHIPPED = {
@@ -156,34 +162,28 @@ def published_filters(folder):
         limit = reference.prototype_error_db(analysis, shipped, *size)
         ours = ofbstudio.design(analysis, **case.options | {"max_error": limit}).synthesis_prototype
         assert len(ours) == len(shipped)
-        for source, taps in (("published", shipped), ("ours", ours)):
-            gain = np.linalg.norm(analysis) * np.linalg.norm(taps) * case.channels / case.decimation
-            figures = (
-                f"{reference.prototype_error_db(analysis, taps, *size):.1f}",
-                f"{reference.prototype_stopband_db(taps, case.decimation):.1f}",
-                f"{20 * np.log10(gain):z.2f}",
-            )
-            shape = f"{case.channels}, {case.decimation}", f"{case.length}, {case.delay}"
-            rows.append((name, *shape, source, *figures))
-    titles = ["bank", "M, N", "taps, delay", "synthesis", "error, dB", "stopband energy, dB"]
-    return f"""## Beside published filters
+        assert reference.prototype_error_db(analysis, ours, *size) <= limit
+        stopbands = [reference.prototype_stopband_db(v, case.decimation) for v in (shipped, ours)]
+        gains = [
+            20 * np.log10(np.linalg.norm(analysis) * np.linalg.norm(v) * size[0] / size[1])
+            for v in (shipped, ours)
+        ]
+        shape = f"{case.channels}, {case.decimation}", f"{case.length}, {case.delay}"
+        rows.append((name, *shape, f"{limit:.1f}", versus(stopbands), versus(gains, "z.2f")))
+    titles = ["bank", "M, N", "taps, delay", "error", "stopband energy", "noise gain"]
+    return f"""## Beside published synthesis filters
 
-Each published analysis prototype is taken as DFT-modulated, with its published synthesis prototype
-at the gain that gives the least error. Ours has the same length and delay, that error as its
-limit, and the stopband cost. The stopband starts 1/(2N) cycles per sample from the centre.
+The published analysis prototype is taken as DFT-modulated, and its synthesis prototype at its best
+gain. Ours has the same length, delay and error, and the stopband cost.
 
-{table([*titles, "noise gain, dB"], rows)}
-
-The claim is this measure alone. The filters' authors may have optimized something else, and no
-listening or link test was made."""
+{table(titles, rows)}"""
 
 
 def published_pairs(folder):
     rows = []
     for name, (family, channels, step, delay, *files) in SHIPPED_PAIRS.items():
-        w, v = (np.loadtxt(folder / "prototypes" / f"{file}.txt") for file in (files * 2)[:2])
-        size = family, channels, step, delay
-        error, noise = error_and_noise(w, v, *size)
+        w, v = shipped_pair(folder, files)
+        error, noise = error_and_noise(w, v, family, channels, step, delay)
         ours = ofbstudio.design(
             w,
             modulation=family,
@@ -195,31 +195,89 @@ def published_pairs(folder):
             max_error=None if error < -200 else error,
             extra_noise=max(noise, 0),
         )
-        pairs = {"published": (w, v), "ours": (ours.analysis_prototype, ours.synthesis_prototype)}
-        for source, pair in pairs.items():
-            reached, gain = measured(ours)[:2] if source == "ours" else (error, noise)
-            assert reached <= max(error, -200) and gain <= max(noise, 0) + 0.005
-            assert list(map(len, pair)) == [len(w), len(v)]
-            bumps = [
-                reference.levels_between(taps, 0, 0.5).max() / abs(taps.sum()) for taps in pair
-            ]
-            figures = (
-                "exact" if reached < -200 else f"{reached:.1f}",
-                f"{gain:z.2f}",
-                ", ".join(f"{reference.prototype_stopband_db(taps, step):.1f}" for taps in pair),
-                ", ".join(f"{20 * np.log10(bump):z.1f}" for bump in bumps),
-            )
-            rows.append((name, f"{channels}, {step}", f"{len(w)}, {delay}", source, *figures))
-    titles = ["bank", "M, N", "taps, delay", "pair", "error, dB", "noise gain, dB"]
+        reached, gain = measured(ours)[:2]
+        assert reached <= max(error, -200) and gain <= max(noise, 0) + 0.005
+        pair = ours.analysis_prototype, ours.synthesis_prototype
+        assert list(map(len, pair)) == [len(w), len(v)]
+        bump = max(reference.levels_between(taps, 0, 0.5).max() / abs(taps.sum()) for taps in pair)
+        limits = "exact" if error < -200 else f"{error:.1f}", f"{noise:z.2f}"
+        levels = f"{stopbands((w, v), step)} → {stopbands(pair, step)}"
+        size = f"{channels}, {step}", f"{len(w)}, {delay}"
+        rows.append((name, *size, ", ".join(limits), levels, f"{20 * np.log10(bump):z.1f}"))
+    titles = ["bank", "M, N", "taps, delay", "error, noise gain", "stopband energy", "our bump"]
     return f"""## Beside published pairs
 
-Both prototypes are designed, with free phase, at the published pair's lengths, delay, error and
-noise gain. MPEG-1 is a cosine bank with one shared prototype, and the rest are taken as
-DFT-modulated. The last two columns give the analysis side and then the synthesis side.
+Both prototypes are designed, with free phase, within the published lengths, delay, error and noise
+gain. MPEG-1 is a cosine bank with one prototype. A slash parts analysis from synthesis.
 
-{table([*titles, "stopband energy, dB", "overshoot, dB"], rows)}
+{table(titles, rows)}"""
 
-Here too the claim is these measures alone."""
+
+def published_aliasing(folder):
+    rows = []
+    for name, (channels, step, delay, *files) in SHIPPED_FOR_GAINS.items():
+        w, v = shipped_pair(folder, files)
+        error, noise = error_and_noise(w, v, "dft", channels, step, delay)
+        limits = {"delay": delay, "max_error": error, "extra_noise": max(noise, 0)}
+        sizes = {"channels": channels, "decimation": step, "length": len(w), "phase": "free"}
+        v = v * 10 ** (noise / 20) * step / (channels * np.linalg.norm(w) * np.linalg.norm(v))
+        h, g = (reference.modulated_filters(taps, channels, "dft") for taps in (w, v))
+        theirs = simulated_aliasing_db(SimpleNamespace(analysis=h, synthesis=g, decimation=step))
+        cells = [f"{theirs:.1f} ({stopbands((w, v), step)})"]
+        for cost in ("stopband", "aliasing"):
+            ours = ofbstudio.design("dft", optimize="both", cost=cost, **sizes, **limits)
+            assert measured(ours)[0] <= error and measured(ours)[1] <= max(noise, 0) + 0.005
+            pair = ours.analysis_prototype, ours.synthesis_prototype
+            cells.append(f"{simulated_aliasing_db(ours):.1f} ({stopbands(pair, step)})")
+        rows.append((name, *cells))
+    return f"""## Aliasing under subband gains
+
+The same limits, and 200 draws of a random sign on each channel. In brackets is the stopband energy,
+which less aliasing costs and an adaptive filter in each band needs. Athena's echo canceller has
+M 256, N 128 and 768 taps.
+
+{table(["bank", "published", "ours, stopband cost", "ours, aliasing cost"], rows)}"""
+
+
+def channelizers(folder):
+    rows, losses = [], []
+    for row in ROWS:
+        taps, ours = row.prototype(folder), row.design().analysis_prototype
+        theirs, plain = (reference.channel_figures(w, row.channels, row.edge) for w in (taps, ours))
+        sloped = reference.channel_figures(ours, row.channels, row.edge, row.slope)
+        lines = ", ".join(f"{name} {value:g}" for name, value in row.lines.items())
+        rejections = theirs["analysis_rejection_db"], sloped["analysis_rejection_db"]
+        assert rejections[1] > rejections[0]
+        far = theirs["far_db"], plain["far_db"]
+        losses += [row.name] * bool(far[0] < far[1])
+        mask = f"{row.edge:.3g}, {row.slope}", lines
+        rows.append(
+            (row.name, f"{row.channels}×{row.taps}", *mask, versus(rejections), versus(far, ".0f"))
+        )
+    titles = ["anchor", "M×taps", "edge (ch), slope", "lines", "rejection", "10 ch away"]
+    return f"""## Beside channelizers in use
+
+The first five anchors are windowed sincs, and the rest published integers. Each rejection is the
+anchor's highest sidelobe beyond the edge, then our sloping mask. The edges of the critically sampled
+rows are our choice, and LOFAR's and MATLAB's taps a channel are unconfirmed.
+
+{table(titles, rows)}
+
+**The anchor wins** far from the channel for {" and ".join(losses)}, since our mask stops falling at
+-140 dB."""
+
+
+def shipped_pair(folder, files):
+    return (np.loadtxt(folder / "prototypes" / f"{file}.txt") for file in (files * 2)[:2])
+
+
+def stopbands(pair, step):
+    levels = (f"{reference.prototype_stopband_db(taps, step):.1f}" for taps in pair)
+    return "/".join(dict.fromkeys(levels))
+
+
+def versus(values, style=".1f"):
+    return " → ".join(format(value, style) for value in values)
 
 
 def error_and_noise(w, v, family, channels, step, delay):
@@ -237,12 +295,14 @@ def main():
         sys.exit("Set OFBSTUDIO_FIELD_DATA to the folder of published banks.")
     heading = """# Validation
 
-Our results beside those of Gauthier, Duval and Pesquet, *Optimization of Synthesis Oversampled
-Complex Filter Banks* (IEEE Trans. Signal Processing, 2009), and beside filters in use.
-`python -m tests.validation` computes every figure of ours and rewrites this page. It reads the
-published prototypes, which keep their own licences, from the folder `OFBSTUDIO_FIELD_DATA`."""
-    sections = timings(), frequency_spreads(), time_spreads(), published_filters(Path(folder))
-    sections += (published_pairs(Path(folder)),)
+Our results beside filters in use, and beside the tables of Gauthier, Duval and Pesquet (2009).
+Levels are in dB, and an arrow leads from their figure to ours. We claim these measures alone: the
+authors may have optimized something else, and no listening or link test was made.
+`python -m tests.validation` rewrites this page. It reads the published prototypes, which keep their
+own licences, from the folder `OFBSTUDIO_FIELD_DATA`."""
+    in_use = channelizers, published_pairs, published_aliasing, published_filters
+    sections = [section(Path(folder)) for section in in_use]
+    sections += [timings(), frequency_spreads(), time_spreads()]
     PAGE.write_text("\n\n".join([heading, *sections]) + "\n", encoding="utf-8")
 
 

@@ -1,7 +1,7 @@
 """Taps as two's-complement integers, and what each word length costs."""
 
 import math
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from typing import Literal, TypeAlias, TypeVar
 
@@ -162,20 +162,3 @@ def word_length_sweep(
         rounded = quantized_pair(pair, Quantization(bits, rounding=rounding), sides)
         sweep.append(WordLength(bits, meter.measure(rounded)))
     return tuple(sweep)
-
-
-def fewest_bits(
-    sweep: Sequence[WordLength],
-    max_error_db: float | None = None,
-    max_stopband_db: float | None = None,
-) -> int | None:
-    """The shortest word that meets the targets given, or None if none in the sweep does."""
-    return min(
-        (
-            point.bits
-            for point in sweep
-            if (max_error_db is None or point.error_db <= max_error_db)
-            and (max_stopband_db is None or not point.stopband_db > max_stopband_db)
-        ),
-        default=None,
-    )

@@ -11,6 +11,8 @@ from ofbstudio.core.banks.symmetry import find_modulation
 from ofbstudio.core.base.errors import Advice, OfbError
 from ofbstudio.core.base.progress import OutOfTime, Progress, silent, within
 from ofbstudio.core.designs.design import Design
+from ofbstudio.core.designs.metering import meter_for
+from ofbstudio.core.designs.pricing import rejections
 from ofbstudio.core.generator import iterate
 from ofbstudio.core.measures.figures import BUMP_DB
 from ofbstudio.core.requests.choices import COSTS
@@ -265,6 +267,15 @@ def _remarks(design: Design) -> Iterator[Advice]:
     request, analysis = design.request, design.banks.analysis
     if COSTS[request.cost_name].is_stopband and math.isinf(rejection_of(design)):
         yield Advice("There is no stopband to lower at this decimation. Give an edge (--edge).")
+    if design.words and request.slope and request.rejection is None:
+        flat = meter_for(request.changed(slope=0.0), design.banks)
+        plain = rejections(request, flat.measure(design.banks)).min()
+        if plain > rejection_of(design) + _CLEAR_DB:
+            yield Advice(
+                f"Rounding noise does not fall with the slope, so {design.words.bits} bits keep to a "
+                f"mask of only {rejection_of(design):.0f} dB. Their highest sidelobe is {plain:.0f} "
+                "dB down."
+            )
     if request.is_pair and start_title(design):
         theirs, ours = design.start_figures, design.figures
         is_worse = ours.pair_stopband_db > theirs.pair_stopband_db + _CLEAR_DB

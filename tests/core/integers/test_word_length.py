@@ -101,6 +101,13 @@ def test_the_search_for_a_length_leaves_room_for_the_rounding():
     assert result.length < 1.05 * ofbstudio.design("dft", **ONE_SIDE).length
 
 
+def test_a_slope_that_the_rounding_spoils_is_explained():
+    lines = {"rejection": None, "taps_per_channel": 16, "slope": 12, "word_length": 12}
+    result = ofbstudio.design("dft", **ONE_SIDE | lines)
+    plain = reference.rejection_db(result.analysis_prototype, 5 / 96)
+    assert f"highest sidelobe is {plain:.0f} dB down" in ofbstudio.advise(result)[0].text
+
+
 def test_exactness_is_refused_with_the_error_that_the_word_allows():
     options = {"channels": 64, "decimation": 16, "word_length": 12}
     with pytest.raises(

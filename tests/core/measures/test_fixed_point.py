@@ -1,17 +1,14 @@
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from ofbstudio.core.banks.pair import SIDES
 from ofbstudio.core.base.errors import InputError
 from ofbstudio.core.measures.fixed_point import (
     ROUNDINGS,
-    SIDES,
     Quantization,
-    WordLength,
-    fewest_bits,
     quantize,
     quantized_pair,
     word_length_sweep,
@@ -88,11 +85,3 @@ def test_the_sweep_gains_six_decibels_a_bit():
     matrices = rounded.analysis.matrix(), rounded.synthesis.matrix()
     assert sweep[8].error_db == pytest.approx(convolution_error_db(*matrices, 16, 31))
     assert sweep[0].stopband_db > sweep[-1].stopband_db
-
-
-def test_fewest_bits_meets_both_targets():
-    points = (8, -40, -30), (9, -46, -35), (10, -52, -36)
-    sweep = [WordLength(b, SimpleNamespace(error_db=e, stopband_db=s)) for b, e, s in points]
-    assert fewest_bits(sweep, -45, None) == 9
-    assert fewest_bits(sweep, -45, -36) == 10
-    assert fewest_bits(sweep, -60, None) is None
