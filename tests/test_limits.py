@@ -41,6 +41,13 @@ IMPOSSIBLE = {
     "hann -M 8 -N -4": "from 1 up",
     "hann -M 8 -N 9": "A decimation of 7 would do",
     "mclt-time --extra-noise nan": "from 0 to inf",
+    "dft -M 64 -N 48 --optimize analysis --taps-per-channel 2000000000": "limit of",
+    "dft -M 65536 -N 65536 --optimize analysis --taps-per-channel 1000": "limit of",
+    "dft -M 64 --oversampling 1e300 --optimize analysis": "decimation",
+    "dft --spacing 1e-9Hz --sample-rate 1GHz -N 2 --optimize analysis": "limit of 65,536",
+    "dft -M 8 -N 8 --optimize analysis --slope 1e9": "--slope",
+    "dft -M 8 -N 8 --optimize analysis --crossover=-1e9": "--crossover",
+    "dft -M 8 -N 8 --optimize analysis --word-length 2000000000": "--word-length",
     "objects.npy -N 1": "object array",
     "huge.npy -N 1": "limit of 16,777,216",
 }

@@ -258,8 +258,8 @@ def channelizers(folder):
     return f"""## Beside channelizers in use
 
 The first five anchors are windowed sincs, and the rest published integers. Each rejection is the
-anchor's highest sidelobe beyond the edge, then our sloping mask. The edges of the critically sampled
-rows are our choice, and LOFAR's and MATLAB's taps a channel are unconfirmed.
+anchor's highest sidelobe beyond the edge, then our sloping mask. The edges of the critically
+sampled rows are our choice, and LOFAR's and MATLAB's taps a channel are unconfirmed.
 
 {table(titles, rows)}
 

@@ -59,19 +59,28 @@ def remedied(request: Request, error: OfbError, run: Run, progress: Progress) ->
             changes = _with_sizes(changes, found)
             option = error.option if error.option in changes else next(iter(changes))
             return kind(f"{cause} {_worded(changes, found)}", option=option, suggestion=changes)
-    is_sound = nearest is not None and nearest.within_limits and error.option != "word_length"
+    is_sound = nearest is not None and nearest.within_limits and request.word_length is None
     if nearest and is_sound and (level := math.floor(rejection_of(nearest) - _SPARE_DB)) >= 1:
         changes = {"rejection": float(level)} | _with_sizes(_shortest(request), nearest)
         text = f"{cause} Ask for {level} dB, or try a smaller decimation or looser limits."
         return kind(text, option="rejection", suggestion=changes)
-    hint = "Try a smaller decimation, more taps or looser limits."
-    if error.option == "decimation" and "analysis" in request.designed:
-        hint = "Try a smaller decimation, or fewer channels."
-    elif error.option == "decimation":
-        hint = "Try a smaller decimation or another bank, or allow an error (--max-error)."
     if isinstance(error, Unmet) or error.option in ("decimation", *_SIZES):
-        return kind(f"{cause} {hint}", option=error.option)
+        return kind(f"{cause} {_hint(request, error.option)}", option=error.option)
     return error
+
+
+def _hint(request: Request, option: str | None) -> str:
+    """Where to look, when nothing was found in time. It promises nothing."""
+    if option == "word_length":
+        return "Try more bits (--word-length shortest), or looser limits."
+    if option == "decimation" and "analysis" in request.designed:
+        return "Try a smaller decimation, or fewer channels."
+    if option == "decimation":
+        return "Try a smaller decimation or another bank, or allow an error (--max-error)."
+    if option == "length" and request.rejection is not None:
+        flag = "--taps-per-channel shortest" if request.taps_per_channel else "--length auto"
+        return f"Let us search for the length ({flag}), or try a smaller decimation."
+    return "Try a smaller decimation, more taps or looser limits."
 
 
 def _misaligned_row(request: Request, run: Run, budget: Budget, progress: Progress) -> int:

@@ -272,9 +272,9 @@ def _remarks(design: Design) -> Iterator[Advice]:
         plain = rejections(request, flat.measure(design.banks)).min()
         if plain > rejection_of(design) + _CLEAR_DB:
             yield Advice(
-                f"Rounding noise does not fall with the slope, so {design.words.bits} bits keep to a "
-                f"mask of only {rejection_of(design):.0f} dB. Their highest sidelobe is {plain:.0f} "
-                "dB down."
+                f"Rounding noise does not fall with the slope, so {design.words.bits} bits keep "
+                f"to a mask of only {rejection_of(design):.0f} dB. Their highest sidelobe is "
+                f"{plain:.0f} dB down."
             )
     if request.is_pair and start_title(design):
         theirs, ours = design.start_figures, design.figures
