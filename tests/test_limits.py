@@ -43,7 +43,7 @@ IMPOSSIBLE = {
     "mclt-time --extra-noise nan": "from 0 to inf",
     "dft -M 64 -N 48 --optimize analysis --taps-per-channel 2000000000": "limit of",
     "dft -M 65536 -N 65536 --optimize analysis --taps-per-channel 1000": "limit of",
-    "dft -M 64 --oversampling 1e300 --optimize analysis": "decimation",
+    "dft -M 64 --oversampling 1e300 --optimize analysis": "--oversampling",
     "dft --spacing 1e-9Hz --sample-rate 1GHz -N 2 --optimize analysis": "limit of 65,536",
     "dft -M 8 -N 8 --optimize analysis --slope 1e9": "--slope",
     "dft -M 8 -N 8 --optimize analysis --crossover=-1e9": "--crossover",

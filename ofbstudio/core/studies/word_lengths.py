@@ -31,6 +31,9 @@ class Fewest:
     changes: dict[str, object]
     design: Design
 
+    def __post_init__(self) -> None:
+        self.design.figures  # noqa: B018 - measured here, off the thread that shows them
+
 
 def study_word_lengths(design: Design, progress: Progress) -> Iterator[Curves | Fewest]:
     """First the `LEVELS` that plain rounding to each word length leaves, and then the answer."""

@@ -103,6 +103,7 @@ def test_verdict_agrees_with_the_test_by_minors():
 @pytest.mark.parametrize(
     ("channels", "decimation", "taps"), [(8, 4, 20), (6, 4, 15), (7, 3, 6), (4, 4, 9), (5, 3, 17)]
 )
+@pytest.mark.filterwarnings("ignore:The prototype is no low-pass")  # random taps
 def test_modulated_verdict_and_bounds_are_the_full_banks(channels, decimation, taps, modulation):
     prototype = random_taps(8, taps, is_complex=taps % 2)
     filters = modulated_filters(prototype, channels, modulation)

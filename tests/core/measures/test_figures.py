@@ -75,7 +75,7 @@ def test_a_figure_has_one_value_wherever_it_is_shown(tmp_path, capsys):
 
 def test_without_decimation_there_is_no_stopband(tmp_path, capsys):
     assert main(["design", "lot", "-M", "4", "-N", "1", "-o", str(tmp_path / "a.json")]) == 0
-    assert re.search(r"Stopband energy \(dB\) +none +none", capsys.readouterr().out)
+    assert "there is no stopband" in capsys.readouterr().out
     assert json.loads((tmp_path / "a.json").read_text())["stopband_db"] == "none"
     assert main(["design", "hann", "-M", "4", "-N", "1", "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["peak_stopband_db"] is None
