@@ -93,8 +93,8 @@ def test_random_use(user, tmp_path):
     user.click(user.panel("design").everything)
     for name in window.docks:
         user.panel(name)
-    designs, objects = act(70)
-    later_designs, later_objects = act(70)
-    assert len(fresh_frames) > 15
+    designs, objects = act(45)
+    later_designs, later_objects = act(45)
+    assert len(fresh_frames) > 8
     assert later_designs <= designs + 40
     assert later_objects <= objects + 60

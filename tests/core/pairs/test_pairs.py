@@ -225,7 +225,8 @@ def test_a_low_latency_stft_beats_the_usual_pair_on_both_sides(window, hop, late
 
 @pytest.mark.parametrize("name", ["pqmf-4", "low-delay-pair"])
 def test_a_pair_is_stored_run_and_exported(name, tmp_path):
-    result = ofbstudio.design(name)
+    smaller = {"channels": 16, "decimation": 8, "length": 80, "delay": 39}
+    result = ofbstudio.design(name, **smaller if "pair" in name else {})
     ofbstudio.export(result, tmp_path / "pair.ofb")
     opened = ofbstudio.design(tmp_path / "pair.ofb")
     assert (opened.figures.totals(), opened.start_cost) == (

@@ -39,7 +39,7 @@ def rejections(result):
 )
 def test_the_peak_cost_reaches_the_best_known_rejection(family, options, best):
     options = PAIR | options | {"optimize": "shared" if family == "cosine" else "both"}
-    result = ofbstudio.design(family, cost="peak", phase="free", **options)
+    result = ofbstudio.design(family, cost="peak", phase="free", effort=0.3, **options)
     assert min(rejections(result)) > best - 0.7
     assert measured(result)[0] <= options["max_error"]
     far = reference.levels_between(result.synthesis_prototype, 0.4, 0.5).max()

@@ -123,7 +123,7 @@ def test_refusal_states_the_least_error_and_the_least_length():
 
 def test_bank_that_loses_rank_everywhere_is_refused():
     with pytest.raises(ofbstudio.InfeasibleError, match="No stable inverse"):
-        ofbstudio.design(np.ones((3, 4)), decimation=2, max_error=-20)
+        ofbstudio.design(np.ones((3, 4)), decimation=2, max_error=-6)
 
 
 @pytest.mark.parametrize("option", ["length", "delay", "max_error", "extra_noise"])

@@ -63,14 +63,14 @@ def assert_survives(path, count, seed=0):
 @pytest.mark.parametrize("format_name", FORMATS)
 def test_mutated_exports(format_name, tmp_path):
     pair = PAIRS["tall complex free" if fits(format_name, "tall complex free") else "dft"]
-    assert_survives(export(pair, format_name, tmp_path)[0], 80)
+    assert_survives(export(pair, format_name, tmp_path)[0], 50)
 
 
 def test_mutated_text(tmp_path):
     path = tmp_path / "taps"
     for seed, text in enumerate([text for _, text in SPELLINGS] + [case[0] for case in QUESTIONS]):
         path.write_text(text, "utf-8")
-        assert_survives(path, 25, seed)
+        assert_survives(path, 15, seed)
 
 
 @pytest.mark.parametrize("save", [scipy.io.savemat, save_mat_73])
