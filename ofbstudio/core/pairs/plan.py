@@ -13,7 +13,7 @@ from ofbstudio.core.newton.unknowns import Unknowns
 
 Prototypes: TypeAlias = tuple[Array, Array]
 
-_SMALL_STEP, _STENCIL = 4, 6
+_STENCIL = 6
 
 
 @dataclass(frozen=True)
@@ -65,10 +65,10 @@ class Plan:
         coupling = Bilinear(sides[0], sides[-1], self.period, self.step, self.delay, self.cosine)
         return Problem(goal, sides, coupling, measure)
 
-    def small_copy(self) -> "Plan":
-        """The copy with a decimation of about 4 to 8 that is most like the original."""
+    def copy(self, about: int) -> "Plan":
+        """The copy with once to twice this decimation that is most like the original."""
         # A stopband edge beyond 1/(2N) needs that many more samples to be drawn.
-        least_step = math.ceil(_SMALL_STEP * max(2 * self.step * max(self.edges), 1) - 1e-9)
+        least_step = math.ceil(about * max(2 * self.step * max(self.edges), 1) - 1e-9)
         if 1.5 * least_step > self.step or self.has_mirrors:
             return self
         copies = [

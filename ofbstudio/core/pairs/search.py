@@ -21,6 +21,7 @@ from ofbstudio.core.pairs.starts import plain_start, random_starts, short_start
 from ofbstudio.core.requests.choices import COSTS
 from ofbstudio.core.requests.request import Request
 
+_SMALL_STEP, _MIDDLE_STEP = 4, 12
 _STARTS, _FEWEST_STARTS = 48, 6
 # A small copy that takes more operations than this for each step gets fewer starts.
 _CHEAP_OPERATIONS = 3e6
@@ -50,14 +51,24 @@ def search(
 ) -> Iterator[Candidate]:
     """Yield the best so far, then each step or round at full size, and last the best of all."""
     if effort:
-        small = plan if COSTS[request.cost_name].fixes_length else plan.small_copy()
+        small = plan if COSTS[request.cost_name].fixes_length else plan.copy(_SMALL_STEP)
         found = yield from _race(small, _first_runs(small, request, effort), _MOST_KEPT, progress)
+        middle = plan.copy(_MIDDLE_STEP)
+        if len(found) > 1 and small.step < middle.step < plan.step / 8:  # a cheaper judge
+            found = yield from _race(middle, _refinements(middle, request, found), 1, progress)
         seeds = [*found, *seeds]
+    runs = _refinements(plan, request, seeds, measure)
+    yield from (yield from _race(plan, runs, 1, progress, each_step))
+
+
+def _refinements(
+    plan: Plan, request: Request, seeds: Sequence[Candidate], measure: Measure | None = None
+) -> list[MethodOfMultipliers]:
     problem, runs = plan.problem(goal_for(request, plan), measure), []
     for seed in seeds:
         x = unknowns_of(problem, plan.adopted(seed.prototypes, seed.plan))
         runs.append(MethodOfMultipliers(problem, x, _REFINED_ERROR_DB, seed.warm_start))
-    yield from (yield from _race(plan, runs, 1, progress, each_step))
+    return runs
 
 
 def _first_runs(plan: Plan, request: Request, effort: float) -> list[MethodOfMultipliers]:

@@ -90,7 +90,9 @@ def _at_the_shortest(stages: Stages, hint: Design | None) -> Iterator[Design]:
         else:
             cause += f": {nearest.length} taps have {_missed(nearest)}"
         raise Unmet(f"{cause}.", "rejection", nearest)
-    if not COSTS[request.cost_name].peak_weight and hint is None:
+    # A shorter trial that only just met the rejection has none to spare for the cost.
+    is_beaten = stages.best is not None and stages.best.length < outcome.design.length
+    if not (COSTS[request.cost_name].peak_weight or hint or is_beaten):
         yield from stages.run([outcome.design], 0, **outcome.changes)
 
 
