@@ -69,7 +69,8 @@ class Pricer:
     def priced(self, design: Design) -> Design:
         cost, weights = self._cost, np.array(list(self._weights.values()))
         if cost.power:
-            level = 10 ** (getattr(design.figures, cost.power) / 10)
+            source = design if cost.is_noise else design.figures  # which are slow to measure
+            level = 10 ** (getattr(source, cost.power) / 10)
         elif cost.peak_weight:
             peaks = 10 ** (-rejections(self._request, design.figures) / 10)
             level = (peaks * weights).max() / weights.prod() ** 0.5

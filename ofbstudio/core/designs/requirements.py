@@ -47,7 +47,9 @@ class Requirement:
 
     def __str__(self) -> str:
         bound = {"rejection": "at least ", "crossover": ""}.get(self.option, "at most ")
-        return f"{self.label} {self.reached_text} dB, asked {bound}{self.asked:.4g} dB"
+        is_close = not self.met and abs(self.reached - self.asked) < 1e-3 * abs(self.asked)
+        asked = f"{self.asked:.{8 if is_close else 4}g}"  # or rounding could hide the miss
+        return f"{self.label} {self.reached_text} dB, asked {bound}{asked} dB"
 
     @property
     def reached_text(self) -> str:

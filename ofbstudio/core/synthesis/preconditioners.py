@@ -11,7 +11,7 @@ from typing import Protocol, TypeAlias
 
 import numpy as np
 
-from ofbstudio.core.base.arrays import Array, adjoint, folded_ring
+from ofbstudio.core.base.arrays import Array, adjoint, fft_size, folded_ring
 from ofbstudio.core.base.threads import scipy_linalg
 from ofbstudio.core.measures.bands import Bands
 from ofbstudio.core.measures.kernels import Kernel, Objective
@@ -76,6 +76,8 @@ def _choose_model(
         objective.kernel.is_stopband or objective.is_power or objective.kernel.dense is not None
     ):
         return _Dense(space, constraints, objective)
+    elif size > _MAX_DENSE_UNKNOWNS and constraints.exact and objective.kernel.second_difference:
+        return _Spectral(space, constraints, objective.kernel, bands)
     return _Flat(constraints, objective)
 
 
@@ -125,6 +127,34 @@ class _Dense(_Flat):
             matrix[index[..., None], index[..., None, :]] += blocks
         factor = scipy_linalg().cho_factor(matrix, check_finite=False)
         return lambda point: scipy_linalg().cho_solve(factor, point, check_finite=False)
+
+
+class _Spectral:
+    """Inverts each free filter's frequency kernel by FFT, and leaves the equations to the
+    projection that follows in an exact design."""
+
+    def __init__(
+        self, space: Space, constraints: Constraints, kernel: Kernel, bands: Bands
+    ) -> None:
+        self._space, self._length = space, constraints.size // len(space.equations.filters)
+        size = fft_size(2 * self._length)
+        # A filter of this length cannot tell frequencies apart that are closer than this.
+        blur = 2 / self._length
+        angles = (2 * np.pi) ** 2 * (bands.distances(np.arange(size) / size) ** 2 + blur**2)
+        self._spectrum = kernel.second_difference * angles + np.mean(_diagonal(kernel))
+
+    def ceiling(self, weights: Array) -> float:
+        return float((weights[:, None] * self._spectrum).max())
+
+    def inverse(self, weights: Array, shift: float, stiffnesses: Array) -> Operator:
+        gains = 1 / (weights[:, None] * self._spectrum + shift)
+
+        def solve(point: Array) -> Array:
+            filters = self._space.shapes(point)
+            solved = np.fft.ifft(np.fft.fft(filters, gains.shape[1]) * gains)[:, : self._length]
+            return self._space.pull_back(solved if filters.dtype.kind == "c" else solved.real)
+
+        return solve
 
 
 def _passband_rank(length: int, edge: float) -> int:

@@ -150,3 +150,11 @@ def test_the_bracket_closes_on_the_least_length(seed):
         length = next_length(tried, lengths)
     assert ends(tried)[1] == least
     assert len(tried) <= (18 if is_blind else 10)
+
+
+def test_a_miss_by_a_hair_does_not_read_as_met():
+    line = ofbstudio.Requirement(
+        "noise_gain_db", "Noise gain", "extra_noise", 3.3328, 3.33285, False
+    )
+    reached, asked = map(float, re.findall(r"([\d.]+) dB", str(line)))
+    assert reached > asked

@@ -176,3 +176,11 @@ def test_examples_meet_their_requests_and_repeat(name):
     assert first.error_db <= (first.request.max_error or -220)
     at_the_optimum = first.request.length == "shortest" and first.request.cost_name == "frequency"
     assert (first.cost < first.start_cost) != at_the_optimum
+
+
+def test_a_large_free_bank_is_preconditioned_by_its_spectrum():
+    """Without that, this takes several times the steps."""
+    options = {"channels": 16, "decimation": 4, "analysis_length": 96, "length": 160}
+    result = ofbstudio.design("kaiser-lowpass", structure="free", **options)
+    assert result.cost < 1.01 * ofbstudio.design("kaiser-lowpass", **options).cost
+    assert result.iteration < 60
