@@ -183,4 +183,4 @@ def test_a_large_free_bank_is_preconditioned_by_its_spectrum():
     options = {"channels": 16, "decimation": 4, "analysis_length": 96, "length": 160}
     result = ofbstudio.design("kaiser-lowpass", structure="free", **options)
     assert result.cost < 1.01 * ofbstudio.design("kaiser-lowpass", **options).cost
-    assert result.iteration < 60
+    assert result.iteration < 25
