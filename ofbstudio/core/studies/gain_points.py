@@ -25,6 +25,7 @@ MOST_DB = 200.0
 _LOWEST_HERTZ = 25
 _EXAMPLE = "500Hz:0, 1kHz:10, 2kHz:30"
 _BEFORE_A_UNIT = re.compile(r"(?i)(?<=[\d.])[ ]+(?=(?:[kmg]?hz|db|ch)\b)")
+_GAIN_FIRST = re.compile(r"(?i)[^,;\t]*(?:gain|level|db)[^,;\t]*[,;\t][^,;\t]*(?:freq|hz)[^,;\t]*")
 _STARTS_A_NUMBER = re.compile(r"[-+−]?\.?\d")
 
 
@@ -47,7 +48,7 @@ def curve_of(
 
 def parse_gain_table(text: str, sample_rate: float | None) -> GainCurve:
     """Frequencies and gains in two columns or two rows, under any titles, which may say kHz."""
-    rows, lines, titles = [], [], ""
+    rows, lines, titles, heading = [], [], "", ""
     for written in text.splitlines():
         line = _BEFORE_A_UNIT.sub("", written)
         # Where cells are parted otherwise, a comma is a decimal one.
@@ -58,6 +59,8 @@ def parse_gain_table(text: str, sample_rate: float | None) -> GainCurve:
         if numbers and (numbers[0] == cells[0] or len(numbers) > 2):
             rows.append(numbers)
             lines.append(written.strip()[:40])
+        elif cells and not rows:
+            heading = written.strip()[:200]
     if len(rows) == 2 and len(rows[0]) == len(rows[1]) > 2:
         rows = [list(point) for point in zip(*rows, strict=True)]
     odd = next((n for n, row in enumerate(rows) if len(row) != 2), None)
@@ -65,6 +68,8 @@ def parse_gain_table(text: str, sample_rate: float | None) -> GainCurve:
         found = "This has none" if odd is None else f"“{lines[odd]}” has {len(rows[odd])}"
         message = f"A table of gains has two numbers a line, frequency and dB. {found}."
         raise InputError(message, option="gains")
+    if _GAIN_FIRST.fullmatch(heading):
+        rows = [row[::-1] for row in rows]
     unit = "kHz" if "khz" in titles.lower() else ""
     points = _points([[f + unit * _is_bare(f), level] for f, level in rows], sample_rate, None)
     steps = np.diff([frequency for frequency, _ in points])

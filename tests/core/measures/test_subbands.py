@@ -134,6 +134,7 @@ def test_gains_run_straight_against_octaves_and_flat_beyond():
         "f [kHz];dB\r\n0,5;0\r\n1;12,5\r\n2;30",
         "# left ear, 2024\nHz 500 1000 2000\ndB 0 12.5 30",
         "500 Hz\t0 dB\n1 kHz\t12.5 dB\n2 kHz\t30 dB",
+        "Gain (dB),Frequency (kHz)\n0,0.5\n12.5,1\n30,2",
     ],
 )
 def test_tables_of_gains_are_read_as_people_write_them(table):
