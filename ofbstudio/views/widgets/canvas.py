@@ -85,13 +85,17 @@ class Canvas:
         down = (point.y() - self.area.top()) / max(self.area.height(), 1)
         return left + across * (right - left), high - down * (high - low)
 
-    def label(self, painter: QPainter, lines: list[str], corner: QPointF, colour: str) -> None:
-        """Text on a patch of background, moved as little as it takes to keep it inside."""
-        height = self.metrics.height()
+    def label_box(self, lines: list[str], corner: QPointF) -> QRectF:
+        """Moved as little as it takes to keep it inside."""
         width = max(map(self.metrics.horizontalAdvance, lines)) + 8
-        box = QRectF(0, 0, width, height * len(lines) + 2)
+        box = QRectF(0, 0, width, self.metrics.height() * len(lines) + 2)
         box.moveLeft(max(min(corner.x(), self.area.right() - width), self.area.left() + 1))
         box.moveTop(max(min(corner.y(), self.area.bottom() - box.height()), self.area.top()))
+        return box
+
+    def label(self, painter: QPainter, lines: list[str], corner: QPointF, colour: str) -> None:
+        """Text on a patch of background."""
+        box, height = self.label_box(lines, corner), self.metrics.height()
         backing = QColor(self.theme.base)
         backing.setAlpha(225)
         painter.fillRect(box, backing)

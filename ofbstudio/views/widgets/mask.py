@@ -81,6 +81,7 @@ class Mask(QObject, Overlay):
         for ceiling in outline.ceilings:
             self._paint_ceiling(painter, canvas, ceiling, shade)
         taken = 0.0  # the labels of edges stand under one another
+        last = QRectF()  # and that of a level stands over the one that it would hide
         for limit in outline.limits:
             if (line := self.line_of(limit, canvas)) is None:
                 continue
@@ -94,7 +95,11 @@ class Mask(QObject, Overlay):
                 painter.fillRect(handle, QColor(ink))
             if limit.label and limit.is_level:
                 above = QPointF(_HANDLE[0] / 2, -canvas.metrics.height() - 6)
-                canvas.label(painter, [limit.label], line.center() + above, ink)
+                corner = line.center() + above
+                if last.intersects(canvas.label_box([limit.label], corner)):
+                    corner.setY(last.top() - last.height())
+                canvas.label(painter, [limit.label], corner, ink)
+                last = canvas.label_box([limit.label], corner)
             elif limit.label:
                 left, width = line.x1() + 2, canvas.metrics.horizontalAdvance(limit.label) + 10
                 if left + width > canvas.area.right():  # beside the passband, not over it
