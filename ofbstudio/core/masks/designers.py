@@ -66,6 +66,9 @@ class AnalysisDesigner:
     def steps(self, seeds: Sequence[Design], effort: float, each_step: bool) -> Iterator[Design]:
         if _has_no_room(self._request, seeds):
             return
+        if seeds and _is_least_peak(self._request, seeds[0]):
+            yield judged(self.priced(Design(self.context, seeds[0].banks, 0, 0)))
+            return
         starts = _from_seeds(self._request, seeds, [self._first])
 
         def programme(margins: dict[str, float]) -> Programme:
@@ -225,6 +228,13 @@ def _has_no_room(request: Request, seeds: Sequence[Design]) -> bool:
     spare = rejections(request, seeds[0].figures).min() - request.rejection
     is_alike = not seeds[0].request.differences(request) - {"cost", "rejection", "centres", *_SIZES}
     return bool(is_alike and seeds[0].within_limits and 0 <= spare < 2 * MARGINS["rejection"])
+
+
+def _is_least_peak(request: Request, seed: Design) -> bool:
+    """Whether the seed is the answer: the least peak is the same whatever rejection is asked."""
+    is_alike = not seed.request.differences(request) - {"cost", "rejection", *_SIZES}
+    is_alike &= seed.length == request.resolved.length and seed.within_limits
+    return is_alike and seed.request.cost_name == request.cost_name == "peak"
 
 
 def _from_seeds(request: Request, seeds: Sequence[Design], firsts: list[Array]) -> list[Array]:

@@ -55,8 +55,9 @@ def shortest(
     length: int | None = bracketing.nearest(lengths, guess * (1 + close / 6 * (hint is not None)))
     while length is not None and len(shortfalls) < _MOST_TRIALS:
         sound = [design for design in designs.values() if design.within_limits]
+        sound += [hint] if hint and (hint.length == length or not sound) else []
         near = sorted(sound, key=lambda design, to=length: abs(design.length - to))  # type: ignore[misc]
-        seeds = near[:1] or ([hint] if hint else [])
+        seeds = near[:1]
         is_new = all(abs(math.log(length / other)) >= bracketing.NEAR for other in searched)
         effort = request.effort * _TRIAL_EFFORT * ((is_new and not hint) or not seeds)
         searched += [length] * bool(effort)

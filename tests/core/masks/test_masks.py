@@ -8,6 +8,7 @@ from scipy import optimize, signal
 
 import ofbstudio
 from ofbstudio import InputError
+from ofbstudio.core.generator import iterate
 from ofbstudio.core.masks import terms
 from ofbstudio.core.masks.basis import Basis
 from tests import reference
@@ -205,3 +206,12 @@ def test_the_basis_and_the_derivatives(length):
         ]
         assert np.allclose(linear(x)[1].T, [change[0] for change in changes], atol=1e-6)
         assert np.allclose(hessian[:6, :6], [y @ change[1] for change in changes], atol=1e-6)
+
+
+@pytest.mark.parametrize("change", [{"rejection": 69}, {"rejection": 50}, {"ripple": 0.1}])
+def test_a_dragged_mask_gives_what_a_new_run_does(change):
+    lines = ONE_SIDE | {"rejection": 70, "ripple": 0.2, "taps_per_channel": "shortest"}
+    before, fresh = ofbstudio.design("dft", **lines), ofbstudio.design("dft", **lines | change)
+    *_, dragged = iterate(fresh.request, hint=before)
+    assert dragged.within_limits
+    assert dragged.analysis_prototype == pytest.approx(fresh.analysis_prototype)
