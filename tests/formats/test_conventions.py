@@ -122,9 +122,9 @@ def test_a_flipped_half_from_zero_to_its_centre_gives_a_periodic_window():
     np.testing.assert_array_equal(reshaped(table, ReadOptions(**cure)), whole[:512])
 
 
-@pytest.mark.parametrize("window", [("tukey", 0.5), ("kaiser_bessel_derived", 19)])
-def test_half_of_a_flat_topped_window_is_found(window):
-    assert cures(scipy.signal.get_window(window, 256, fftbins=False)[:128]) == [{"mirror": True}]
+@pytest.mark.parametrize(("name", "shape"), [("tukey", 0.5), ("kaiser_bessel_derived", 19)])
+def test_half_of_a_flat_topped_window_is_found(name, shape):
+    assert cures(getattr(scipy.signal.windows, name)(256, shape)[:128]) == [{"mirror": True}]
 
 
 def test_the_centre_can_be_stated():
