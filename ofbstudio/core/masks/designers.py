@@ -26,6 +26,8 @@ from ofbstudio.core.requests.request import Request
 
 # Cosines past the stopband edge: the sidelobes that the taps can shape. The rest fall freely.
 _SPARE_COSINES = 60
+# While a mask is dragged, this many lose under 1 dB and take half the time.
+_ROUGH_COSINES = 20
 # A step takes the cube of this, and a pair holds so many values for its residual.
 _MOST_COSINES, _MOST_VALUES = 600, 2e7
 # Below this error or noise, a pair's valley is too narrow for the method, and Newton's takes over.
@@ -40,10 +42,11 @@ _SIZES = ("length", "taps_per_channel")
 class AnalysisDesigner:
     """One symmetric prototype, with no synthesis side."""
 
-    def __init__(self, request: Request, progress: Progress) -> None:
+    def __init__(self, request: Request, progress: Progress, is_rough: bool) -> None:
         self._request, self._progress, sizes = request, progress, request.resolved
         self._own = prototype_of(request) if has_own_start(request) else None
-        self._basis = basis = _basis(one_sided_length(request), sizes.edge)
+        basis = _basis(one_sided_length(request), sizes.edge, False)
+        self._basis = _basis(basis.length, sizes.edge, is_rough)
         require_at_most(basis.length, MAX_TAPS, "The length", "Use fewer taps.", "length")
         what = "The length times the stopband edge, in cycles per sample,"
         most = _MOST_COSINES - _SPARE_COSINES
@@ -116,7 +119,10 @@ def one_sided_length(request: Request) -> int:
 class MaskedPairDesigner(PairDesigner):
     """A pair by the interior-point method where that suits it, and otherwise by Newton's."""
 
-    has_searched = False  # over Newton's many starts
+    def __init__(self, request: Request, progress: Progress, is_rough: bool) -> None:
+        super().__init__(request, progress)
+        self._is_rough = is_rough
+        self.has_searched = False  # over Newton's many starts
 
     @property
     def _is_masked(self) -> bool:
@@ -139,8 +145,8 @@ class MaskedPairDesigner(PairDesigner):
 
     @property
     def _bases(self) -> list[Basis]:
-        plan = self._plan
-        return list(map(_basis, plan.lengths, plan.edges))[: 1 if plan.shared else 2]
+        sides = list(zip(self._plan.lengths, self._plan.edges, strict=True))
+        return [_basis(*side, self._is_rough) for side in sides[: 1 if self._plan.shared else 2]]
 
     def steps(self, seeds: Sequence[Design], effort: float, each_step: bool) -> Iterator[Design]:
         if self._is_masked:
@@ -247,8 +253,9 @@ def _from_seeds(request: Request, seeds: Sequence[Design], firsts: list[Array]) 
     return firsts
 
 
-def _basis(length: int, edge: float) -> Basis:
-    return Basis(length, min(math.ceil(length * edge) + _SPARE_COSINES, (length + 1) // 2))
+def _basis(length: int, edge: float, is_rough: bool) -> Basis:
+    spare = _ROUGH_COSINES if is_rough else _SPARE_COSINES
+    return Basis(length, min(math.ceil(length * edge) + spare, (length + 1) // 2))
 
 
 def _lowpass(length: int, cutoff: float, edge: float) -> Array:

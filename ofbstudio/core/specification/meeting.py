@@ -54,6 +54,7 @@ def meet(
     bounds.require_room(request)
     hint = hint if hint is not None and _resembles(hint, request) else None
     stages = Stages(request, progress, shows_steps and hint is None)
+    stages.is_rough = hint is not None
     yield from (_at_the_shortest if seeks_length(request) else _as_long_as_asked)(stages, hint)
     yield from stages.finish()
 
@@ -101,6 +102,7 @@ def _as_long_as_asked(stages: Stages, hint: Design | None) -> Iterator[Design]:
     _require_a_flat_side(request, stages.progress)
     nearest = yield from _at_one_length(stages, hint)
     if stages.best is None and hint is not None:
+        stages.is_rough = False
         nearest = yield from _at_one_length(stages, None)
     if stages.best is not None:
         return

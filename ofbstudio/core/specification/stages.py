@@ -17,10 +17,11 @@ Designer: TypeAlias = AnalysisDesigner | MaskedPairDesigner | SynthesisDesigner
 Stage: TypeAlias = Generator[Design, None, Design]
 
 
-def designer_for(request: Request, progress: Progress) -> Designer:
-    if request.is_one_sided:
-        return AnalysisDesigner(request, progress)
-    return (MaskedPairDesigner if request.is_pair else SynthesisDesigner)(request, progress)
+def designer_for(request: Request, progress: Progress, is_rough: bool = False) -> Designer:
+    if "analysis" not in request.designed:
+        return SynthesisDesigner(request, progress)
+    designer = AnalysisDesigner if request.is_one_sided else MaskedPairDesigner
+    return designer(request, progress, is_rough)
 
 
 def rejection_of(design: Design) -> float:
@@ -37,6 +38,7 @@ class Stages:
     def __init__(self, request: Request, progress: Progress, shows_steps: bool = True) -> None:
         self.request, self.progress, self.shows_steps = request, progress, shows_steps
         self.best: Design | None = None
+        self.is_rough = False  # as a run is that follows a moving hand
         # Whether the last stage searched over starts, so that another path may lead elsewhere.
         self.may_scatter = False
         self._last: Design | None = None
@@ -46,12 +48,12 @@ class Stages:
         request = self.request.changed(cost=self.request.cost_name)
         sizes = {name: changes[name] for name in ("length", "delay", "phase") if name in changes}
         own = request.changed(**changes)
-        judge = designer = designer_for(request.changed(**sizes), self.progress)
+        judge = designer = designer_for(request.changed(**sizes), self.progress, self.is_rough)
         if sizes != changes:
             if isinstance(judge, SynthesisDesigner):
                 start = judge.start()  # its length and delay need not be searched for again
                 own = own.changed(length=start.length, delay=start.delay)
-            designer = designer_for(own, self.progress)
+            designer = designer_for(own, self.progress, self.is_rough)
         context = replace(judge.context, request=self.request)
         if self._last is None:
             yield self._shown(judge.start().marked(context=context))
