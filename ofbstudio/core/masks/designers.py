@@ -26,7 +26,7 @@ from ofbstudio.core.requests.request import Request
 
 # Cosines past the stopband edge: the sidelobes that the taps can shape. The rest fall freely.
 _SPARE_COSINES = 60
-# While a mask is dragged, this many lose under 1 dB and take half the time.
+# While a mask is dragged, this many lose about 1 dB and take half the time.
 _ROUGH_COSINES = 20
 # A step takes the cube of this, and a pair holds so many values for its residual.
 _MOST_COSINES, _MOST_VALUES = 600, 2e7
@@ -229,18 +229,21 @@ def _is_share(option: str) -> bool:
 
 def _has_no_room(request: Request, seeds: Sequence[Design]) -> bool:
     """Whether a seed of this length meets the rejection with nothing to spare for the cost."""
-    if request.rejection is None or not seeds or seeds[0].length != request.resolved.length:
+    if request.rejection is None or not seeds or not _solves(request, seeds[0], "centres"):
         return False
     spare = rejections(request, seeds[0].figures).min() - request.rejection
-    is_alike = not seeds[0].request.differences(request) - {"cost", "rejection", "centres", *_SIZES}
-    return bool(is_alike and seeds[0].within_limits and 0 <= spare < 2 * MARGINS["rejection"])
+    return bool(0 <= spare < 2 * MARGINS["rejection"])
 
 
 def _is_least_peak(request: Request, seed: Design) -> bool:
     """Whether the seed is the answer: the least peak is the same whatever rejection is asked."""
-    is_alike = not seed.request.differences(request) - {"cost", "rejection", *_SIZES}
-    is_alike &= seed.length == request.resolved.length and seed.within_limits
-    return is_alike and seed.request.cost_name == request.cost_name == "peak"
+    return _solves(request, seed) and seed.request.cost_name == request.cost_name == "peak"
+
+
+def _solves(request: Request, seed: Design, *ignored: str) -> bool:
+    """Whether the seed keeps to the same limits at this length, cost and rejection apart."""
+    differences = seed.request.differences(request) - {"cost", "rejection", *_SIZES, *ignored}
+    return not differences and seed.length == request.resolved.length and seed.within_limits
 
 
 def _from_seeds(request: Request, seeds: Sequence[Design], firsts: list[Array]) -> list[Array]:
