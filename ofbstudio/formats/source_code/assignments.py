@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 from ofbstudio.formats.source_code.declarations import Declaration
 from ofbstudio.formats.source_code.directives import Directives
 from ofbstudio.formats.source_code.expressions import Scope
-from ofbstudio.formats.source_code.languages import MATLAB, VERILOG, VHDL
+from ofbstudio.formats.source_code.languages import VERILOG, VHDL
 from ofbstudio.formats.source_code.lists import Shapes, is_default
 from ofbstudio.formats.source_code.tokens import Node, Nodes, last_index, leaves, split
 
@@ -22,14 +22,11 @@ class Entry(NamedTuple):
     value: Nodes
 
 
-@dataclass(frozen=True)
-class Run:
-    """Assignments that fill one table. ``first`` is its lowest index, where that is fixed."""
+class Run(NamedTuple):
+    """Assignments that fill one table."""
 
-    name: str
-    entries: list[Entry]
-    first: int | None
     target: Declaration
+    entries: list[Entry]
 
 
 class Assignments:
@@ -47,14 +44,12 @@ class Assignments:
             return
         is_declared = self._language is VHDL and last_index(left, ("constant", "signal")) >= 0
         if target.brackets and not is_declared:
-            first = None if self._language.is_hardware else int(self._language is MATLAB)
-            value = self._copied(target.name, right)
-            self._add(target, "index", target.indices, value, first)
+            address = tuple(map(self._address, target.indices))
+            self._add(target, "index", address, self._copied(target.name, right))
             return
         match = _NUMBERED.fullmatch(target.name) if self._language.is_hardware else None
         if match and self._shapes.is_numeric(right):
-            run = self._run(replace(target, name=match[1].rstrip("_")), "number", None)
-            run.entries.append(Entry((int(match[2]),), right))
+            self._add(target._replace(name=match[1].rstrip("_")), "number", (int(match[2]),), right)
 
     def _copied(self, name: str, value: Nodes) -> Nodes:
         """What h[2] stands for in h[3] = h[2] or h[3] = -h[2], as symmetric taps are written."""
@@ -111,14 +106,12 @@ class Assignments:
                 self._runs[target.name, "case"].entries.append(Entry((), value))
             return
         for choice in split(label, "|"):
-            self._add(target, "case", [choice], value, None)
+            self._add(target, "case", (self._address(choice),), value)
 
-    def _add(
-        self, target: Declaration, form: str, indices: list[Nodes], value: Nodes, first: int | None
-    ) -> None:
-        index = tuple(map(self._address, indices))
+    def _add(self, target: Declaration, form: str, index: tuple[int, ...], value: Nodes) -> None:
         if value and len(index) <= 2 and min(index) >= 0:
-            self._run(target, form, first).entries.append(Entry(index, value))
+            run = self._runs.setdefault((target.name, form), Run(target, []))
+            run.entries.append(Entry(index, value))
             self._assigned[target.name, index] = value
 
     def _address(self, items: Nodes) -> int:
@@ -127,9 +120,6 @@ class Assignments:
             items = [replace(items[0], text=items[0].text.lower().replace("'s", "'"))]
         address = self._scope.whole(items)
         return -1 if address is None else address
-
-    def _run(self, target: Declaration, form: str, first: int | None) -> Run:
-        return self._runs.setdefault((target.name, form), Run(target.name, [], first, target))
 
     def runs(self, directives: Directives) -> Iterator[Run]:
         """An index that comes again starts another table, unless a condition sets it apart."""
@@ -147,7 +137,7 @@ class Assignments:
                 values = [value for index, value in entries if index]
                 numeric = sum(map(self._shapes.is_numeric, values[:50]))
                 if len(values) > (3 if form == "number" else 1) and 2 * numeric > len(values[:50]):
-                    yield replace(whole, entries=entries)
+                    yield whole._replace(entries=entries)
 
 
 def _compared(condition: Nodes) -> Nodes:

@@ -2,11 +2,11 @@
 
 import re
 from functools import cache
+from itertools import groupby
 from typing import Any
 
-from ofbstudio.formats.source_code.languages import JAVASCRIPT, MATLAB, RUST, VHDL, Language
+from ofbstudio.formats.source_code.languages import JAVASCRIPT, MATLAB, RUST, Language
 
-_BIT_STRING = re.compile(r'"\w+"')
 _NOT_NEWLINE = re.compile(r"[^\n]")
 # A lexer would search to the end of the text again for every comment that is never closed.
 _CLOSERS = "\n*/\n"
@@ -21,26 +21,16 @@ def without_comments(text: str, language: Language) -> str:
     """The text at its own length, with spaces for comments and inside every string."""
     if not any(mark in text for mark in ("/", '"', "'", "`", "#", "%", "--", "...")):
         return text.replace("\\\n", "  ")
-    pieces: list[str] = []
-    string_start = -1
-    for start, kind, piece in _lexer(language).get_tokens_unprocessed(text + _CLOSERS):
-        role = _role(kind)
+    pieces = []
+    tokens = _lexer(language).get_tokens_unprocessed(text + _CLOSERS)
+    for role, run in groupby(tokens, lambda token: _role(token[1])):
+        piece = "".join([token[2] for token in run])
         if role == "string":
-            string_start = start if string_start < 0 else string_start
-            continue
-        if string_start >= 0:
-            pieces.append(_emptied(text[string_start:start], language))
-            string_start = -1
-        if role == "continuation":
+            piece = f'"{" " * (len(piece) - 2)}"' if len(piece) > 1 else " "
+        elif role == "continuation":
             piece = " " * len(piece)
         pieces.append(blanked(piece) if role == "comment" else piece)
-    return "".join(pieces)[: len(text)].ljust(len(text)).replace("\\\n", "  ")
-
-
-def _emptied(string: str, language: Language) -> str:
-    if language is VHDL and _BIT_STRING.fullmatch(string):
-        return string
-    return f'"{" " * (len(string) - 2)}"' if len(string) > 1 else " " * len(string)
+    return "".join(pieces)[: len(text)].replace("\\\n", "  ")
 
 
 @cache
@@ -73,6 +63,7 @@ def _lexer(language: Language) -> Any:
     # A raw string that is never closed takes the rest of the text, for the same reason.
     if language.directive == "#":
         first += [(r"#", Text), (r'R"([^\\()\s]{0,16})\((?![\s\S]*?\)\1")[\s\S]*', String)]
+        first += [(r"/\*[\s\S]*?\*/", Comment), (r"/(?![/*\\])", Text)]
     if language is RUST:
         first += [(r'b?r(#*)"(?![\s\S]*?"\1)[\s\S]*', String)]
     if language is MATLAB:

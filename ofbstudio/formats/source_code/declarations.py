@@ -1,7 +1,6 @@
 """The name, the type and the sizes in what stands to the left of a table."""
 
 import re
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from ofbstudio.formats.source_code.expressions import Scope
@@ -14,13 +13,13 @@ _ATTRIBUTE = re.compile(r"__\w+|alignas|_Alignas|PROGMEM|\w*ALIGN\w*|\w+_ATTR")
 # What may stand before a name whose type is that of its value.
 _NO_TYPE = re.compile(
     r"const(?:expr|ant)?|static|inline|final|auto|var|let|mut|pub|parameter|localparam|natural"
-    r"|positive|std_logic_vector|downto|signed|unsigned|assign|initial|begin|end"
+    r"|positive|std_logic_vector|downto|signed|unsigned|initial|begin|end"
 )
-_CONTROL = {"if", "elif", "else", "for", "while", "try", "with", "case", "default", "def"}
+_OF_A_STATEMENT = ("begin", "then", "=>", "loop", "select", "generate")
+_CONTROL = {"if", "elif", "else", "for", "while", "try", "with", "case", "default", "def", "assign"}
 
 
-@dataclass(frozen=True)
-class Declaration:
+class Declaration(NamedTuple):
     """``brackets`` follow the name: sizes in a declaration, and indices in an assignment.
 
     ``kind`` is the type of its numbers, as far as the declaration states one.
@@ -53,7 +52,7 @@ def declared(items: Nodes, language: Language) -> Declaration:
         type_items = items[colon + 1 :]
         named = _last_name(items[:colon], language)
         # In VHDL a label stands before a colon too, with an index after the name that follows.
-        if named.name and not (language is VHDL and _is_statement(items, colon)):
+        if named.name and not (language is VHDL and last_index(type_items, _OF_A_STATEMENT) >= 0):
             brackets = [item for item in type_items if item.text == "(" and language is VHDL]
             inside = [inner for item in type_items if item.text == "[" for inner in item.items]
             return Declaration(named.name, _names([*type_items, *inside]), brackets)
@@ -97,10 +96,6 @@ def one_target_each(items: Nodes) -> list[Node]:
         for pair in pairs:
             result += [*pair, Node("newline", "\n", 0, 0)]
     return result
-
-
-def _is_statement(items: Nodes, colon: int) -> bool:
-    return last_index(items[colon:], ("begin", "then", "=>", "loop", "select", "generate")) >= 0
 
 
 def _names(items: Nodes) -> tuple[str, ...]:

@@ -27,7 +27,7 @@ _DEFINED = re.compile(r"\bdefined\b\s*+\(?\s*+(\w++)\s*+\)?")
 _GUARDED = re.compile(r"\s*+[#`]\s*+define\s++(\w++)")
 
 
-@dataclass
+@dataclass(eq=False)
 class _Conditional:
     """The branches that the file does not rule out, each by a label such as WIDE or not-WIDE."""
 
@@ -58,8 +58,7 @@ class Directives:
         self._certain: set[str] = set()
         self._removed: list[Span] = []
         # For each line of a conditional: where it is, and the label that holds after it.
-        self._offsets: list[int] = []
-        self._lines: list[tuple[_Conditional, str]] = []
+        self._lines: list[tuple[int, _Conditional, str]] = []
         scope.condition_at = self.label_at
         if pattern := _DIRECTIVES.get(scope.language.directive):
             for match in pattern.finditer(code):
@@ -67,15 +66,16 @@ class Directives:
         self.code = without(code, self._removed)
 
     def label_at(self, offset: int) -> str:
-        index = bisect_left(self._offsets, offset)
-        return self._lines[index - 1][1] if index else ""
+        index = bisect_left(self._lines, (offset,))
+        return self._lines[index - 1][2] if index else ""
 
     def variants(self, start: int, end: int) -> dict[str, tuple[Span, ...]]:
         """What each way through the span's conditionals leaves out. Equal ones go together."""
-        lines = self._lines[bisect_left(self._offsets, start) : bisect_left(self._offsets, end)]
+        lines = self._lines[bisect_left(self._lines, (start,)) : bisect_left(self._lines, (end,))]
         alike: dict[frozenset[str], list[_Conditional]] = {}
-        for conditional in {id(each): each for each, _ in lines}.values():
-            if self._holds_code(conditional) and not conditional.takes_turns:
+        for conditional in dict.fromkeys(each for _, each, _ in lines):
+            holds_code = any(self.code[a:b].strip() for a, b in conditional.branches.values())
+            if holds_code and not conditional.takes_turns:
                 alike.setdefault(frozenset(conditional.branches), []).append(conditional)
         groups = list(alike.values())
         if prod(len(group[0].branches) for group in groups) > MAX_VARIANTS:
@@ -90,7 +90,7 @@ class Directives:
         Branches that each open or close a table cannot stand side by side, so they take turns.
         """
         rivals = []
-        for conditional in {id(each): each for each, _ in self._lines}.values():
+        for conditional in dict.fromkeys(each for _, each, _ in self._lines):
             spans = [span for span in conditional.branches.values() if span[0] < span[1]]
             if len(spans) > 1 and all(map(self._is_fragment, spans)):
                 conditional.takes_turns = True
@@ -106,9 +106,6 @@ class Directives:
         is_balanced = all(piece.count(pair[0]) == piece.count(pair[1]) for pair in ("{}", "()"))
         return not is_balanced or piece.endswith("=") or (piece[:1] + piece[-1:] == "{;")
 
-    def _holds_code(self, conditional: _Conditional) -> bool:
-        return any(self.code[start:end].strip() for start, end in conditional.branches.values())
-
     def _read(self, match: re.Match[str]) -> None:
         word, rest = match.groups()
         is_dead = bool(self._open) and self._open[-1].is_dead
@@ -123,9 +120,9 @@ class Directives:
                 reason = f"the conditions are nested more than {MAX_NESTING} deep."
                 raise NotUnderstoodError(match.start(), reason)
             self._open.append(_Conditional(is_settled=is_dead))
-            self._enter(match)
+            self._branch(match)
         elif word in ("elif", "elsif", "elifdef", "else", "endif") and self._open:
-            self._leave(match)
+            self._branch(match)
         elif word == "undef" and not is_dead:
             self._certain.discard(rest.strip())
         elif word == "define" and not is_dead:
@@ -140,35 +137,24 @@ class Directives:
             if not any(each.label for each in self._open):
                 self._certain.add(match[1])
 
-    def _enter(self, match: re.Match[str]) -> None:
-        conditional = self._open[-1]
-        holds = False if conditional.is_settled else self._truth(match)
-        conditional.start, conditional.is_dead = match.end(), holds is False
-        if holds is None:
-            conditional.label = _label(match)
-        else:
-            conditional.label = _otherwise(conditional) if holds else ""
-        conditional.is_settled |= holds is True
-        self._mark(match, conditional)
-
-    def _leave(self, match: re.Match[str]) -> None:
-        conditional = self._open[-1]
-        span = (conditional.start, match.start())
+    def _branch(self, match: re.Match[str]) -> None:
+        """End the branch that is open, if any, and begin the next."""
+        conditional, at = self._open[-1], match.start()
         if conditional.is_dead:
-            self._removed.append(span)
+            self._removed.append((conditional.start, at))
         elif conditional.label:
-            conditional.branches[conditional.label] = span
-        if match[1] != "endif":
-            self._enter(match)
-            return
-        if conditional.branches and not conditional.is_settled:
-            conditional.branches[_otherwise(conditional)] = (span[1], span[1])
-        self._open.pop()
-        self._mark(match, conditional)
-
-    def _mark(self, match: re.Match[str], conditional: _Conditional) -> None:
-        self._offsets.append(match.start())
-        self._lines.append((conditional, "+".join(each.label for each in self._open if each.label)))
+            conditional.branches[conditional.label] = conditional.start, at
+        if match[1] == "endif":
+            if conditional.branches and not conditional.is_settled:
+                conditional.branches[_otherwise(conditional)] = at, at
+            self._open.pop()
+        else:
+            holds = False if conditional.is_settled else self._truth(match)
+            conditional.start, conditional.is_dead = match.end(), holds is False
+            conditional.label = _label(match) if holds is None else _otherwise(conditional) * holds
+            conditional.is_settled |= holds is True
+        label = "+".join(each.label for each in self._open if each.label)
+        self._lines.append((at, conditional, label))
 
     def _truth(self, match: re.Match[str]) -> bool | None:
         """None where the condition depends on something outside the file."""

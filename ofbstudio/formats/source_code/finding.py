@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
 from itertools import pairwise
+from typing import NamedTuple
 
 from ofbstudio.formats.source_code.assignments import Assignments
 from ofbstudio.formats.source_code.declarations import Declaration, declared, stated_type
@@ -20,11 +20,10 @@ _CHANGES = {"+=", "-=", "*=", "/=", "|=", "&=", "^=", "<<=", ">>=", "++"}
 _FUNCTION = re.compile(r"\b(?:def|fn|func|function)\s+(\w+)")
 
 
-@dataclass(frozen=True)
-class Site:
+class Site(NamedTuple):
     """What a list stands in: ``before`` and ``after`` are the rest of its expression."""
 
-    declaration: Declaration = Declaration()  # noqa: RUF009
+    declaration: Declaration = Declaration()
     before: Nodes = ()
     after: Nodes = ()
     is_argument: bool = False  # of a call, or of arithmetic, that is not evaluated
@@ -32,11 +31,10 @@ class Site:
     constructors: tuple[str, ...] = ()
 
     def renamed(self, name: str) -> "Site":
-        return replace(self, declaration=replace(self.declaration, name=name, brackets=()))
+        return self._replace(declaration=self.declaration._replace(name=name, brackets=()))
 
 
-@dataclass(frozen=True)
-class Found:
+class Found(NamedTuple):
     group: Node
     site: Site
     shape: Shape
@@ -62,10 +60,14 @@ class Finder:
             if self._language is VHDL and not cuts and (colon := last_index(clause, ":")) > 0:
                 self._scope.define(clause[colon - 1].text, Definition(()))  # a signal or a port
             if cuts:
-                start = cuts[-2] + 1 if cuts[1:] else 0
-                previous = self._typed(clause[start : cuts[-1]], previous)
-                self._assignment(clause[start:], cuts[-1] - start, previous, outer, bracket)
-                self._chained(clause, cuts)
+                *chained, (before, cut) = pairwise([-1, *cuts])
+                previous = self._typed(clause[before + 1 : cut], previous)
+                self._assignment(clause[before + 1 :], cut - before - 1, previous, outer, bracket)
+                for before, mark in chained * (not self._language.is_hardware):  # h[0] = h[5] = 1
+                    left, right = clause[before + 1 : mark], clause[cut + 1 :]
+                    target = self._typed(left, Declaration())
+                    if clause[mark].text == "=" and target.brackets and right:
+                        self.assignments.add(target, left, right)
             elif bracket and len(clause) > 2 and clause[1].text in (":", "=>"):
                 key = spelling(self._scope.text, clause[:1]).strip("\"'")
                 prefix = outer.declaration.name if bracket == "list" else ""
@@ -73,7 +75,7 @@ class Finder:
             elif bracket == "list" and outer.declaration.name:
                 self._search(clause, outer.renamed(f"{outer.declaration.name}[{number}]"))
             elif bracket in ("list", "same", "("):
-                self._search(clause, replace(outer, is_setting=True) if number else outer)
+                self._search(clause, outer._replace(is_setting=True) if number else outer)
             else:
                 self._statement(clause)
                 previous = self._typed(clause, previous) if len(clause) < 12 else previous
@@ -83,13 +85,13 @@ class Finder:
         target = declared(left, self._language)
         kind = stated_type(target, left, self._scope)
         if len(left) == 1 + len(target.brackets) and previous.is_new:
-            target, kind = replace(target, types=previous.types), previous.kind
+            target, kind = target._replace(types=previous.types), previous.kind
         # In a hardware language, the head of a block or a branch can pass for a type.
         is_hardware = self._language.is_hardware
         key = target.name, bool(target.brackets) and not is_hardware
         if target.is_new and not (is_hardware and kind in (None, UNKNOWN) and key in self._kinds):
             self._kinds[key] = kind
-        return replace(target, kind=self._kinds.get(key))
+        return target._replace(kind=self._kinds.get(key))
 
     def _clauses(self, items: Nodes) -> Iterator[tuple[Nodes, bool]]:
         """Each with whether it follows a comma."""
@@ -155,8 +157,9 @@ class Finder:
             self._search(right, Site(is_argument=True))
             return
         count = len(self.lists)
-        is_setting = bracket == "(" and len(right) == 1 and right[0].text == "("
-        self._search(right, Site(self._of_table(target, left, right), is_setting=is_setting))
+        if any(item.is_bracket for item in right):
+            is_setting = bracket == "(" and len(right) == 1 and right[0].text == "("
+            self._search(right, Site(self._of_table(target, left, right), is_setting=is_setting))
         # Inside a call, the mark gives an argument or compares.
         is_assignment = bracket not in ("(", "same") or len(left) > 1 or self._language is GO
         if target.name and is_assignment:
@@ -164,20 +167,9 @@ class Finder:
             self.changes.see_assignment(target, right, has_table=not is_scalar)
             is_sized = self._language is VHDL and last_index(left, ("constant",)) >= 0
             is_constant = is_scalar and (is_sized or not target.brackets)
-            self._scope.define(
-                target.name, Definition(right if is_constant else (), kind=target.kind)
-            )
+            definition = Definition(right if is_constant else (), kind=target.kind)
+            self._scope.define(target.name, definition)
             if is_scalar and right:
-                self.assignments.add(target, left, right)
-
-    def _chained(self, clause: Nodes, cuts: list[int]) -> None:
-        """The earlier targets of h[0] = h[5] = 0.25."""
-        right = clause[cuts[-1] + 1 :]
-        if self._language.is_hardware or not right:
-            return
-        for before, cut in pairwise([-1, *cuts[:-1]]):
-            left = clause[before + 1 : cut]
-            if clause[cut].text == "=" and (target := self._typed(left, Declaration())).brackets:
                 self.assignments.add(target, left, right)
 
     def _of_table(self, target: Declaration, left: Nodes, right: Nodes) -> Declaration:
@@ -192,16 +184,16 @@ class Finder:
             comma, end = last_index(left, ","), last_index(left, (">",))
             if 0 < comma < end and not target.brackets:
                 size = Node("group", "[", left[0].start, left[0].start, left[comma + 1 : end])
-                return replace(target, brackets=[size])
+                return target._replace(brackets=[size])
             return target
         is_declared = language is VERILOG and set(target.types) - {"assign", "initial", "begin"}
         if is_declared and not target.brackets:
-            return replace(target, kind=None)  # the range is that of all the words together
+            return target._replace(kind=None)  # the range is that of all the words together
         if target.brackets and target.brackets[0].items and not is_declared:
             index = re.sub(r"[\s'\"]|,\s*:|:\s*,", "", spelling(self._scope.text, target.brackets))
             return Declaration(target.name + index)
         if language is GO:
-            return replace(target, brackets=[item for item in right[:-1] if item.text == "["])
+            return target._replace(brackets=[item for item in right[:-1] if item.text == "["])
         return target
 
     def _search(self, items: Nodes, site: Site) -> None:
@@ -223,18 +215,14 @@ class Finder:
                 is_joined = self._language is not MATLAB and following.text in ARITHMETIC
                 is_joined |= self._language is PYTHON and items[index - 1].text in ARITHMETIC
                 is_argument = within.is_argument or is_joined
-                self.lists.append(Found(node, replace(within, is_argument=is_argument), shape))
+                self.lists.append(Found(node, within._replace(is_argument=is_argument), shape))
             elif any(item.is_bracket or item.text in self._marks for item in node.items):
                 self._descend(items, index, site, as_list)
 
     def _lists_unknown_numbers(self, group: Node, site: Site) -> bool:
         """float h[] = {H0, H1, H0} is a table, though its values are in another file."""
-        is_numeric = any(map(is_conversion, site.declaration.types))
-        return (
-            is_numeric
-            and len(group.items) > 2
-            and all(item.text.isupper() or item.text in (",", "-") for item in group.items)
-        )
+        is_numeric = len(group.items) > 2 and any(map(is_conversion, site.declaration.types))
+        return is_numeric and all(i.text.isupper() or i.text in (",", "-") for i in group.items)
 
     def _descend(self, items: Nodes, index: int, site: Site, as_list: bool) -> None:
         node, callee = items[index], items[index - 1] if index else None
@@ -244,11 +232,11 @@ class Finder:
             if is_block and node.text == "{":
                 self.walk(node.items, Site(), "{")
             else:
-                self.walk(node.items, replace(site, before=(), after=()), "list")
+                self.walk(node.items, site._replace(before=(), after=()), "list")
         elif callee is None or callee.kind == "mark" or CONSTRUCTOR.fullmatch(callee.text):
             called = (callee.text,) if callee and callee.kind == "name" else ()
             site = _within(site, items, index - len(called), index)
-            self.walk(node.items, replace(site, constructors=site.constructors + called), "same")
+            self.walk(node.items, site._replace(constructors=site.constructors + called), "same")
         elif self._language is VERILOG and index > 1 and items[index - 2].text == ".":
             self.walk(node.items, Site().renamed(callee.text), "same")
         else:
@@ -278,9 +266,8 @@ def _within(site: Site, items: Nodes, first: int, last: int) -> Site:
     is_operand = last_index([*before, *after], ARITHMETIC) >= 0
     is_inside_operand = last_index([*site.before, *site.after], ARITHMETIC) >= 0
     types = [leaf.text for leaf in leaves(before) if leaf.kind == "name"]
-    return replace(
-        site,
-        declaration=replace(site.declaration, types=(*site.declaration.types, *types)),
+    return site._replace(
+        declaration=site.declaration._replace(types=(*site.declaration.types, *types)),
         before=[*site.before, *before],
         after=[*after, *site.after],
         is_argument=site.is_argument or (is_operand and is_inside_operand),

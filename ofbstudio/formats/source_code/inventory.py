@@ -18,7 +18,6 @@ from ofbstudio.formats.source_code.expressions import Scope
 from ofbstudio.formats.source_code.finding import Finder, Found, Site
 from ofbstudio.formats.source_code.languages import MATLAB, PYTHON, Language
 from ofbstudio.formats.source_code.later_changes import LaterChanges
-from ofbstudio.formats.source_code.operations import Arithmetic
 from ofbstudio.formats.source_code.tables import Builder
 from ofbstudio.formats.source_code.tokens import Node, NotUnderstoodError, parse
 from ofbstudio.formats.text.arrangement import Grid
@@ -63,7 +62,7 @@ class Inventory:
         self.unlisted: dict[str, _Load] = {}
         self.is_code = False
         self._text, self._options, self._is_guessed = text, options, is_guessed
-        self._scope = Scope(text, language, Arithmetic(language, is_guessed))
+        self._scope = Scope(text, language, is_guessed)
         self._code = without_comments(text, language)
         self._directives = Directives(self._code, self._scope)
         self._changes: list[LaterChanges] = []
@@ -111,16 +110,14 @@ class Inventory:
         table = replace(table, build=cache(table.build))
         try:
             table.build(next(iter(self._directives.variants(0, len(builder.code)).values())))
-        except NotUnderstoodError:
+        except (NotUnderstoodError, InputError) as cause:
             # Other readers know more spellings of plain tables, and name their faults better.
-            return table if self.is_code and not self._is_guessed else None
-        except InputError:
-            return table
+            if isinstance(cause, NotUnderstoodError) and (self._is_guessed or not self.is_code):
+                return None
         return table
 
     def _of_list(self, found: Found, builder: Builder) -> Iterator[_Table]:
-        group, site = found.group, found.site
-        name = site.declaration.name
+        group, site, name = found.group, found.site, found.site.declaration.name
         is_minor = (
             found.shape.count < 2
             or not _NOT_ALL_ZERO.search(builder.code, group.start + 1, group.end - 1)
@@ -141,43 +138,37 @@ class Inventory:
         yield _Table(name or "array", span, lambda _: ask_variable(cause, parts), is_minor)
 
     def _build(self, found: Found, builder: Builder, omitted: tuple[Span, ...]) -> Grid:
-        group, site, language = found.group, found.site, self._scope.language
-        name = site.declaration.name
+        group, site, name = found.group, found.site, found.site.declaration.name
         if omitted:
             builder = replace(builder, code=without(builder.code, omitted))
-            inside = parse(builder.code, language, group.start + 1, group.end - 1)
+            inside = parse(builder.code, self._scope.language, group.start + 1, group.end - 1)
             group = replace(group, kind="group", items=inside)
         table = builder.of_list(group, site)
-        try:
-            table = formulas.applied(table, group, site, self._scope)
-        except NotUnderstoodError as cause:
-            if self._options.variable is None:
-                raise NotUnderstoodError(
-                    cause.offset,
-                    f"{cause}, which is not evaluated. Give the resulting values, or take the "
-                    f"array as it stands with --variable {name or 'array'}.",
-                ) from None
-            caution = "The formula around the array was not evaluated."
-            table = replace(table, cautions=(*table.cautions, caution))
+        if computed := formulas.applied(table, group, site, self._scope):
+            table = computed
+        elif self._options.variable is None:
+            raise NotUnderstoodError(
+                group.start,
+                "the array is part of a formula, which is not evaluated. Give the resulting "
+                f"values, or take the array as it stands with --variable {name or 'array'}.",
+            )
         later = {each for changes in self._changes for each in changes.cautions(name, group.end)}
-        return replace(table, cautions=(*table.cautions, *sorted(later)))
+        skipped = ["The formula around the array was not evaluated."] * (computed is None)
+        return replace(table, cautions=(*table.cautions, *skipped, *sorted(later)))
 
     def _of_run(self, run: Run, builder: Builder) -> _Table:
         def build(omitted: tuple[Span, ...]) -> Grid:
             code = without(builder.code, omitted)
             kept = [each for each in run.entries if code[each.value[0].start] != " "]
             if not any(index for index, _ in kept):
-                raise NotUnderstoodError(span[0], f"nothing is assigned to {run.name}.")
-            return builder.of_run(replace(run, entries=kept))
+                raise NotUnderstoodError(span[0], f"nothing is assigned to {run.target.name}.")
+            return builder.of_run(run._replace(entries=kept))
 
         span = run.entries[0].value[0].start, run.entries[-1].value[-1].end
-        values = [self._scope.whole(value) for index, value in run.entries[:50] if index]
-        # A buffer that is cleared, or states that are numbered.
-        is_dull = len(run.entries) <= 50 and (
-            values == [0] * len(values) or values == list(range(len(values)))
-        )
-        is_dull = is_dull or all(self._scope.whole(value) == 0 for _, value in run.entries)
-        return _Table(run.name, span, build, is_dull or len(values) < 3)
+        values = [value for index, value in run.entries if index]
+        is_cleared = all(self._scope.whole(value) == 0 for value in values)
+        are_states = list(map(self._scope.whole, values[:51])) == list(range(len(values[:50])))
+        return _Table(run.target.name, span, build, is_cleared or are_states or len(values) < 3)
 
     def _name(self, tables: list[_Table]) -> None:
         """Tables of one name are told apart by their conditions, or else by a number."""

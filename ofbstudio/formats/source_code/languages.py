@@ -95,7 +95,7 @@ MATLAB = Language(
 VHDL = Language(
     "VHDL",
     (".vhd", ".vhdl"),
-    r"""(?:[^-/"']++|-(?!-)){1,9999}""",
+    r"""(?:[^-/"']++|-(?!-)|"\w++"){1,9999}""",  # a bit string is code
     lexer="vhdl",
     assignments=(":=", "<="),
     word_spelling=r'(?i:\d*+[su]?[xbod]"\w++"|"[01_]{2,}+"|\d++#\w++#)',

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ofbstudio.formats.source_code.expressions import Scope
 from ofbstudio.formats.source_code.languages import MATLAB, PYTHON, VERILOG, VHDL, Language
 from ofbstudio.formats.source_code.operations import is_conversion
-from ofbstudio.formats.source_code.tokens import Node, Nodes, NotUnderstoodError, leaves, split
+from ofbstudio.formats.source_code.tokens import Node, Nodes, leaves, split
 
 # Calls that return their first argument's numbers as they are.
 CONSTRUCTOR = re.compile(
@@ -78,8 +78,7 @@ def _between_commas(items: Nodes) -> list[Nodes]:
 def _between_spaces(items: Nodes) -> Iterator[Nodes]:
     """MATLAB reads 1 -2 as two values, and 1 - 2 as one."""
     start = 0
-    for index in range(1, len(items)):
-        left, right = items[index - 1], items[index]
+    for index, (left, right) in enumerate(pairwise(items), 1):
         if left.end < right.start and (left.kind != "mark" or left.text in ("'", ".'")):
             is_signed = index + 1 < len(items) and items[index + 1].start == right.end
             if right.kind != "mark" or (right.text in ("+", "-") and is_signed):
@@ -89,12 +88,11 @@ def _between_spaces(items: Nodes) -> Iterator[Nodes]:
 
 
 def _keyed(items: Nodes) -> Element:
-    if len(items) > 2:
-        for index, item in enumerate(items):
-            if item.text == "?":
-                break
-            if item.text in ("=", "=>", ":") and index:
-                return Element(items[:index], items[index + 1 :])
+    for index, item in enumerate(items if len(items) > 2 else ()):
+        if item.text == "?":
+            break
+        if item.text in ("=", "=>", ":") and index:
+            return Element(items[:index], items[index + 1 :])
     return Element((), items)
 
 
@@ -207,15 +205,9 @@ class Shapes:
             return False
         if any(token.kind == "number" for token in tokens):
             has_fraction = any(token.kind == "number" and "." in token.text for token in tokens)
-            return not self._uses_variables(value, tokens, has_fraction) or self._is_constant(value)
-        return self._is_constant(value)
-
-    def _is_constant(self, value: Nodes) -> bool:
-        try:
-            self._scope.value(value)
-        except NotUnderstoodError:
-            return False
-        return True
+            if not self._uses_variables(value, tokens, has_fraction):
+                return True
+        return self._scope.constant(value) is not None
 
     def _uses_variables(self, value: Nodes, tokens: Nodes, has_fraction: bool) -> bool:
         """A name from another file is a variable, unless it is in capitals or beside a fraction."""
@@ -227,7 +219,7 @@ class Shapes:
                 return True
         return not has_fraction and any(
             item.kind == "name"
-            and not (item.text.isupper() or self._is_constant([item]) or item.text == "as")
+            and not (item.text.isupper() or self._scope.constant([item]) or item.text == "as")
             and not is_conversion(item.text)
             and (following is None or following.text not in ("(", "'", "<"))
             for item, following in zip_longest(value, value[1:])

@@ -4,6 +4,7 @@ import re
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from ofbstudio.formats.source_code.languages import C_SHARP, C, Language
 from ofbstudio.formats.text.patterns import Word, twos_complement, word
 
 _RADIXES = {"b": 2, "o": 8, "d": 10, "h": 16, "x": 16}
@@ -41,8 +42,8 @@ class NumberType(NamedTuple):
     def lowest(self) -> int:
         return -self.is_signed << self.bits - 1
 
-    def holds(self, value: float) -> bool:
-        return self.lowest <= value < self.lowest + (1 << self.bits)
+    def holds(self, *values: float) -> bool:
+        return (lowest := self.lowest) <= min(values) and max(values) < lowest + (1 << self.bits)
 
     def wrapped(self, value: int) -> int:
         return (value - self.lowest) % (1 << self.bits) + self.lowest
@@ -71,8 +72,9 @@ def number_type(*names: str) -> NumberType | None:
     return NumberType(bits, is_signed, False) if _WIDE_TYPES.intersection(words) else None
 
 
-def literal_type(text: str, value: Any, has_unsigned: bool) -> NumberType | None:
-    """What a literal's suffix or size states. ``has_unsigned`` is for C's 0x80000000."""
+@lru_cache(maxsize=256)
+def literal_type(text: str, value: Any, language: Language) -> NumberType | None:
+    """What a literal's suffix or size states. In C, 0x80000000 is unsigned."""
     if not isinstance(value, int):
         return SINGLE if text.lower().endswith(("f", "f32")) else None
     match = None if text.isdigit() else _TYPE_IN_LITERAL.fullmatch(text.lower())
@@ -81,18 +83,20 @@ def literal_type(text: str, value: Any, has_unsigned: bool) -> NumberType | None
         return NumberType(int(size or 32), bool(sign), is_exact=bool(size))
     if suffix[1:].isdigit():
         return number_type(suffix) if suffix[0] != "f" or not isinstance(value, Word) else None
+    has_unsigned = language in (C, C_SHARP)
     is_unsigned = "u" in suffix or (has_unsigned and text[0] == "0" and value >> 31 == 1)
     if "l" in suffix or (has_unsigned and value >> 31 + is_unsigned):
         return NumberType(64, "u" not in suffix, is_exact=False)
     return NumberType(32, False, is_exact=False) if is_unsigned else None
 
 
-def literal(text: str, has_octal: bool) -> Any:
+@lru_cache(maxsize=256)
+def literal(text: str, language: Language) -> Any:
     """The number that a token spells. Raises ValueError if it spells none."""
     if len(text) > _MAX_CHARACTERS:
         raise ValueError(text)
     if text.isdigit():
-        return int(text, 8 if has_octal and text[0] == "0" else 10)
+        return int(text, 8 if language.has_octal and text[0] == "0" else 10)
     if "." in text and not text.removesuffix("f").strip("0123456789.eE+-"):
         return float(text.removesuffix("f"))
     if text[:2] == "0x" and not text[2:].strip("0123456789abcdefABCDEF"):
@@ -107,7 +111,7 @@ def literal(text: str, has_octal: bool) -> Any:
         return value if radix == 8 else word(value, bits, is_sized=False)
     if match := _DECIMAL.fullmatch(text):
         if match["whole"]:
-            return literal(match["whole"], has_octal)
+            return literal(match["whole"], language)
         real = float(match["real"].replace("d", "e"))
         return complex(0, real) if match["imaginary"] else real
     if match := _BASED.fullmatch(text):

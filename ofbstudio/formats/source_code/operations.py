@@ -47,6 +47,7 @@ CONVERSIONS = {
     *("std_logic_vector", "to_stdlogicvector", "signed", "unsigned", "$signed", "$unsigned"),
     "unchecked",
 }
+_EXACT_INT = NumberType(32)
 _OVERFLOWS = "a step of it does not fit its type"
 _UNKNOWN_TYPE = "it depends on a type that the file does not settle"
 
@@ -64,15 +65,15 @@ class Arithmetic:
 
     language: lang.Language
     is_guessed: bool
+    target: NumberType | None
     doubt: str = ""
-    target: NumberType | None = None
     has_been_negative: bool = False
 
     def require(self, is_certain: object, otherwise: str) -> None:
         self.doubt = self.doubt or ("" if is_certain else otherwise)
 
     def binary(self, mark: str, left: Typed, right: Typed) -> Typed:
-        language, a, b = self.language, _operand(left), _operand(right)
+        language, a, b = self.language, _operand(*left), _operand(*right)
         if mark == "&" and isinstance(a, Word) and isinstance(b, Word) and language is lang.VHDL:
             return Typed(word(a << b.bits | b, a.bits + b.bits, is_sized=True))
         if isinstance(b if mark == "/" else a, np.ndarray) and mark in ("/", "**"):
@@ -81,27 +82,29 @@ class Arithmetic:
         is_lefts = is_shift or (mark == "**" and is_whole and language is lang.VERILOG)
         kind = self._common(left, left if is_lefts else right)
         if kind == SINGLE:
-            a, b = _operand(Typed(a, kind)), _operand(Typed(b, kind))
+            a, b = _operand(a, kind), _operand(b, kind)
         value = _BINARY[mark](a, b)
         if isinstance(value, int) and abs(value) >> 128:
             raise OverflowError
-        self.require(mark != "^" or not self.is_guessed, "^ is a power in some languages")
-        self.require(mark not in _LOGICAL or type(a) is not bool or language.promotes, "it chains")
+        if mark in _LOGICAL:
+            self.require(type(a) is not bool or language.promotes, "it chains")
+        elif mark == "^":
+            self.require(not self.is_guessed, "^ is a power in some languages")
         if language is lang.MATLAB and kind and mark not in _LOGICAL:
             return self.converted(Typed(value), kind)
         if not is_whole:
             self.require(language is not lang.GO or not kind or kind.is_real, _UNKNOWN_TYPE)
             kind = kind if kind and kind.is_real and mark not in _LOGICAL else None
-            return Typed(_operand(Typed(value, kind)), kind)
+            return Typed(_operand(value, kind), kind)
         if isinstance(value, float) and language.divides_whole:
             is_settled = mark == "/" and kind != UNKNOWN and (self.target or not self.is_guessed)
             self.require(is_settled or value.is_integer(), "it may be a division of integers")
             value = abs(a) // abs(b) * (-1 if value < 0 else 1) if mark == "/" else value
-        self.require(
-            kind != UNKNOWN or not (language.is_hardware and isinstance(a, Word)), _UNKNOWN_TYPE
-        )
-        self.require(not (is_shift and kind and b >= kind.bits), _OVERFLOWS)
-        self.require(not (mark == ">>" and a < 0 and language is lang.VERILOG), _OVERFLOWS)
+        if language.is_hardware:
+            self.require(kind != UNKNOWN or not isinstance(a, Word), _UNKNOWN_TYPE)
+            self.require(mark != ">>" or a >= 0, _OVERFLOWS)
+        if is_shift and kind:
+            self.require(b < kind.bits, _OVERFLOWS)
         is_int32 = language is lang.JAVASCRIPT and (is_shift or mark in "|^&")
         self._require_fit(INT if is_int32 else kind, a, b, value)
         if mark in _LOGICAL:
@@ -119,17 +122,18 @@ class Arithmetic:
 
     def _common(self, left: Typed, right: Typed) -> NumberType | None:
         """The type in which two values are combined."""
-        language, kinds = self.language, [kind for _, kind in (left, right) if kind]
+        language, kinds = self.language, list(filter(None, (left.kind, right.kind)))
         if not language.promotes:
             # A literal takes the type of its partner, or in Rust of its table.
             self.require(len(set(kinds)) < 2 or language is lang.GO, "it mixes types")
             if language is lang.RUST and isinstance(left.value, int):
                 kinds += [self.target if self.target and not self.target.is_real else INT]
             return kinds[0] if kinds else None
-        if reals := [kind for value, kind in (left, right) if not isinstance(value, int)]:
-            return SINGLE if set(reals) == {SINGLE} else None
-        if UNKNOWN in kinds:
-            return UNKNOWN
+        if not (isinstance(left.value, int) and isinstance(right.value, int)):
+            reals = {kind for value, kind in (left, right) if not isinstance(value, int)}
+            return SINGLE if reals == {SINGLE} else None
+        if UNKNOWN in kinds or set(kinds) <= {_EXACT_INT}:
+            return UNKNOWN if UNKNOWN in kinds else _EXACT_INT
         if language is not lang.VERILOG or len(kinds) < 2:
             kinds.append(INT)
         bits = max(kind.bits for kind in kinds)
@@ -138,10 +142,10 @@ class Arithmetic:
 
     def _require_fit(self, kind: NumberType | None, *values: Any) -> None:
         # In Verilog, one unsigned operand makes the whole expression unsigned.
-        self.has_been_negative |= min(values) < 0 and self.language is lang.VERILOG
+        self.has_been_negative |= self.language is lang.VERILOG and min(values) < 0
         if kind and (kind.is_exact or self.language is not lang.PYTHON):
             is_positive = kind.is_signed or not self.has_been_negative
-            self.require(is_positive and all(map(kind.holds, values)), _OVERFLOWS)
+            self.require(is_positive and kind.holds(*values), _OVERFLOWS)
 
     def converted(self, given: Typed, kind: NumberType | None) -> Typed:
         """As a cast, or a declaration of that type, leaves the value."""
@@ -149,7 +153,7 @@ class Arithmetic:
         if kind is None or isinstance(value, complex):
             return given
         if kind.is_real:
-            return Typed(value * 1.0 if kind == SINGLE else _operand(given) * 1.0, kind)
+            return Typed(value * 1.0 if kind == SINGLE else _operand(*given) * 1.0, kind)
         if kind == UNKNOWN:
             # Any type holds a small whole number, and no one would cut a fraction to nothing.
             is_kept = abs(value) <= 1 or (value % 1 == 0 and abs(value) <= 1 << 15)
@@ -157,7 +161,7 @@ class Arithmetic:
             return Typed(value, kind if isinstance(value, int) else given.kind)
         is_real = not isinstance(value, int)
         if is_real:
-            value = (FUNCTIONS["round"] if language.rounds_casts else int)(_operand(given))
+            value = (FUNCTIONS["round"] if language.rounds_casts else int)(_operand(*given))
         if not kind.holds(value) and (kind.is_exact or language is not lang.PYTHON):
             if language is lang.MATLAB or (is_real and not language.is_hardware):
                 self.require(language in (lang.MATLAB, lang.RUST), _OVERFLOWS)
@@ -188,7 +192,7 @@ class Arithmetic:
     def called(self, name: str, arguments: list[Typed]) -> Typed:
         language, bare, (first, kind) = self.language, bare_name(name), arguments[0]
         function = round if bare == "round" and language is lang.PYTHON else FUNCTIONS[bare]
-        value = function(*map(_operand, arguments))
+        value = function(*[_operand(*each) for each in arguments])
         if bare == "round" and language in (lang.JAVA, lang.JAVASCRIPT, lang.C_SHARP):
             self.require(first % 1 != 0.5, "languages round halves differently")
             return Typed(value, UNKNOWN)
@@ -201,10 +205,10 @@ class Arithmetic:
         return self.converted(Typed(value), kind if keeps_type else None)
 
 
-def _operand(given: Typed) -> Any:
+def _operand(value: Any, kind: NumberType | None) -> Any:
     """A single-precision decimal stays as it is written, until it is computed with."""
-    is_single = given.kind == SINGLE and isinstance(given.value, int | float)
-    return float(np.float32(given.value)) if is_single and abs(given.value) < 1e38 else given.value
+    is_single = kind == SINGLE and isinstance(value, int | float) and abs(value) < 1e38
+    return float(np.float32(value)) if is_single else value
 
 
 @lru_cache(maxsize=256)

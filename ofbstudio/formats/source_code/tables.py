@@ -29,6 +29,7 @@ _ELISION = re.compile(
 )
 # The rest of a call that makes an array, as in np.array([1, 2], "<i2") or its .astype(int).
 _DTYPE = re.compile(r"(?:\s*+,[^)]{0,200}+)?(?:\s*+\)(?:\.T)?\.astype\([^)]{0,200}+)?")
+_DOTS = re.compile(r"(?<!\d\s)\.\.\.|\.\.\.(?!\s*\w+\s*\])")
 _LEFT_OUT = (
     "the dots stand for values that are left out. Save the whole array, with numpy.savetxt "
     "for instance."
@@ -39,7 +40,7 @@ _MAX_IMPLIED = 1 << 20
 
 @dataclass
 class Builder:
-    """``implied`` counts the values of the table in hand that the file does not list."""
+    """``implied`` counts the values that the file does not list, over all its tables."""
 
     scope: Scope
     code: str
@@ -47,7 +48,6 @@ class Builder:
     implied: int = 0
 
     def of_list(self, group: Node, site: Site) -> Grid:
-        self.implied = 0
         self._require_whole(group, site)
         sizes = [extent(piece, self.scope) for piece in site.declaration.indices]
         rows, is_flat = self._rows(group, sizes)
@@ -69,7 +69,7 @@ class Builder:
         coded = re.sub(r"['\"]\W?(?:[iu]\d|[bhil])['\"]", "int", rest[0] if rest else "")
         kinds = map(self.scope.number_type, [*site.constructors, *re.findall(r"\w+", coded)])
         kind = next((each for each in kinds if each and not each.is_real), site.declaration.kind)
-        return replace(site.declaration, kind=kind)
+        return site.declaration._replace(kind=kind)
 
     def _opened(self, group: Node) -> Node:
         """A plain list with its tokens, as any other group has them."""
@@ -81,9 +81,7 @@ class Builder:
         return self.code[group.start + 1 : group.end - 1]
 
     def _require_whole(self, group: Node, site: Site) -> None:
-        if not group.is_closed:
-            raise NotUnderstoodError(group.start, "this bracket is never closed.")
-        if dots := re.search(r"(?<!\d\s)\.\.\.|\.\.\.(?!\s*\w+\s*\])", self._inside(group)):
+        if group.is_closed and (dots := _DOTS.search(self._inside(group))):
             raise NotUnderstoodError(group.start + 1 + dots.start(), _LEFT_OUT)
         written = "" if site.declaration.name else self.scope.text[group.start : group.end]
         if "..." in written and _ELISION.search(written):
@@ -163,7 +161,7 @@ class Builder:
 
     def _joined(self, inner: list[Node | None], cells: list[Nodes]) -> list[Row]:
         """MATLAB sets lists side by side, line for line. A row that numpy printed is wrapped."""
-        lone = inner[0] if len(inner) == 1 and self.scope.arithmetic.is_guessed else None
+        lone = inner[0] if len(inner) == 1 and self.scope.is_guessed else None
         if lone and ";" not in self._inside(lone):
             return [self._one_row(lone, ())]
         blocks = [
@@ -264,17 +262,15 @@ class Builder:
         return replace(table, values=values, blank=None, notes=notes)
 
     def of_run(self, run: Run) -> Grid:
-        at, self.implied = run.entries[0].value[0], 0
+        at, name, language = run.entries[0].value[0], run.target.name, self.scope.language
         given = {index: value for index, value in run.entries if index}
         default = next((value for index, value in run.entries if not index), ())
         if default and self.scope.whole(default) in (0, None):
             default = ()
         if len({len(index) for index in given}) != 1:
-            raise NotUnderstoodError(at.start, f"{run.name} has one index here and two elsewhere.")
-        spans = [
-            range(min(axis) if run.first is None else run.first, max(axis) + 1)
-            for axis in zip(*given, strict=True)
-        ]
+            raise NotUnderstoodError(at.start, f"{name} has one index here and two elsewhere.")
+        first, axes = int(language is MATLAB), zip(*given, strict=True)
+        spans = [range(min(a) if language.is_hardware else first, max(a) + 1) for a in axes]
         size = spans[-1].stop - spans[-1].start
         # The last address of a full ROM is often written as the default.
         if default and size & (size + 1) == 0:
@@ -285,10 +281,10 @@ class Builder:
             [given.get((*row, column), default) for column in spans[-1]]
             for row in ([(index,) for index in spans[0]] if spans[1:] else [()])
         ]
-        if not rows or not len(rows[0]) or min(min(index) for index in given) < (run.first or 0):
-            raise NotUnderstoodError(at.start, f"the indices of {run.name} start too low.")
+        if not rows or not len(rows[0]) or min(map(min, given)) < first:
+            raise NotUnderstoodError(at.start, f"the indices of {name} start too low.")
         table = grid_of(rows, run.target, self.scope, self.options)
-        notes = [f"Gathered {len(given)} assignments to {run.name}, from index {spans[-1].start}."]
+        notes = [f"Gathered {len(given)} assignments to {name}, from index {spans[-1].start}."]
         if count > len(given):
             fill = "the default" if default else "zero"
             notes.append(f"Took {fill} for the {count - len(given)} that are not assigned.")
@@ -296,6 +292,6 @@ class Builder:
 
     def _imply(self, count: int, offset: int) -> None:
         self.implied += max(count, 0)
-        if self.implied > _MAX_IMPLIED:
-            reason = f"the table implies {self.implied:,} values that it does not list, above the"
+        if count > 0 and self.implied > _MAX_IMPLIED:
+            reason = f"the file implies {self.implied:,} values that it does not list, above the"
             raise NotUnderstoodError(offset, f"{reason} limit of {_MAX_IMPLIED:,}.")

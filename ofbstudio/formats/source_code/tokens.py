@@ -19,14 +19,14 @@ _OPENERS = {")": "(", "]": "[", "}": "{"}
 # A long list of plain decimals stays one token, which numpy converts in one go.
 PLAIN_LIST = r"[-+\d\s.,;eEfFij]{80,}+"
 _TOKEN = r"""[^\S\n]*+(?:
-    (?P<number>%s0[xX][\w'.]++(?:(?<=[pP])[-+]\w++)?
+    (?P<closer>[)\]}])
+    |(?P<newline>\n\s*+)
+    |(?P<number>(?=[\w.'"\#])(?:%s0[xX][\w'.]++(?:(?<=[pP])[-+]\w++)?
         |(?:\d[\d_]*+(?:'\d++)*(?:\.(?!\.))?|\.(?=\d))[\d_]*+(?:'\d++)*
-            (?:[eEdD][-+]?\d++)?\w*+|\#include)
+            (?:[eEdD][-+]?\d++)?\w*+|\#include))
     |(?P<name>[`$]?[^\W\d][\w$]*+(?:(?:\.|::)[^\W\d]\w*+)*)
     |(?P<plain>\[%s\]|\{%s\})
     |(?P<group>[(\[{])
-    |(?P<closer>[)\]}])
-    |(?P<newline>\n\s*+)
     |(?P<string>"[^"]*+")
     |(?P<mark><<=?|>>>?=?|=>|\*\*|//|&&|\|\||\.\.\.|\.[*/^']|(?<=\w)\+\+(?=\s*+[;)])
         |[-+*/|&^:<>=!~]=|\S)
@@ -92,9 +92,12 @@ def parse(
         if (kind := match.lastgroup) is None:
             break
         first, last = match.span(kind)
-        if kind == "closer":
+        if kind in ("number", "name", "mark", "string", "plain"):
+            text = code[first] if kind == "plain" else code[first:last]
+            items.append(Node(kind, text, first, last))
+        elif kind == "closer":
             opener = _OPENERS[code[first]]
-            if not any(group.text == opener for group, _ in reversed(opened)):
+            if opener not in [group.text for group, _ in opened]:
                 items.append(Node("mark", code[first], first, last))
                 continue
             is_closed = False
@@ -110,23 +113,18 @@ def parse(
             items.append(Node(kind, code[first], first, end, inner, is_closed=False))
             opened.append((items[-1], items))
             items = inner
-        elif kind == "newline":
-            if _ends_line(language, items, opened[-1][0].text if opened else ""):
-                items.append(Node(kind, "\n", first, last))
-        else:
-            items.append(Node(kind, code[first] if kind == "plain" else match[kind], first, last))
+        elif language.lines_end_statements and items and _ends_line(language, items[-1], opened):
+            items.append(Node(kind, "\n", first, last))
     return opened[0][1] if opened else items
 
 
-def _ends_line(language: Language, items: Nodes, bracket: str) -> bool:
-    """Whether a line's end separates anything here."""
-    # Go groups its declarations in parentheses.
-    if not (language.lines_end_statements and items) or (bracket == "(" and language is not GO):
-        return False
+def _ends_line(language: Language, last: Node, opened: list[tuple[Node, list[Node]]]) -> bool:
+    """Whether a line's end separates anything here. Go groups declarations in parentheses."""
+    bracket = opened[-1][0].text if opened else ""
     if language is MATLAB:
-        return items[-1].text != "="
-    is_unfinished = items[-1].kind == "mark" and (items[-1].text != ":" or bracket == "{")
-    return bracket != "[" and not is_unfinished
+        return bracket != "(" and last.text != "="
+    is_unfinished = last.kind == "mark" and (last.text != ":" or bracket == "{")
+    return bracket != "[" and (bracket != "(" or language is GO) and not is_unfinished
 
 
 def split(items: Nodes, marks: Collection[str]) -> list[Nodes]:

@@ -4,7 +4,7 @@ import cmath
 from collections.abc import Sequence
 from contextlib import suppress
 from itertools import islice
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from ofbstudio.core.base.arrays import Array
 from ofbstudio.formats.content.coefficients import ReadOptions
 from ofbstudio.formats.disk.archive import require_values
 from ofbstudio.formats.source_code.declarations import Declaration
-from ofbstudio.formats.source_code.expressions import Scope
+from ofbstudio.formats.source_code.expressions import Scope, Value
 from ofbstudio.formats.source_code.languages import MATLAB, Language
 from ofbstudio.formats.source_code.numbers import UNKNOWN, NumberType
 from ofbstudio.formats.source_code.operations import is_built_in, is_conversion
@@ -26,7 +26,6 @@ from ofbstudio.formats.text.patterns import EXACT_INTEGERS, Word, as_array, with
 # Expressions, of which an empty one is zero, or numbers that are already known.
 Row: TypeAlias = Sequence[Nodes] | Array
 _Call: TypeAlias = tuple[str, Nodes, list[Nodes]]  # the macro, a sign before it, its arguments
-_Number: TypeAlias = tuple[Any, NumberType | None, object, Nodes]  # value, type, doubt, cell
 
 
 def grid_of(rows: list[Row], target: Declaration, scope: Scope, options: ReadOptions) -> Grid:
@@ -36,7 +35,7 @@ def grid_of(rows: list[Row], target: Declaration, scope: Scope, options: ReadOpt
     cells = [cell for row in rows if not isinstance(row, np.ndarray) for cell in row]
     has_bare = any(isinstance(row, np.ndarray) and row.any() for row in rows)
     found, notes = _evaluated(cells, scope, kind, may_unwrap=not has_bare)
-    numbers = [each[0] for each in found]
+    numbers = [each.number for each in found]
     if len(numbers) > len(cells):
         if len(rows) > 1:
             reason = "each value of the rows has several parts. Give one filter a row."
@@ -60,7 +59,7 @@ def grid_of(rows: list[Row], target: Declaration, scope: Scope, options: ReadOpt
         flat = _as_stored(flat, whole, scope.language)
     if not (has_words or (is_real and not options.width)):
         flat = words.decimal_words(flat, options.width or (bits if is_signed else None))
-    doubts = [each for each in found if each[2]]
+    doubts = [each for each in found if each.doubt]
     cautions = flat.cautions + tuple(
         f"{place(scope.text, cell[0].start)}: {quoted(spelling(scope.text, cell))} was read as "
         f"{value:.10g}, but {doubt}. Values in doubt: {len(doubts)}. Check them, or write them out."
@@ -94,34 +93,34 @@ def _start(cells: Sequence[Nodes]) -> int:
     return next((cell[0].start for cell in cells if cell), 0)
 
 
-def _numbers(cells: Sequence[Nodes], scope: Scope, kind: NumberType | None) -> list[_Number]:
-    numbers: list[_Number] = []
-    for cell in cells:
-        value = scope.value(cell, kind) if cell else 0
-        if (abs(value) >> 1000) if isinstance(value, int) else not cmath.isfinite(value):
+def _numbers(cells: Sequence[Nodes], scope: Scope, kind: NumberType | None) -> list[Value]:
+    found = [scope.value(cell, kind) if cell else Value(0) for cell in cells]
+    for cell, (number, _, _, _) in zip(cells, found, strict=True):
+        if (abs(number) >> 1000) if isinstance(number, int) else not cmath.isfinite(number):
             raise scope.not_a_number(cell)
-        numbers.append((value, scope.kind, cell and scope.arithmetic.doubt, cell))
-    return numbers
+    return found
 
 
 def _evaluated(
     cells: Sequence[Nodes], scope: Scope, kind: NumberType | None, may_unwrap: bool
-) -> tuple[list[_Number], tuple[str, ...]]:
+) -> tuple[list[Value], tuple[str, ...]]:
     """A macro around every value is taken to scale them, unless the file defines it otherwise."""
     may_unwrap, scope.position = may_unwrap and scope.language is not MATLAB, _start(cells)
     calls = [_macro_call(cell, scope) for cell in cells] if may_unwrap else []
     forms = {(call[0], len(call[2])) for call in calls if call}
     bare = [cell for cell, call in zip(cells, calls, strict=False) if not call]
-    if len(forms) != 1 or any(number[0] for number in _numbers(bare, scope, kind)):
+    if len(forms) != 1 or any(each.number for each in _numbers(bare, scope, kind)):
         return _numbers(cells, scope, kind), ()
     ((name, count),) = forms
     # Arguments that never change give the format, as in QUANTIZE(0.5, 15).
     others = {spelling(scope.text, each) for call in calls if call for each in call[2][1:]}
     count = 1 if len(others) < count else count
-    inner: list[_Number] = []
+    inner: list[Value] = []
     for call in calls:
-        numbers = _numbers(call[2][:count] if call else [()] * count, scope, kind)
-        inner += [(-each[0], *each[1:]) for each in numbers] if call and call[1] else numbers
+        found = _numbers(call[2][:count] if call else [()] * count, scope, kind)
+        inner += (
+            [each._replace(number=-each.number) for each in found] if call and call[1] else found
+        )
     if count == 1 and len(scope.lookup(name)) == 1:
         with suppress(NotUnderstoodError):
             defined = _numbers(cells, scope, kind)
@@ -141,12 +140,8 @@ def _macro_call(cell: Nodes, scope: Scope) -> _Call | None:
         return None
     name, before = cell[-2].text, cell[:-2]
     signs = [item for item in before if item.text == "-"]
-    casts = [
-        item
-        for item in before
-        if item.text == "+" or (item.text == "(" and all(i.kind == "name" for i in item.items))
-    ]
-    if len(signs) > 1 or len(signs) + len(casts) < len(before):
+    is_plain = all(item.text in ("+", "-", "(") for item in before)
+    if len(signs) > 1 or not is_plain or any(i.kind != "name" for b in before for i in b.items):
         return None
     arguments = split(cell[-1].items, ",")
     if is_built_in(name, scope.language):

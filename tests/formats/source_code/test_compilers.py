@@ -156,6 +156,11 @@ def compiled(name, dialect, expressions, folder):
         expressions = accepted
 
 
+def is_word(name, text):
+    """Alone in a table, it could be two's complement. Java has no unsigned literals."""
+    return text[1:2] in "x'" and name != "a.java"
+
+
 @pytest.mark.parametrize("name", DIALECTS)
 def test_a_value_is_the_compilers_or_is_named_in_a_warning(name, tmp_path):
     dialect, chance = DIALECTS[name], random.Random(0)
@@ -169,7 +174,7 @@ def test_a_value_is_the_compilers_or_is_named_in_a_warning(name, tmp_path):
     wrong, certain = [], 0
     for text, value in values.items():
         path = tmp_path / f"table{name[1:]}"
-        table = re.sub(r"\bE\b", f"0 + ({text})" if text[1:2] in "x'" else text, dialect.table)
+        table = re.sub(r"\bE\b", f"0 + ({text})" if is_word(name, text) else text, dialect.table)
         path.write_text(f"{dialect.constants}\n{table}\n")
         try:
             read = read_coefficients(path)

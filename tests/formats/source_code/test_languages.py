@@ -51,6 +51,8 @@ TABLES = [
     (".c", REAL, "int g, h;\nvoid f(float *h) { auto g = 0.5; h[0] = g; h[1] = -g / 2; h[2] = 3 * g; }"),
     (".js", [1228, 2867], "const h = new Int16Array([0.3 * 4096, 0.7 * 4096]);"),
     (".vhd", [-1, 255], 'constant A : std_logic_vector(7 downto 0) := x"FF";\nconstant h : t := (resize(signed(A), 16), resize(unsigned(A), 16));'),
+    (".c", [1, 2], "#define G 1\nconst double a = G;\n#undef G\n#define G 2\ndouble h[] = {a, G};"),
+    (".java", [-1040384, 1], "class A { static final double[] h = {0xFFF02000, 1}; }"),
     (".c", [240, 16], "double h[] = {0xF0, 0x10};"),
     (".c", [1, 7, 2], "short h[3];\nvoid f() { h[0] = 1.5; h[1] = 7; h[2] = 2.9; }"),
     (".go", [1023, 5, 13], "var h = []int16{1<<10 - 1, 4 + 3&1, 1 | 2*6}"),
@@ -320,6 +322,12 @@ def test_code_that_alters_a_table_draws_a_warning(suffix, later, caution, read):
     taken = read(suffix, f"{table}\n{later}\n")
     assert taken.values.tolist() == [1, 2, 3]
     assert [caution in each for each in taken.cautions] == [True] * bool(caution)
+
+
+def test_many_tables_together_imply_only_so_many_zeros(read):
+    with pytest.raises(AmbiguousFileError) as question:
+        read(".c", "".join(f"int h{n}[600000] = {{1, 2}};" for n in range(40)))
+    assert sum(choice.values is not None for choice in question.value.choices) == 1
 
 
 def test_tables_stack_as_a_bank_and_answer_to_a_last_name(read):
