@@ -23,7 +23,6 @@ from ofbstudio.core.studies.responses import (
     error_curves,
     frequency_levels,
     impulse_curves,
-    last_side,
     phase_curves,
 )
 from ofbstudio.core.studies.scorecard import Scores, scores_of
@@ -200,7 +199,7 @@ def _viewpoint(design: Design, options: ViewOptions) -> Viewpoint:
     centres = channel_centres(design, np.array(channels)) if channels else meter.bands.centres
     # An edge that was moved far out stays in view.
     decimation = min(banks.decimation, 0.75 * _REACH / max(meter.bands.edge, meter.analysis_edge))
-    home = _home(last_side(banks), centres, decimation, channels)
+    home = _home(banks.last_side, centres, decimation, channels)
     # A spectrometer may have no flat top, and its channel is worth a close look all the same.
     passband = meter.passband or design.request.resolved.spacing / 2
     return Viewpoint(channels, tuple(centres.tolist()), home, passband)

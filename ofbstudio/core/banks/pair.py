@@ -25,6 +25,11 @@ class _Sides:
         return {side: getattr(self, side) for side in SIDES if hasattr(self, side)}
 
     @property
+    def last_side(self) -> Bank:
+        """The synthesis side if there is one: it decides whether a design has one prototype."""
+        return self.sides.get("synthesis", self.analysis)
+
+    @property
     def channels(self) -> int:
         return self.analysis.channels
 

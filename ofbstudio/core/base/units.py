@@ -104,5 +104,9 @@ def spell_time(samples: float, sample_rate: float | None) -> str:
     return f"{samples:.0f} samples" if samples >= 1000 else f"{samples:.3g} samples"
 
 
+def spell_delay(samples: int, sample_rate: float | None) -> str:
+    return f"{samples} ({spell_time(samples, sample_rate)})" if sample_rate else str(samples)
+
+
 def spell_frequency(cycles: float, sample_rate: float | None) -> str:
     return with_prefix(cycles * sample_rate, "Hz") if sample_rate else f"{cycles:.4g} cycles/sample"

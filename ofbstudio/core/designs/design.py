@@ -185,7 +185,7 @@ class Design:
 
     @property
     def length(self) -> int:
-        return self.banks.sides.get("synthesis", self.banks.analysis).length
+        return self.banks.last_side.length
 
     @property
     def analysis_length(self) -> int:
@@ -242,6 +242,11 @@ class Design:
         if "figures" in vars(self):
             vars(copy)["figures"] = self.figures
         return copy
+
+    def measured(self) -> "Design":
+        """Itself, with its figures found now, so that the thread that shows them need not."""
+        _ = self.figures
+        return self
 
     def _prototype(self, side: Side) -> Array | None:
         bank = self.banks.sides.get(side)

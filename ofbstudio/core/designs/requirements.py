@@ -10,6 +10,8 @@ from ofbstudio.core.requests.request import Request
 LEAST_EXTRA_NOISE_DB = 0.004
 # A crossover is a level to hit, not a limit. Within this, it reads as what was asked.
 CROSSOVER_TOLERANCE_DB = 0.05
+# These limits are ranges of a fraction of a dB, so a miss counts in proportion to them.
+RANGES = ("ripple", "flatness")
 
 
 @dataclass(frozen=True)

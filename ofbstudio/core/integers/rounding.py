@@ -11,6 +11,7 @@ from ofbstudio.core.base.arrays import Array, decibels, fft_size, frozen
 from ofbstudio.core.base.progress import Progress
 from ofbstudio.core.designs.design import Design, misses
 from ofbstudio.core.designs.pricing import Pricer, rejections
+from ofbstudio.core.designs.requirements import RANGES
 from ofbstudio.core.integers.nearest_plane import shaped
 from ofbstudio.core.measures.bands import mask_db
 from ofbstudio.core.measures.fixed_point import Words
@@ -83,7 +84,7 @@ def _shortfall(design: Design) -> float:
     """In dB, summed over the lines that it misses; a ripple or a flatness as a ratio."""
     return sum(
         2 * decibels(line.reached / line.asked)
-        if line.option in ("ripple", "flatness")
+        if line.option in RANGES
         else abs(line.reached - line.asked)
         for line in misses(design)
     )

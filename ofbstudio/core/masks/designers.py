@@ -2,26 +2,25 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
 from ofbstudio.core.banks.banks import modulate
 from ofbstudio.core.banks.pair import AnalysisOnly, Banks
 from ofbstudio.core.base.arrays import Array, frozen
-from ofbstudio.core.base.errors import InputError
 from ofbstudio.core.base.limits import MAX_TAPS, require_at_most
 from ofbstudio.core.base.progress import Progress
-from ofbstudio.core.designs.design import Context, Design, judged, misses
+from ofbstudio.core.designs.design import Design, judged, misses
 from ofbstudio.core.designs.metering import meter_for
 from ofbstudio.core.designs.pricing import Pricer, rejections
+from ofbstudio.core.designs.requirements import RANGES
 from ofbstudio.core.masks.basis import Basis
-from ofbstudio.core.masks.interior_point import TOLERANCE
 from ofbstudio.core.masks.programme import MARGINS, Programme
 from ofbstudio.core.masks.terms import MOST_PHASES
 from ofbstudio.core.pairs.joint import PairDesigner
-from ofbstudio.core.pairs.planning import has_own_start
 from ofbstudio.core.requests.choices import COSTS
-from ofbstudio.core.requests.families import length_of, prototype_of
+from ofbstudio.core.requests.families import prototype_of
 from ofbstudio.core.requests.request import Request
 
 # Cosines past the stopband edge: the sidelobes that the taps can shape. The rest fall freely.
@@ -44,8 +43,8 @@ class AnalysisDesigner:
 
     def __init__(self, request: Request, progress: Progress, is_rough: bool) -> None:
         self._request, self._progress, sizes = request, progress, request.resolved
-        self._own = prototype_of(request) if has_own_start(request) else None
-        basis = _basis(one_sided_length(request), sizes.edge, False)
+        self._own = prototype_of(request) if request.has_own_start else None
+        basis = _basis(_one_sided_length(request), sizes.edge, False)
         self._basis = _basis(basis.length, sizes.edge, is_rough)
         require_at_most(basis.length, MAX_TAPS, "The length", "Use fewer taps.", "length")
         what = "The length times the stopband edge, in cycles per sample,"
@@ -74,13 +73,8 @@ class AnalysisDesigner:
             return
         starts = _from_seeds(self._request, seeds, [self._first])
 
-        def programme(margins: dict[str, float]) -> Programme:
-            return Programme(self._request, [self._basis], starts, margins, self._kernel)
-
-        def banks(solved: Programme, x: Array) -> Banks:
-            return self._banks(solved.taps(x))
-
-        yield from _solved(programme, banks, self.context, self.priced, self._progress)
+        programme = partial(Programme, self._request, [self._basis], starts, kernel=self._kernel)
+        yield from _solved(self, programme, lambda p, x: self._banks(p.taps(x)), self._progress)
 
     def _banks(self, taps: list[Array]) -> AnalysisOnly:
         """With a gain of 1 at the centre, or that of the user's prototype."""
@@ -94,26 +88,14 @@ class AnalysisDesigner:
         return AnalysisOnly(bank, sizes.decimation)
 
 
-def one_sided_length(request: Request) -> int:
-    sizes = request.resolved
+def _one_sided_length(request: Request) -> int:
+    sizes, (fewest, most) = request.resolved, _DEFAULT_TAPS
     if isinstance(sizes.length, int):
-        if request.analysis_length not in (None, sizes.length):
-            raise InputError(
-                f"One side has one length, not {request.analysis_length} and {sizes.length}.",
-                option="analysis_length",
-                suggestion={"analysis_length": None},
-            )
         return sizes.length
-    if request.analysis_length is not None:
-        return request.analysis_length
-    if request.kernels is not None and COSTS[request.cost_name].fixes_length:
-        return int(request.kernels.shape[-1])
-    if has_own_start(request):
-        return length_of(request) if request.coefficients is None else request.coefficients.size
+    if request.has_own_start:
+        return len(prototype_of(request))
     width = max(sizes.edge - sizes.passband, 1e-9) / sizes.spacing
-    return sizes.channels * min(
-        max(round(_DEFAULT_LOBES / width), _DEFAULT_TAPS[0]), _DEFAULT_TAPS[1]
-    )
+    return sizes.channels * min(max(round(_DEFAULT_LOBES / width), fewest), most)
 
 
 class MaskedPairDesigner(PairDesigner):
@@ -166,21 +148,15 @@ class MaskedPairDesigner(PairDesigner):
         # The two sides' cut-offs, as shares of the way from half a channel to the edge. Equal ones
         # would start on a saddle. The side that must be flat, or has more room, is the wider.
         shares = [0.1] if plan.shared else [0.4, 0.0]
-        if (
-            request.ripple is None
-            and plan.lengths[0] * plan.edges[0] < plan.lengths[1] * plan.edges[1]
-        ):
+        rooms = np.multiply(plan.lengths, plan.edges)
+        if request.ripple is None and rooms[0] < rooms[1]:
             shares.reverse()
         firsts = [
             _lowpass(length, half + share * (edge - half), edge)
             for length, edge, share in zip(plan.lengths, plan.edges, shares, strict=False)
         ]
-        starts = _from_seeds(request, seeds, firsts)
-
-        def programme(margins: dict[str, float]) -> Programme:
-            return Programme(request, self._bases, starts, margins)
-
-        return _solved(programme, self._banks, self.context, self.priced, self._progress)
+        programme = partial(Programme, request, self._bases, _from_seeds(request, seeds, firsts))
+        return _solved(self, programme, self._banks, self._progress)
 
     def _banks(self, solved: Programme, x: Array) -> Banks:
         residual, taps = solved.residual, solved.taps(x)
@@ -194,17 +170,17 @@ class MaskedPairDesigner(PairDesigner):
 
 
 def _solved(
+    designer: AnalysisDesigner | PairDesigner,
     programme: Callable[[dict[str, float]], Programme],
     banks: Callable[[Programme, Array], Banks],
-    context: Context,
-    priced: Callable[[Design], Design],
     progress: Progress,
 ) -> Iterator[Design]:
     """Each iterate, and then the result. Only that is measured, and can be within its limits."""
+    context, priced = designer.context, designer.priced
     margins, cost = dict(MARGINS), COSTS[context.request.cost_name]
     for _ in range(_MOST_ROUNDS):
         solved, design = programme(margins), None
-        for x in solved.solve(TOLERANCE):
+        for x in solved.solve():
             progress("Lowering the peaks" if cost.peak_weight else "Optimizing under the mask")
             if design is not None:
                 yield design if cost.peak_weight else priced(design)
@@ -213,18 +189,13 @@ def _solved(
         assert design is not None
         design = judged(priced(design))
         yield design
-        more = {
-            line.option: abs(line.reached - line.asked)
-            / (line.asked if _is_share(line.option) else 1)
-            for line in misses(design)
-        }
+        more = {}
+        for line in misses(design):
+            unit = line.asked if line.option in RANGES else 1
+            more[line.option] = abs(line.reached - line.asked) / unit
         if not more or not all(more[name] < _NEAR_MISS * MARGINS.get(name, 0) for name in more):
             return
         margins |= {name: margins[name] + more[name] + MARGINS[name] / 4 for name in more}
-
-
-def _is_share(option: str) -> bool:
-    return option in ("ripple", "flatness")
 
 
 def _has_no_room(request: Request, seeds: Sequence[Design]) -> bool:

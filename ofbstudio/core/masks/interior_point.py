@@ -11,9 +11,9 @@ where H is the Hessian of the Lagrangian, J is e's Jacobian, and A is c's with t
 row. See Nocedal and Wright, Numerical Optimization, sections 14.2 and 19.3.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import Protocol, TypeAlias
 
 import numpy as np
 
@@ -22,7 +22,7 @@ from ofbstudio.core.base.threads import scipy_linalg
 
 _MOST_STEPS = 120
 # The run ends at this duality gap, relative to f, once no constraint is broken by more.
-TOLERANCE = 2e-3
+_TOLERANCE = 2e-3
 # It has stalled if so many steps in a row add up to less than this share of one.
 _STALL_STEPS, _STALL_LENGTH = 8, 0.05
 _TO_BOUNDARY, _LEAST_SLACK, _LEAST_CENTRING = 0.99, 0.1, 0.01
@@ -53,8 +53,7 @@ class Quadratic:
     hessian: Array
 
 
-class Objective(Protocol):
-    def __call__(self, x: Array) -> Quadratic: ...
+Objective: TypeAlias = Callable[[Array], Quadratic]
 
 
 class Inequalities(Protocol):
@@ -81,11 +80,7 @@ class _Point:
 
 
 def minimize(
-    objective: Objective,
-    constraints: Sequence[Inequalities],
-    residual: Residual | None,
-    x: Array,
-    tolerance: float = TOLERANCE,
+    objective: Objective, constraints: Sequence[Inequalities], residual: Residual | None, x: Array
 ) -> Iterator[Array]:
     """Yield each iterate. The last is the optimum, unless the constraints could not be met."""
     point, lengths = _Point(x, np.zeros(0) if residual is None else 0 * residual(x)), list[float]()
@@ -94,9 +89,9 @@ def minimize(
         if not system.factorize():
             return
         predictor = system.solve(np.zeros(len(point.slacks)))
-        if system.optimality(predictor) < tolerance:
+        if system.optimality(predictor) < _TOLERANCE:
             return
-        lengths.append(system.advance(system.solve(system.target(predictor, tolerance))))
+        lengths.append(system.advance(system.solve(system.target(predictor))))
         yield point.x
         if len(lengths) >= _STALL_STEPS and sum(lengths[-_STALL_STEPS:]) < _STALL_LENGTH:
             return
@@ -178,7 +173,7 @@ class _NewtonSystem:
         decrease = -float(self._gradient @ predictor.x) / 2
         return max(max(self._gap, decrease) / self._value, self._broken)
 
-    def target(self, predictor: _Step, tolerance: float) -> Array:
+    def target(self, predictor: _Step) -> Array:
         """Mehrotra's: a smaller μ where the predictor gets far, less its second-order term."""
         s, multipliers = self._point.slacks, self._point.multipliers
         primal, dual = _reach(s, predictor.slacks), _reach(multipliers, predictor.multipliers)
@@ -189,7 +184,7 @@ class _NewtonSystem:
             unseen = -float(self._gradient @ predictor.x) - self._gap
             gap = max(gap, min(unseen, 5 * self._value))
         second_order = primal * dual * predictor.slacks * predictor.multipliers
-        return np.asarray(max(gap, tolerance * self._value / 4) * self._shares - second_order)
+        return np.asarray(max(gap, _TOLERANCE * self._value / 4) * self._shares - second_order)
 
     def advance(self, step: _Step) -> float:
         """Move the point as far along the step as it may go, and say how far that was."""

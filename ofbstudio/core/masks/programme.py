@@ -83,10 +83,10 @@ class Programme:
             quotients, self._level, cost.peak_weight, self._excess
         )
 
-    def solve(self, tolerance: float) -> Iterator[Array]:
+    def solve(self) -> Iterator[Array]:
         start = np.array(self._start)
         yield start
-        yield from minimize(self._objective, self._constraints, self.residual, start, tolerance)
+        yield from minimize(self._objective, self._constraints, self.residual, start)
 
     def taps(self, x: Array) -> list[Array]:
         """Each with a gain of 1 at its centre."""

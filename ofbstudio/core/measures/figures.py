@@ -119,7 +119,7 @@ class Meter:
         self.analysis_edge = analysis_edge or self.bands.edge
         half_channel = (0.25 if like.analysis.is_real else 0.5) / like.channels
         self.passband = half_channel if passband is None else passband
-        self._like, self._given_centres = like.sides.get("synthesis", like.analysis), time_centres
+        self._like, self._given_centres = like.last_side, time_centres
         middle = np.array([(self._like.length - 1) / 2])
         self.time_centres = middle if time_centres is None else time_centres
         self._gauge = Gauge(self._like.length, self.bands)

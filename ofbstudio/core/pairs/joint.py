@@ -16,7 +16,7 @@ from ofbstudio.core.measures.figures import Figures
 from ofbstudio.core.measures.matching import at_best_gain, matched
 from ofbstudio.core.newton.problem import WarmStart
 from ofbstudio.core.pairs.plan import Prototypes
-from ofbstudio.core.pairs.planning import has_own_start, plan_for
+from ofbstudio.core.pairs.planning import plan_for
 from ofbstudio.core.pairs.search import Candidate, search
 from ofbstudio.core.pairs.starts import plain_start, short_start, usual_pair
 from ofbstudio.core.requests.families import pair_of, prototype_of
@@ -27,7 +27,7 @@ class PairDesigner:
     def __init__(self, request: Request, progress: Progress) -> None:
         self._request, self._progress = request, progress
         self._plan = plan = plan_for(request)
-        self._own = own = prototype_of(request) if has_own_start(request) else None
+        self._own = own = prototype_of(request) if request.has_own_start else None
         plain = self._pair(plain_start(plan))
         if own is None:
             start = at_best_gain(plain)

@@ -14,7 +14,8 @@ from ofbstudio.core.newton.problem import Goal
 from ofbstudio.core.pairs.plan import Plan
 from ofbstudio.core.pairs.starts import plain_start
 from ofbstudio.core.requests.choices import COSTS, MODULATIONS
-from ofbstudio.core.requests.families import analysis_bank, prototype_of
+from ofbstudio.core.requests.families import prototype_of, require_start
+from ofbstudio.core.requests.phrases import listed
 from ofbstudio.core.requests.request import Request
 
 # A transition band this many times 1/length wide gives a stopband of about -70 dB.
@@ -24,21 +25,11 @@ _MOST_DEFAULT_OVERLAP = 16
 _MOST_NOISE_DB = 40.0
 # About a second for each Newton step, and a gigabyte in all.
 _MOST_OPERATIONS, _MOST_VALUES = 6e10, 3e7
-_PHRASES = {"length": "{} taps", "analysis_length": "{} analysis taps"}
-_PHRASES |= {"delay": "a delay of {}", "decimation": "a decimation of {}"}
-
-
-def has_own_start(request: Request) -> bool:
-    return request.coefficients is not None or request.window is not None
 
 
 def require_pair(request: Request) -> None:
     """Refuse what no length or delay would mend."""
-    bank = analysis_bank(
-        request
-        if has_own_start(request)
-        else request.changed(analysis_length=None, window="rectangular")
-    )
+    bank = require_start(request)
     if request.family not in MODULATIONS:
         raise InputError(
             "A pair is two prototypes on the carriers of dft, odd-dft, mclt or cosine "
@@ -75,23 +66,15 @@ def _length(request: Request) -> int:
     period, step, unit = resolved.period, resolved.decimation, resolved.length_step
     if isinstance(resolved.length, int):
         return resolved.length
-    if request.kernels is not None and COSTS[request.cost_name].fixes_length:
-        return int(request.kernels.shape[-1])
-    if request.optimize == "shared" and request.analysis_length:
-        return request.analysis_length
     if request.phase == "linear" and delay is not None:
         length = max(2 * (delay + 1) - (request.analysis_length or delay + 1), 1)
     elif resolved.length == "shortest":
         length = max(step, ((delay or 0) + step + 2) // 2)
-    elif request.analysis_length or has_own_start(request):
+    elif request.analysis_length or request.has_own_start:
         length = request.analysis_length or len(prototype_of(request))
     else:
-        overlap = (
-            min(_DEFAULT_LOBES * step / (period - step), _MOST_DEFAULT_OVERLAP)
-            if period > step
-            else 4
-        )
-        length = period * max(round(overlap), 1)
+        overlap = _DEFAULT_LOBES * step / (period - step) if period > step else 4
+        length = period * min(max(round(overlap), 1), _MOST_DEFAULT_OVERLAP)
         if delay is not None:
             length = delay + 1 if delay + 1 >= length else min(length, 4 * (delay + 1))
     return unit * math.ceil(length / unit)
@@ -108,12 +91,6 @@ def plan_for(request: Request) -> Plan:
 def _unchecked_plan(request: Request) -> Plan:
     resolved, shared, length = request.resolved, request.optimize == "shared", _length(request)
     lengths = request.analysis_length or length, length
-    if shared and lengths[0] != length:
-        raise InputError(
-            f"One shared prototype has one length, not {lengths[0]} and {length}.",
-            option="analysis_length",
-            suggestion={"analysis_length": None},
-        )
     central = sum(lengths) / 2 - 1
     delay = int(central) if request.delay is None else request.delay
     if request.phase == "linear" and delay != central:
@@ -121,7 +98,7 @@ def _unchecked_plan(request: Request) -> Plan:
         changes |= {} if request.delay is None else {"delay": math.ceil(central)}
         raise InfeasibleError(
             f"Linear phase gives {lengths[0]} and {length} taps a delay of {central:g}, not "
-            f"{delay}. Use {_worded(changes)}, or free phase (--phase free).",
+            f"{delay}. Use {listed(changes)}, or free phase (--phase free).",
             option="phase",
             suggestion=changes,
         )
@@ -156,7 +133,7 @@ def _require_reach(request: Request, plan: Plan) -> None:
         need = f"the delay must be from {step - 1} to {total - step - 1} for {second} taps"
     raise InfeasibleError(
         f"With a decimation of {step}, {need}: the least error here is "
-        f"{10 * math.log10(least):z.1f} dB. Use {_worded(changes)}.",
+        f"{10 * math.log10(least):z.1f} dB. Use {listed(changes)}.",
         option=next(iter(changes), "length"),
         suggestion={**changes, **phase},
     )
@@ -187,13 +164,9 @@ def _too_large(request: Request, plan: Plan) -> InputError:
         with suppress(OfbError):
             if _is_affordable(nearby, _unchecked_plan(nearby)):
                 why = f" when M and N have no greater common factor than {common}"
-                text = f"{cause}{why * ('decimation' in changes)}. Use {_worded(changes)}."
+                text = f"{cause}{why * ('decimation' in changes)}. Use {listed(changes)}."
                 return InputError(text, option=next(iter(changes)), suggestion=changes)
     return InputError(f"{cause}. Use fewer channels.", option="channels")
-
-
-def _worded(changes: dict[str, int]) -> str:
-    return " and ".join(_PHRASES[name].format(value) for name, value in changes.items())
 
 
 def goal_for(request: Request, plan: Plan) -> Goal:

@@ -166,7 +166,7 @@ def _kept_for_inverse(
         kept["analysis_edge"] = request.resolved.analysis_edge
     if result is None or result.analysis_prototype is None:
         note = "There is no result yet, so the analysis side is a standard window."
-        return kept, [note] * (request.coefficients is None and request.window is None)
+        return kept, [note] * (not request.has_own_start)
     kept |= {"coefficients": result.analysis_prototype, "window": None, "analysis_length": None}
     if request.family == "cosine":
         kept["carrier_delay"] = result.delay

@@ -132,6 +132,19 @@ def analysis_bank(request: Request) -> Bank:
     return bank
 
 
+def require_start(request: Request) -> Bank:
+    """The refusals of a request whose analysis side is designed. Gives what it starts from."""
+    plain = request.changed(analysis_length=None, window="rectangular")
+    bank = analysis_bank(request if request.has_own_start else plain)
+    if request.tied_length not in (None, length := request.resolved.length):
+        raise InputError(
+            f"One prototype has one length, not {request.tied_length} and {length}.",
+            option="analysis_length",
+            suggestion={"analysis_length": None},
+        )
+    return bank
+
+
 def pair_of(request: Request, analysis: Array, synthesis: Array, delay: int) -> BankPair:
     """Two prototypes on the carriers of the request's family."""
     channels, family = request.resolved.channels, request.family or ""
@@ -177,8 +190,6 @@ def _from_family(request: Request) -> Bank:
         )
     if family.window is None and request.coefficients is not None:
         raise InputError(f"The {family.label} takes no prototype.", option="family")
-    if request.coefficients is not None:
-        return BUILDERS[request.family or ""](request, request.channels)
     if family.fixed_length and length_of(request) != family.overlap * request.channels:
         raise InputError(
             f"A {family.label} of {request.channels} channels has "
@@ -186,9 +197,8 @@ def _from_family(request: Request) -> Bank:
             option="analysis_length",
             suggestion={"analysis_length": None},
         )
-    require_at_most(
-        length_of(request), MAX_TAPS, "The analysis length", "Use fewer taps.", "analysis_length"
-    )
+    length = length_of(request) if request.coefficients is None else 0
+    require_at_most(length, MAX_TAPS, "The analysis length", "Use fewer taps.", "analysis_length")
     return BUILDERS[request.family or ""](request, request.channels)
 
 

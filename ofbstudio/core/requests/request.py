@@ -245,6 +245,11 @@ class Request:
         return self.sides != SIDES
 
     @property
+    def has_own_start(self) -> bool:
+        """Whether the user gave the analysis side, as taps or as a window."""
+        return self.coefficients is not None or self.window is not None
+
+    @property
     def cost_name(self) -> str:
         if self.cost != "auto":
             return self.cost
@@ -274,10 +279,18 @@ class Request:
         whole = self.taps_per_channel
         length = whole * channels if isinstance(whole, int) else whole or self.length
         ripple = ripple if "analysis" in self.designed else None
+        if length == "auto" or (length == "shortest" and "analysis" in self.designed):
+            kernels = self.kernels if self.cost == "custom" else None
+            length = self.tied_length or (length if kernels is None else kernels.shape[-1])
         return Resolved(
             channels, step, period, edge, analysis_edge, passband, ripple, length,
             channels if whole else 1,
         )  # fmt: skip
+
+    @property
+    def tied_length(self) -> int | None:
+        """The analysis length, where there is only one prototype."""
+        return self.analysis_length if self.optimize in ("shared", "analysis") else None
 
     @property
     def has_stopband(self) -> bool:

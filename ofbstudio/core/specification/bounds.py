@@ -6,7 +6,7 @@ from ofbstudio.core.base.errors import InfeasibleError, InputError
 from ofbstudio.core.base.limits import MAX_TAPS
 from ofbstudio.core.base.units import spell_frequency
 from ofbstudio.core.requests.choices import COSTS, MODULATIONS
-from ofbstudio.core.requests.families import analysis_bank
+from ofbstudio.core.requests.families import require_start
 from ofbstudio.core.requests.request import Request
 from ofbstudio.core.synthesis.inversion import design_bank
 
@@ -19,8 +19,7 @@ _BEYOND_BOUND_DB = 10.0
 def require_one_side(request: Request) -> None:
     """Refuse what no length would mend."""
     sizes, cost = request.resolved, COSTS[request.cost_name]
-    has_own = request.coefficients is not None or request.window is not None
-    analysis_bank(request if has_own else request.changed(analysis_length=1, window="rectangular"))
+    require_start(request)
     if request.family not in ("dft", "odd-dft"):
         raise InputError(
             "One side alone is a prototype on the carriers of dft or odd-dft (--modulation).",

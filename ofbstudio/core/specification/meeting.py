@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from ofbstudio.core.base.errors import InfeasibleError, InputError
 from ofbstudio.core.base.progress import Progress
-from ofbstudio.core.base.units import spell_time
+from ofbstudio.core.base.units import spell_delay
 from ofbstudio.core.designs.design import Design, misses
 from ofbstudio.core.pairs.planning import require_pair
 from ofbstudio.core.requests.choices import COSTS
@@ -53,9 +53,8 @@ def meet(
         bounds.require_one_side(request)
     bounds.require_room(request)
     hint = hint if hint is not None and _resembles(hint, request) else None
-    stages = Stages(request, progress, shows_steps and hint is None)
-    stages.is_rough = hint is not None
-    yield from (_at_the_shortest if seeks_length(request) else _as_long_as_asked)(stages, hint)
+    stages = Stages(request, progress, shows_steps, hint)
+    yield from (_at_the_shortest if seeks_length(request) else _as_long_as_asked)(stages)
     yield from stages.finish()
 
 
@@ -63,7 +62,6 @@ def seeks_length(request: Request) -> bool:
     """Whether the rejection decides the length, because nothing else does."""
     is_fixed = isinstance(request.resolved.length, int) or COSTS[request.cost_name].fixes_length
     is_fixed |= request.is_pair and request.phase == "linear" and request.delay is not None
-    is_fixed |= request.optimize in ("shared", "analysis") and request.analysis_length is not None
     return request.rejection is not None and not is_fixed
 
 
@@ -76,9 +74,9 @@ def _resembles(hint: Design, request: Request) -> bool:
     return "analysis" in request.designed and is_alike and is_near
 
 
-def _at_the_shortest(stages: Stages, hint: Design | None) -> Iterator[Design]:
+def _at_the_shortest(stages: Stages) -> Iterator[Design]:
     request = stages.request
-    outcome = yield from shortest(stages, hint)
+    outcome = yield from shortest(stages)
     if outcome.design is None or not outcome.works:
         nearest = outcome.design
         delay = "" if request.delay is None else f" with a delay of {request.delay}"
@@ -93,22 +91,21 @@ def _at_the_shortest(stages: Stages, hint: Design | None) -> Iterator[Design]:
         raise Unmet(f"{cause}.", "rejection", nearest)
     # A shorter trial that only just met the rejection has none to spare for the cost.
     is_beaten = stages.best is not None and stages.best.length < outcome.design.length
-    if not (COSTS[request.cost_name].peak_weight or hint or is_beaten):
+    if not (COSTS[request.cost_name].peak_weight or stages.hint or is_beaten):
         yield from stages.run([outcome.design], 0, **outcome.changes)
 
 
-def _as_long_as_asked(stages: Stages, hint: Design | None) -> Iterator[Design]:
+def _as_long_as_asked(stages: Stages) -> Iterator[Design]:
     request = stages.request
     _require_a_flat_side(request, stages.progress)
-    nearest = yield from _at_one_length(stages, hint)
-    if stages.best is None and hint is not None:
-        stages.is_rough = False
-        nearest = yield from _at_one_length(stages, None)
+    nearest = yield from _at_one_length(stages)
+    if stages.best is None and stages.drop_hint():
+        nearest = yield from _at_one_length(stages)
     if stages.best is not None:
         return
     size = f"{nearest.length} taps"
     if not request.is_one_sided:
-        size += f" with a delay of {spelled_delay(nearest)}"
+        size += f" with a delay of {spell_delay(nearest.delay, request.sample_rate)}"
     if not nearest.within_limits:
         cause = f"The best design of {size} misses a limit: {_missed(nearest)}."
         raise Unmet(cause, "length", nearest)
@@ -148,9 +145,9 @@ def _require_a_flat_side(request: Request, progress: Progress) -> None:
                 raise Unmet(f"{cause} at best, not {request.rejection:g}.", "length", None)
 
 
-def _at_one_length(stages: Stages, hint: Design | None) -> Stage:
+def _at_one_length(stages: Stages) -> Stage:
     """The two extremes are searched for, and the limit on rejection then lies between them."""
-    request = stages.request
+    request, hint = stages.request, stages.hint
     seeds, effort = ([hint], 0.0) if hint else ([], request.effort)
     if request.rejection is None or hint:
         return (yield from stages.run(seeds, effort))
@@ -176,11 +173,6 @@ def _result_of(search: Generator[Design, None, Outcome]) -> Outcome:
 
 def _missed(design: Design) -> str:
     return "; ".join(map(str, misses(design)))
-
-
-def spelled_delay(design: Design) -> str:
-    delay, rate = design.delay, design.request.sample_rate
-    return f"{delay} ({spell_time(delay, rate)})" if rate else str(delay)
 
 
 def _floored(level: float) -> float:

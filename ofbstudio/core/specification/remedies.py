@@ -10,8 +10,9 @@ import numpy as np
 from ofbstudio.core.base.errors import InfeasibleError, OfbError
 from ofbstudio.core.base.progress import Budget, OutOfTime, Progress
 from ofbstudio.core.designs.design import Design
-from ofbstudio.core.requests.request import OPTIONS, Request
-from ofbstudio.core.specification.meeting import Unmet, seeks_length, spelled_delay
+from ofbstudio.core.requests.phrases import would_do
+from ofbstudio.core.requests.request import Request
+from ofbstudio.core.specification.meeting import Unmet, seeks_length
 from ofbstudio.core.specification.stages import rejection_of
 
 Changes: TypeAlias = dict[str, Any]
@@ -58,7 +59,8 @@ def remedied(request: Request, error: OfbError, run: Run, progress: Progress) ->
         if found is not None:
             changes = _with_sizes(changes, found)
             option = error.option if error.option in changes else next(iter(changes))
-            return kind(f"{cause} {_worded(changes, found)}", option=option, suggestion=changes)
+            text = f"{cause} {would_do(changes, request.sample_rate)}"
+            return kind(text, option=option, suggestion=changes)
     is_sound = nearest is not None and nearest.within_limits and request.word_length is None
     if nearest and is_sound and (level := math.floor(rejection_of(nearest) - _SPARE_DB)) >= 1:
         changes = {"rejection": float(level)} | _with_sizes(_shortest(request), nearest)
@@ -126,10 +128,7 @@ def _for_integers(request: Request, error_db: float) -> Iterator[Changes]:
 
 
 def _for_a_rejection(request: Request) -> Iterator[Changes]:
-    is_tied = request.optimize != "both" and "analysis" in request.designed
-    free = _shortest(request) | (
-        {"analysis_length": None} if is_tied and request.analysis_length else {}
-    )
+    free = _shortest(request) | ({"analysis_length": None} if request.tied_length else {})
     if not seeks_length(request) and seeks_length(request.changed(**free)):
         yield free
     if request.delay is not None and not request.is_one_sided:
@@ -183,22 +182,3 @@ def _with_sizes(changes: Changes, found: Design) -> Changes:
     sizes["taps_per_channel"] = found.length // found.channels
     left = [name for name in changes.keys() & sizes if changes[name] in (None, "auto", "shortest")]
     return changes | {name: sizes[name] for name in left}
-
-
-def _worded(changes: Changes, found: Design) -> str:
-    phrases = {
-        "length": "{} taps",
-        "taps_per_channel": "{} taps a channel",
-        "word_length": "a word length of {} bits",
-        "max_error": "an error limit of {:g} dB (--max-error)",
-        "decimation": "a decimation of {}",
-        "delay": f"a delay of {spelled_delay(found)}",
-        "phase": "free phase (--phase free)",
-        "ripple": "no limit on the ripple",
-        "crossover": "no crossover",
-    }
-    first, *rest = (
-        phrases.get(name, f"the automatic {OPTIONS[name].label.lower()}").format(value)
-        for name, value in changes.items()
-    )
-    return f"{first[0].upper()}{first[1:]} would do{', with ' * bool(rest)}{' and '.join(rest)}."

@@ -37,11 +37,9 @@ class Outcome:
     changes: dict[str, object]
 
 
-def shortest(
-    stages: Stages, hint: Design | None = None, enough: int | None = None
-) -> Generator[Design, None, Outcome]:
+def shortest(stages: Stages, enough: int | None = None) -> Generator[Design, None, Outcome]:
     """With ``enough``, the search ends once it is known on which side of that length it would."""
-    request, lengths = stages.request, _lengths(stages.request)
+    request, hint, lengths = stages.request, stages.hint, _lengths(stages.request)
     asked = (request.rejection or 0) + _SPARE_DB
     # At a fixed delay, just one length is symmetric. It is no reason to stop there.
     phase = {"phase": "free"} if request.is_pair and request.delay is not None else {}

@@ -33,12 +33,15 @@ class Stages:
     """Every iterate is priced and judged by ``request``, whatever its stage was asked for.
 
     Of those within the limits, only one that is shorter or cheaper than all before is shown.
+    With a ``hint`` the run follows a moving hand: it is rough, and shows no steps.
     """
 
-    def __init__(self, request: Request, progress: Progress, shows_steps: bool = True) -> None:
-        self.request, self.progress, self.shows_steps = request, progress, shows_steps
+    def __init__(
+        self, request: Request, progress: Progress, shows_steps: bool, hint: Design | None = None
+    ) -> None:
+        self.request, self.progress, self.hint = request, progress, hint
+        self.shows_steps = shows_steps and hint is None
         self.best: Design | None = None
-        self.is_rough = False  # as a run is that follows a moving hand
         # Whether the last stage searched over starts, so that another path may lead elsewhere.
         self.may_scatter = False
         self._last: Design | None = None
@@ -48,12 +51,12 @@ class Stages:
         request = self.request.changed(cost=self.request.cost_name)
         sizes = {name: changes[name] for name in ("length", "delay", "phase") if name in changes}
         own = request.changed(**changes)
-        judge = designer = designer_for(request.changed(**sizes), self.progress, self.is_rough)
+        judge = designer = designer_for(request.changed(**sizes), self.progress, bool(self.hint))
         if sizes != changes:
             if isinstance(judge, SynthesisDesigner):
                 start = judge.start()  # its length and delay need not be searched for again
                 own = own.changed(length=start.length, delay=start.delay)
-            designer = designer_for(own, self.progress, self.is_rough)
+            designer = designer_for(own, self.progress, bool(self.hint))
         context = replace(judge.context, request=self.request)
         if self._last is None:
             yield self._shown(judge.start().marked(context=context))
@@ -77,6 +80,10 @@ class Stages:
         if result.within_limits or not self.shows_steps:
             yield from offered(result)
         return result
+
+    def drop_hint(self) -> Design | None:
+        hint, self.hint = self.hint, None
+        return hint
 
     def adopt(self, design: Design, **sizes: object) -> Generator[Design, None, None]:
         """Go on from a design of other stages that meets the request, at these sizes."""

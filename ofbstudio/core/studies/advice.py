@@ -39,6 +39,8 @@ _SHORTER_DB = 0.22
 # Beyond so many taps in all, a design is tried again only if something is wrong with it.
 _QUICK_TAPS = 40_000
 _ALLOWING = f"An error limit of {SUGGESTED_ERROR_DB:g} dB (--max-error)"
+_BY_ERROR: Remedy = _ALLOWING, {"max_error": SUGGESTED_ERROR_DB}
+_FREE_PHASE: Remedy = "Free phase (--phase free)", {"phase": "free"}
 _IN_FREQUENCY = ("frequency", "stopband", "none")
 
 
@@ -87,18 +89,11 @@ def _remedied(design: Design, concern: _Concern, budget: Progress) -> Advice | N
                 trial = step if step.within_limits else trial
             is_whole = True
         if trial is not None and concern.score(trial) <= concern.score(design) - concern.gain:
-            size = (
-                ""
-                if trial.length == design.length or "length" in changes
-                else f" with {trial.length} taps"
-            )
+            is_resized = trial.length != design.length and "length" not in changes
+            size = f" with {trial.length} taps" * is_resized
             reach = f"{concern.spell(trial)}{size}{'' if is_whole else ', or better'}"
-            return Advice(f"{concern.text} {words} gives {reach}.".lstrip(), changes)
+            return Advice(f"{concern.text} {words} gives {reach}.".lstrip(), dict(changes))
     return None
-
-
-def _allowing_error() -> Remedy:
-    return _ALLOWING, {"max_error": SUGGESTED_ERROR_DB}
 
 
 def _stopband(design: Design) -> float:
@@ -108,12 +103,6 @@ def _stopband(design: Design) -> float:
 
 def _about_stopband(text: str, remedies: Sequence[Remedy], gain: float, is_fault: bool) -> _Concern:
     return _Concern(text, remedies, _stopband, lambda d: f"{_stopband(d):.0f} dB", gain, is_fault)
-
-
-def _about_noise(text: str, remedies: Sequence[Remedy]) -> _Concern:
-    return _Concern(
-        text, remedies, lambda d: d.noise_gain_db, lambda d: f"{d.noise_gain_db:z.0f} dB"
-    )
 
 
 def _of_one_side(design: Design) -> Iterator[_Concern]:
@@ -144,11 +133,13 @@ def _of_a_synthesis_bank(design: Design) -> Iterator[_Concern]:
         if request.resolved.length != "auto":
             remedies.append(("The automatic length", {"length": "auto"}))
         if request.max_error is None:
-            remedies.append(_allowing_error())
+            remedies.append(_BY_ERROR)
         remedies.append((f"A decimation of {half}", {"decimation": half}))
         how = "ran away to" if design.extra_noise_db > _NOISY_DB else "is"
         text = f"The noise gain {how} {design.noise_gain_db:.0f} dB: subband noise is amplified."
-        yield _about_noise(text, remedies)
+        yield _Concern(
+            text, remedies, lambda d: d.noise_gain_db, lambda d: f"{d.noise_gain_db:z.0f} dB"
+        )
 
     stopband, start = figures.stopband_db, design.start_figures.stopband_db
     is_quick = design.pair.synthesis.taps.size < _QUICK_TAPS
@@ -222,11 +213,11 @@ def _of_a_pair(design: Design) -> Iterator[_Concern]:
             if request.delay is None:
                 other = f"A length of {design.length + 1} taps", {"length": design.length + 1}
             yield _about_stopband(text, [other], _LARGE_DB, False)
-        yield _about_stopband(text, [_allowing_error()], 2 * _LARGE_DB, False)
+        yield _about_stopband(text, [_BY_ERROR], 2 * _LARGE_DB, False)
     if _seeks_exact_pair(request):
         yield _Concern(
             f"Exact reconstruction takes {design.length} taps.",
-            [_allowing_error()],
+            [_BY_ERROR],
             lambda d: 10 * math.log10(d.length),
             lambda d: f"{rejection_of(d):.0f} dB of rejection",
             _SHORTER_DB,
@@ -250,12 +241,11 @@ def _of_a_pair(design: Design) -> Iterator[_Concern]:
     )
     if is_linear and is_plain and design.length < _QUICK_TAPS:
         text = f"With linear phase the stopband is {stopband:.0f} dB."
-        free: list[Remedy] = [("Free phase (--phase free)", {"phase": "free"})]
-        yield _about_stopband(text, free, _CLEAR_DB - 1, False)
+        yield _about_stopband(text, [_FREE_PHASE], _CLEAR_DB - 1, False)
     elif is_linear and request.cost_name == "peak":
         yield _Concern(
             f"With linear phase the rejection is {rejection_of(design):.0f} dB.",
-            [("Free phase (--phase free)", {"phase": "free"})],
+            [_FREE_PHASE],
             lambda d: -rejection_of(d),
             lambda d: f"{rejection_of(d):.0f} dB",
             _CLEAR_DB - 1,

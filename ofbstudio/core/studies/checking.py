@@ -100,8 +100,7 @@ def checked(
 
 def has_own_pair(request: Request) -> bool:
     """Whether the request gives one prototype, which could serve on both sides."""
-    is_given = request.coefficients is not None or request.window is not None
-    is_given |= "analysis" not in request.designed
+    is_given = request.has_own_start or "analysis" not in request.designed
     return request.family in MODULATIONS and is_given
 
 

@@ -105,9 +105,7 @@ def offered_requests(request: Request) -> dict[str, Request]:
 def offers(request: Request, progress: Progress) -> Iterator[Offer]:
     for title, offered in offered_requests(request).items():
         try:
-            design = solve(offered, progress)
+            offer = Offer(title, offered, solve(offered, progress).measured())
         except OfbError as error:
-            yield Offer(title, offered, None, str(error))
-        else:
-            _ = design.figures  # measured on this thread, not on the one that shows them
-            yield Offer(title, offered, design)
+            offer = Offer(title, offered, None, str(error))
+        yield offer

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ofbstudio.core.banks.banks import Bank, FreeBank
-from ofbstudio.core.banks.pair import BankPair, Banks
+from ofbstudio.core.banks.banks import FreeBank
+from ofbstudio.core.banks.pair import BankPair
 from ofbstudio.core.base.arrays import Array, decibel_curve, fft_size, squared
 from ofbstudio.core.designs.design import Design
 from ofbstudio.core.invertibility.frame_bounds import FrameSpectrum
@@ -57,9 +57,9 @@ def thinned(x: Array, y: Array, points: int = PLOT_POINTS) -> Curves:
     extremes = np.stack(
         [np.fmin.reduceat(y, starts, axis=1), np.fmax.reduceat(y, starts, axis=1)], axis=2
     )
-    falling = y[:, starts] > y[:, np.append(starts[1:], len(x)) - 1]
-    extremes[falling] = extremes[falling][:, ::-1]
     ends = np.append(starts[1:], len(x)) - 1
+    falling = y[:, starts] > y[:, ends]
+    extremes[falling] = extremes[falling][:, ::-1]
     return Curves(np.column_stack([x[starts], x[ends]]).ravel(), extremes.reshape(len(y), -1))
 
 
@@ -72,14 +72,9 @@ def peaks(values: Array, count: int, axis: int) -> Array:
     )
 
 
-def last_side(banks: Banks) -> Bank:
-    """The synthesis side if there is one: it decides whether a design has one prototype."""
-    return banks.sides.get("synthesis", banks.analysis)
-
-
 def channel_centres(design: Design, channels: Array) -> Array:
     """The centres that the figures are measured from, within the band that a plot shows."""
-    bank, centres = last_side(design.banks), design.context.meter.bands.centres
+    bank, centres = design.banks.last_side, design.context.meter.bands.centres
     centres = centres[channels] if isinstance(bank, FreeBank) else centres + bank.carriers[channels]
     wrapped: Array = 0.5 - (0.5 - centres) % 1
     return np.abs(wrapped) if bank.is_real else wrapped

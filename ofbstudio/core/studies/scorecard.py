@@ -11,7 +11,6 @@ from ofbstudio.core.measures.figures import Figures
 from ofbstudio.core.measures.running_cost import running_cost
 from ofbstudio.core.requests.choices import COSTS
 from ofbstudio.core.requests.request import Request
-from ofbstudio.core.studies.responses import last_side
 from ofbstudio.core.studies.wording import FIGURES, FigureName
 
 Scores = dict[str, float]
@@ -85,9 +84,9 @@ class Line:
 
 def sizes_of(banks: Banks, word_length: int | None = None) -> Scores:
     return {
-        "length": last_side(banks).length,
+        "length": banks.last_side.length,
         "analysis_length": banks.analysis.length,
-        "taps_per_channel": last_side(banks).length / banks.channels,
+        "taps_per_channel": banks.last_side.length / banks.channels,
         "delay": banks.delay,
         "word_length": word_length or math.nan,
         **{name: value for name, value in vars(running_cost(banks)).items() if name in SIZES},

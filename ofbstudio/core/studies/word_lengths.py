@@ -31,9 +31,6 @@ class Fewest:
     changes: dict[str, object]
     design: Design
 
-    def __post_init__(self) -> None:
-        self.design.figures  # noqa: B018 - measured here, off the thread that shows them
-
 
 def study_word_lengths(design: Design, progress: Progress) -> Iterator[Curves | Fewest]:
     """First the `LEVELS` that plain rounding to each word length leaves, and then the answer."""
@@ -54,7 +51,7 @@ def study_word_lengths(design: Design, progress: Progress) -> Iterator[Curves | 
     yield Curves(bits.astype(float), levels.T)
     if request.rejection is not None:
         found = solve(request.changed(word_length="shortest"), progress)
-        yield Fewest(eased | {"word_length": "shortest"}, found)
+        yield Fewest(eased | {"word_length": "shortest"}, found.measured())
         return
     # The limits alone would let the stopband go, so it is held to what it is now.
     kept = np.maximum(_levels(design.figures, request)[1:] + _ALLOWED_LOSS_DB, _DEEP_ENOUGH_DB)
@@ -63,7 +60,7 @@ def study_word_lengths(design: Design, progress: Progress) -> Iterator[Curves | 
     for word in range(min(int(bits[is_short].max(initial=bits[0])) + 1, MAX_BITS), MAX_BITS + 1):
         changes = eased | {"word_length": word}
         try:
-            yield Fewest(changes, solve(request.changed(**changes), progress))
+            yield Fewest(changes, solve(request.changed(**changes), progress).measured())
             return
         except InfeasibleError:
             if word == MAX_BITS:

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from ofbstudio.core.banks.pair import EXACT_DB
-from ofbstudio.core.base.units import spell_time
+from ofbstudio.core.base.units import spell_delay, spell_time
 from ofbstudio.core.designs.design import Design
 from ofbstudio.core.measures.figures import Figures
 
@@ -126,7 +126,7 @@ def headline(design: Design, figures: Figures, separator: str) -> str:
     rate, lengths = design.request.sample_rate, {design.analysis_length: 0, design.length: 0}
     taps = f"{' + '.join(map(str, lengths)) if design.request.is_pair else design.length} taps"
     taps += f" of {design.word_length} bits" if design.word_length else ""
-    delay = f"delay {design.delay}" + (f" ({spell_time(design.delay, rate)})" if rate else "")
+    delay = f"delay {spell_delay(design.delay, rate)}"
     if "synthesis" in design.request.sides:
         kind = reconstruction(figures.error_db)
         levels = [f"error {figures.error_db:.1f} dB", f"noise gain {figures.noise_gain_db:z.1f} dB"]
@@ -144,7 +144,7 @@ def start_title(design: Design) -> str:
         return "least noise"
     if request.window == "asymmetric":
         return "the usual pair"
-    return "yours" if request.coefficients is not None or request.window else ""
+    return "yours" if request.has_own_start else ""
 
 
 def running_cost_text(design: Design) -> str:

@@ -185,21 +185,8 @@ def _meet_error(
 ) -> tuple[Constraints, int, float]:
     """The equations at the chosen length, the delay, and the error that is left to spend."""
     exact = request.error_limit_db <= EXACT_DB
-    limit_db = None if exact else request.max_error
-    asked = request.resolved.length
-    if COSTS[request.cost_name].fixes_length and request.kernels is not None and asked == "auto":
-        asked = request.kernels.shape[-1]
-    may_sample &= asked == "auto"
-    sizer = Sizer(
-        analysis,
-        space.equations,
-        limit_db,
-        asked,
-        request.delay,
-        progress,
-        may_sample,
-        request.resolved.length_step,
-    )
+    may_sample &= request.resolved.length == "auto"
+    sizer = Sizer(analysis, space.equations, request, progress, may_sample)
     try:
         length, delay = sizer.choose()
         if request.delay is None and (request.rejection is not None or request.phase == "linear"):

@@ -15,6 +15,7 @@ from ofbstudio.core.base.arrays import Array, adjoint, fft_size, folded_ring
 from ofbstudio.core.base.threads import scipy_linalg
 from ofbstudio.core.measures.bands import Bands
 from ofbstudio.core.measures.kernels import Kernel, Objective
+from ofbstudio.core.newton.unknowns import Unknowns
 from ofbstudio.core.synthesis.constraints import Constraints
 from ofbstudio.core.synthesis.spaces import ModulatedSpace, Space
 
@@ -68,7 +69,7 @@ def _choose_model(
     size, step = constraints.size, constraints.decimation
     if isinstance(space, ModulatedSpace) and objective.kernel.dense is None:
         if objective.kernel.is_stopband:
-            if size * _passband_rank(size, bands.edge) <= _MAX_FACTOR_VALUES:
+            if size * (np.pi * bands.edge * size + 24) <= _MAX_FACTOR_VALUES:
                 return _Passband(constraints, bands)
         elif size * min(2 * size // step, len(constraints.gains)) <= _MAX_FACTOR_VALUES:
             return _Banded(constraints, objective, bands)
@@ -157,27 +158,15 @@ class _Spectral:
         return solve
 
 
-def _passband_rank(length: int, edge: float) -> int:
-    return 2 * (int(np.pi * edge * length / 2) + 12)
-
-
 class _Passband:
     """The stopband kernel is ``I - U U^H`` with few columns in U: Woodbury's identity."""
 
     def __init__(self, constraints: Constraints, bands: Bands) -> None:
         self._constraints = constraints
-        length = constraints.size
-        half = _passband_rank(length, bands.edge) // 2
-        nodes, weights = np.polynomial.legendre.leggauss(2 * half)
-        time = np.arange(length) - (length - 1) / 2
-        angle = 2 * np.pi * bands.edge * np.outer(time, nodes[half:])
-        columns = np.hstack([np.cos(angle), np.sin(angle)])
-        columns *= np.tile(np.sqrt(2 * bands.edge * weights[half:]), 2)
-        shares, mixes = np.linalg.eigh(columns.T @ columns)
-        kept = shares >= min(1e-3, shares.max())
-        passband = columns @ mixes[:, kept]
-        self._passband = passband * _carrier(constraints, bands)[:, None]
-        self._leaks = np.maximum(1 - shares[kept], 0)
+        columns, leaks = Unknowns(constraints.size, False, 0, 0.5, 0.5).prolates(bands.edge)
+        kept = leaks <= max(1 - 1e-3, leaks.min())
+        self._leaks, carrier = leaks[kept], _carrier(constraints, bands)[:, None]
+        self._passband = columns[:, kept] * np.sqrt(1 - self._leaks) * carrier
         self._seen = np.column_stack([constraints.coordinates(u) for u in self._passband.T])
 
     def ceiling(self, weights: Array) -> float:

@@ -6,13 +6,15 @@ from collections.abc import Callable
 import numpy as np
 
 from ofbstudio.core.banks.banks import Bank
+from ofbstudio.core.banks.pair import EXACT_DB
 from ofbstudio.core.base.arrays import decibels
 from ofbstudio.core.base.bracketing import ends, next_length
 from ofbstudio.core.base.errors import InfeasibleError
 from ofbstudio.core.base.progress import Progress
 from ofbstudio.core.invertibility.frame_bounds import frame_spectrum
 from ofbstudio.core.invertibility.verdict import check_bank
-from ofbstudio.core.requests.resolved import Length
+from ofbstudio.core.requests.phrases import would_do
+from ofbstudio.core.requests.request import Request
 from ofbstudio.core.synthesis.equations import Equations
 from ofbstudio.core.synthesis.survey import Survey, Surveyor
 
@@ -30,22 +32,21 @@ _MAX_GROWTH = 64
 
 
 class Sizer:
-    """Settles the length and delay that were asked for, at an error limit (None for exact)."""
+    """Settles the length and delay that a request asks for, at its error limit."""
 
     def __init__(
         self,
         bank: Bank,
         equations: Equations,
-        limit_db: float | None,
-        length: Length,
-        delay: int | None,
+        request: Request,
         progress: Progress,
         may_sample: bool = False,
-        length_step: int = 1,
     ) -> None:
         self._bank, self._equations, self._progress = bank, equations, progress
+        self._request, delay, length_step = request, request.delay, request.resolved.length_step
+        limit_db = request.max_error if request.error_limit_db > EXACT_DB else None
         self._limit = None if limit_db is None else 10 ** (limit_db / 10)
-        self._length, self._delay = length, delay
+        self._length, self._delay = request.resolved.length, delay
         self._surveyor = Surveyor(equations, self._limit, delay, progress, may_sample)
         self._step, self._length_step = equations.decimation, length_step
         self._unit = length_step if length_step > 1 else self._step  # of the lengths to try
@@ -96,11 +97,9 @@ class Sizer:
         if enough is None:
             return self._out_of_range(cause, length)
         changes = {"length": enough}
-        remedy = f"{enough} taps would do"
         if delay is not None and not self._survey(enough).meets(delay):
             changes["delay"] = self._survey(enough).nearest_delay(delay)
-            remedy += f", with a delay of {changes['delay']}"
-        return InfeasibleError(f"{cause} {remedy}.", option="length", suggestion=changes)
+        return InfeasibleError(f"{cause} {would_do(changes)}", option="length", suggestion=changes)
 
     def _survey(self, length: int) -> Survey:
         self._spare -= self._surveyor.effort(length)
@@ -121,12 +120,9 @@ class Sizer:
 
         def shortfall(length: int) -> float:
             tried.append(length)
-            delays = (
-                slice(self._step - 1, length, self._step)
-                if delay is None
-                else slice(delay, delay + 1)
-            )
-            return _fails(np.isfinite(self._survey(length).noise_gains[delays]).any())
+            first, end = (self._step - 1, length) if delay is None else (delay, delay + 1)
+            noise_gains = self._survey(length).noise_gains[first : end : self._step]
+            return _fails(np.isfinite(noise_gains).any())
 
         self._equations.require_fit(self._unit)
         if shortfall(self._unit) > 0:
@@ -213,8 +209,8 @@ class Sizer:
     def _allowing_error(self) -> dict[str, object]:
         """The changes that give a design with the customary error limit, or the nearest to it."""
         changes: dict[str, object] = {"max_error": SUGGESTED_ERROR_DB}
-        asked = self._length, self._delay
-        relaxed = Sizer(self._bank, self._equations, SUGGESTED_ERROR_DB, *asked, self._progress)
+        request = self._request.changed(**changes)
+        relaxed = Sizer(self._bank, self._equations, request, self._progress)
         relaxed._spare = 2 * _SLOW_EFFORT  # a refusal should not keep anyone waiting
         try:
             length, delay = relaxed.choose()
@@ -253,14 +249,8 @@ def _least_error(survey: Survey, delay: int | None) -> str:
 
 
 def _worded(changes: dict[str, object]) -> str:
-    if not changes:
-        return "Try a smaller decimation, or give a much longer length."
-    phrases = {"length": "{} taps", "delay": "a delay of {}"}
-    rest = " and ".join(
-        text.format(changes[key]) for key, text in phrases.items() if key in changes
-    )
-    remedy = f"Allow an error of {changes['max_error']:g} dB (--max-error)"
-    return f"{remedy}, with {rest}." if rest else f"{remedy}."
+    hint = "Try a smaller decimation, or give a much longer length."
+    return would_do(changes) if changes else hint
 
 
 def _fails(works: bool | np.bool) -> float:

@@ -10,7 +10,7 @@ import numpy as np
 from ofbstudio.core.base.units import spell_frequency
 from ofbstudio.core.measures.bands import mask_db
 from ofbstudio.core.requests.request import OPTIONS, Request
-from ofbstudio.core.studies.responses import Curves, Span, last_side
+from ofbstudio.core.studies.responses import Curves, Span
 from ofbstudio.model.frames import Frame
 from ofbstudio.views.widgets.mask import EVERYWHERE, Limit, Outline
 
@@ -26,7 +26,7 @@ def stopband_outline(request: Request, frame: Frame, pending: Pending) -> Outlin
         return Outline()
     request = request.changed(**pending) if pending else request
     centre, rate = frame.viewpoint.centres[0], request.sample_rate
-    is_real = bool(frame.viewpoint.channels) and last_side(frame.design.banks).is_real
+    is_real = bool(frame.viewpoint.channels) and frame.design.banks.last_side.is_real
     edges = {"edge": request.edge or frame.design.context.meter.bands.edge}
     if request.analysis_edge is not None and request.optimize != "shared":
         edges["analysis_edge"] = request.analysis_edge
