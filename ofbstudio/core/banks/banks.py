@@ -2,15 +2,12 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Self, TypeAlias
 
 import numpy as np
 
 from ofbstudio.core.base.arrays import Array, energy
 from ofbstudio.core.base.limits import MAX_VALUES, require_at_most
-
-_KEPT_VALUES = 2**16
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,16 +91,7 @@ class PrototypeBank(ABC):
             "The number of taps in the full bank",
             "Work with its prototype instead.",
         )
-        if self.channels * self.length <= _KEPT_VALUES:
-            return self._kept_matrix
         return self.rows(np.arange(self.channels))
-
-    @cached_property
-    def _kept_matrix(self) -> Array:
-        """A free design measures every iterate against it."""
-        matrix = self.rows(np.arange(self.channels))
-        matrix.flags.writeable = False
-        return matrix
 
     def with_taps(self, taps: Array) -> Self:
         return replace(self, taps=taps)

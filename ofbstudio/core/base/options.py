@@ -91,9 +91,9 @@ class Option:
         return value
 
     def validate(self, value: object) -> None:
-        if isinstance(value, str) and value in (self.default, *self.words.values()):
+        if value is self.default:
             return
-        if value is None and self.default is None:
+        if isinstance(value, str) and value in (self.default, *self.words.values()):
             return
         if self.kind is list and isinstance(value, np.ndarray):
             require_finite(value, self.name)

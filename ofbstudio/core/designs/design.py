@@ -256,10 +256,8 @@ class Design:
 def misses(design: Design) -> list[Requirement]:
     """The lines that its own taps do not meet. Peaks are measured only if a line needs them."""
     request, banks = design.request, design.banks
-    if "analysis" in request.designed or request.rejection is not None:
-        figures = design.figures
-    else:
-        figures = Figures(banks.error_db, banks.noise_gain_db)
+    has_mask = request.is_one_sided or request.rejection or request.resolved.ripple
+    figures = design.figures if has_mask else Figures(banks.error_db, banks.noise_gain_db)
     return [line for line in design.context.requirements(figures) if not line.met]
 
 

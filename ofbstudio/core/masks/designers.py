@@ -31,11 +31,12 @@ _ROUGH_COSINES = 20
 _MOST_COSINES, _MOST_VALUES = 600, 2e7
 # Below this error or noise, a pair's valley is too narrow for the method, and Newton's takes over.
 _LEAST_ERROR_DB, _LEAST_NOISE_DB = -95.0, 0.1
+# A pair with less rejection has many optima, some dB apart, so Newton's search follows.
+_SHALLOW_DB = 40.0
 # A result that misses a limit by less than this many margins is solved again, further inside.
 _NEAR_MISS, _MOST_ROUNDS = 20, 3
 # With no other length to go by: a transition band this many times 1/length wide gives about 80 dB.
 _DEFAULT_LOBES, _DEFAULT_TAPS = 4, (4, 32)
-_SIZES = ("length", "taps_per_channel")
 
 
 class AnalysisDesigner:
@@ -66,8 +67,6 @@ class AnalysisDesigner:
         return Design(self.context, self.context.start, 0, self.context.start_cost, False)
 
     def steps(self, seeds: Sequence[Design], effort: float, each_step: bool) -> Iterator[Design]:
-        if _has_no_room(self._request, seeds):
-            return
         if seeds and _is_least_peak(self._request, seeds[0]):
             yield judged(self.priced(Design(self.context, seeds[0].banks, 0, 0)))
             return
@@ -132,13 +131,14 @@ class MaskedPairDesigner(PairDesigner):
 
     def steps(self, seeds: Sequence[Design], effort: float, each_step: bool) -> Iterator[Design]:
         if self._is_masked:
-            if _has_no_room(self._request, seeds):
-                return
             for design in self._masked_steps(seeds):
                 yield design
             # A limit that starts from a design that meets it has that design to fall back on.
             is_led = bool(seeds) and not effort and not COSTS[self._request.cost_name].peak_weight
-            if (design.within_limits or is_led) and self._request.effort <= 1:
+            is_deep = rejections(self._request, design.figures).min() > _SHALLOW_DB
+            is_trial = effort < self._request.effort
+            is_done = is_led or (design.within_limits and (is_deep or is_trial))
+            if is_done and self._request.effort <= 1:
                 return
         self.has_searched = True
         yield from super().steps(seeds, effort, each_step)
@@ -198,23 +198,11 @@ def _solved(
         margins |= {name: margins[name] + more[name] + MARGINS[name] / 4 for name in more}
 
 
-def _has_no_room(request: Request, seeds: Sequence[Design]) -> bool:
-    """Whether a seed of this length meets the rejection with nothing to spare for the cost."""
-    if request.rejection is None or not seeds or not _solves(request, seeds[0], "centres"):
-        return False
-    spare = rejections(request, seeds[0].figures).min() - request.rejection
-    return bool(0 <= spare < 2 * MARGINS["rejection"])
-
-
 def _is_least_peak(request: Request, seed: Design) -> bool:
     """Whether the seed is the answer: the least peak is the same whatever rejection is asked."""
-    return _solves(request, seed) and seed.request.cost_name == request.cost_name == "peak"
-
-
-def _solves(request: Request, seed: Design, *ignored: str) -> bool:
-    """Whether the seed keeps to the same limits at this length, cost and rejection apart."""
-    differences = seed.request.differences(request) - {"cost", "rejection", *_SIZES, *ignored}
-    return not differences and seed.length == request.resolved.length and seed.within_limits
+    others = seed.request.differences(request) - {"cost", "rejection", "length", "taps_per_channel"}
+    is_alike = not others and seed.length == request.resolved.length and seed.within_limits
+    return is_alike and seed.request.cost_name == request.cost_name == "peak"
 
 
 def _from_seeds(request: Request, seeds: Sequence[Design], firsts: list[Array]) -> list[Array]:

@@ -20,7 +20,7 @@ T = TypeVar("T", covariant=True)
 # The damping grows by the first factor while the model is not definite, and by the second if no
 # step along it gains. After a full step it falls by the third, or faster if it held little back.
 _INDEFINITE, _REFUSED, _ACCEPTED = 5, 20, 4
-_LEAST_DAMPING, _MOST_DAMPING, _DAMPING_AFTER_STALL = 1e-4, 1e18, 1e3
+_LEAST_DAMPING, _MOST_DAMPING, _MOST_FIRST_DAMPING = 1e-4, 1e18, 1e3
 _STEP_LENGTHS = (1.0, 0.5, 0.2, 0.06)
 # Shares of the predicted reduction: the least to accept, and what needs no further correction.
 _SUFFICIENT, _GOOD = 0.02, 0.6
@@ -95,7 +95,8 @@ class Newton:
 
     def minimize(self, tolerance: float, most_steps: int) -> Iterator[None]:
         """Step until there is less than ``tolerance`` to gain. The terms stay evaluated at x."""
-        merit = self.merit(self.x)
+        # Damping left from the last merit would pass for convergence on this one.
+        merit, self._damping = self.merit(self.x), min(self._damping, _MOST_FIRST_DAMPING)
         for _ in range(most_steps):
             model, found = self._model(), None
             while found is None and self._damping < _MOST_DAMPING:
@@ -114,7 +115,6 @@ class Newton:
                 else:
                     self._damping *= _REFUSED
             if found is None:
-                self._damping = min(self._damping, _DAMPING_AFTER_STALL)
                 self.merit(self.x)
                 return
             self._duals = self._error.duals(step) if self._error.power < _NARROW else None

@@ -102,7 +102,7 @@ class QuadraticModel:
         blocks = self.blocks.copy()
         np.einsum("bii->bi", blocks)[:] += np.append(self.diagonal + damping, 1)[slots]
         try:
-            whitening = _lower_inverse(np.linalg.cholesky(blocks))
+            whitening = np.linalg.inv(np.linalg.cholesky(blocks))
         except np.linalg.LinAlgError:
             return None
         white = np.empty((*slots.shape, rank + len(weights)))
@@ -126,17 +126,3 @@ class QuadraticModel:
             return from_blocks(result[:, 0], slots, layout.size)
 
         return solve
-
-
-def _lower_inverse(lower: Array) -> Array:
-    """Of a stack of triangles. NumPy's general inverse takes several times as long."""
-    count, size, _ = lower.shape
-    if count < 4 * size:
-        invert = scipy_linalg().lapack.dtrtri
-        return np.array([invert(triangle.T)[0].T for triangle in lower])
-    inverse = np.zeros_like(lower)
-    for row in range(size):
-        inverse[:, row, :row] = -(lower[:, row : row + 1, :row] @ inverse[:, :row, :row])[:, 0]
-        inverse[:, row, row] = 1
-        inverse[:, row, : row + 1] /= lower[:, row, row, None]
-    return inverse

@@ -86,7 +86,7 @@ class MethodOfMultipliers:
         if self.steps_left:
             self.steps_left -= parts["error"].excess < _CONTINUATION_STEP / 2
         elif is_settled:
-            self.is_done = not self._is_projected or self._project()
+            self.is_done = not (is_fine and self._is_projected) or self._project()
         if not self.is_done and (is_lost or self._rounds >= _MOST_ROUNDS):
             self.is_done = True
             self.bound += _FAILED * any(parts[name].excess > _NEAR for name in self._limits)
@@ -96,9 +96,7 @@ class MethodOfMultipliers:
     def _set_aims(self) -> None:
         for name, limit in self._limits.items():
             part = self._parts[name]
-            # A limit that keeps being missed by a hair is given a wider berth.
-            margin = _MARGIN * 4 / part.stiffness * max(self._rounds / 15, 1) ** 2
-            gap = self._gaps[name]
+            margin, gap = _MARGIN * 4 / part.stiffness, self._gaps[name]
             part.aim = limit - margin - min(1.1 * gap, gap + 0.1 * _NEAR, _WIDEST_GAP)
         error = self._parts["error"]
         error.aim = (error.aim or 0) + self.steps_left * _CONTINUATION_STEP
@@ -139,19 +137,14 @@ class MethodOfMultipliers:
     def _project(self) -> bool:
         """Try to make the design exact. If that costs too much, continue one step further."""
         problem, x, parts = self.problem, self.x, self._parts
-        # The cost has yet to rise by about twice its slope.
-        if not problem.is_fine and 2 * parts["error"].multiplier < 3 * _PROJECTION_LOSS:
-            return True
-        if problem.is_fine:
-            exact = problem.coupling.made_exact(x, self._exact_aim)
-            cost = parts.get("peak", parts["cost"]).term
-            is_good = energy(problem.coupling.residual(exact)) < self._exact_aim
-            if is_good and cost.evaluate(exact) - cost.evaluate(x) < _PROJECTION_LOSS:
-                values = problem.measured(exact)
-                limits = self._limits.keys() - {"error"}
-                if all(values[n] <= self._limits[n] or parts[n].is_out_of_reach for n in limits):
-                    self._exact = exact
-                    return True
+        exact = problem.coupling.made_exact(x, self._exact_aim)
+        cost = parts.get("peak", parts["cost"]).term
+        is_good = energy(problem.coupling.residual(exact)) < self._exact_aim
+        if is_good and cost.evaluate(exact) - cost.evaluate(x) < _PROJECTION_LOSS:
+            values, limits = problem.measured(exact), self._limits.keys() - {"error"}
+            if all(values[n] <= self._limits[n] or parts[n].is_out_of_reach for n in limits):
+                self._exact = exact
+                return True
         tighter = self._limits["error"] - _CONTINUATION_STEP
         self._limits["error"] = max(tighter, math.log(self._exact_aim))
         return False

@@ -19,9 +19,9 @@ from ofbstudio.core.newton.unknowns import Unknowns
 LOG_PER_DB = math.log(10) / 10
 # The sharpness of a soft maximum doubles each round, up to this: a 64-norm of the levels.
 _SHARPEST, _WARM_SHARPNESS = 32.0, 4.0
-# A peak can move onto a point that has lost its weight, so weights fade slowly, and together
-# keep this much.
-_FASTEST_FADE, _LEAST_WEIGHT = 3.0, 1e-2
+# A peak can move onto a point that has lost its weight, and the rounds would then cycle. So
+# weights fade slowly, and together keep this much.
+_FASTEST_FADE, _LEAST_WEIGHT = 1.5, 1e-2
 # Points with less than this share of the curvature are left out of it.
 _NEGLIGIBLE = 1e-5
 # Times the length and the edge, it turns a share of the energy into the level of one sidelobe.

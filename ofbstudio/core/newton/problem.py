@@ -41,8 +41,9 @@ DEAREST_REJECTION = 60.0
 _FAR_WEIGHT = 0.02
 # An exact design's first limit on the error.
 _NEARLY_EXACT = -135 * LOG_PER_DB
-# Responses are modelled this many sidelobes beyond the edge, and twice as many for peaks.
-_MODELLED_LOBES = 32
+# Responses are modelled this many sidelobes beyond the edge. For peaks it is so many times that,
+# of a synthesis side alone and of a pair.
+_MODELLED_LOBES, _PEAK_SPANS = 32, (2.5, 2.0)
 _ALIASING_REACH = 0.75
 # Grid points to a sidelobe: a search can miss a top by 0.3 dB, and a result by 0.04.
 _COARSE, _FINE = 6, 16
@@ -62,7 +63,6 @@ class Goal:
     delay: int = 0
     passband: float = 0.0
     analysis: Array | None = None  # the prototype, of norm 1, where it is not designed
-    watch: float = 1.0  # more sidelobes than usual, for the last tenths of a dB
 
     @property
     def has_peaks(self) -> bool:
@@ -75,7 +75,7 @@ class Goal:
     def reach(self, length: int, edge: float) -> float:
         """How far a side's responses must be modelled."""
         has_kernel = not (self.cost.is_stopband or self.cost.power)
-        spans = 2 * self.watch if self.has_peaks else has_kernel
+        spans = _PEAK_SPANS[self.request.is_pair] if self.has_peaks else has_kernel
         reach = math.hypot(edge, spans * _MODELLED_LOBES / length)
         if self.cost.is_aliasing:  # further out, the comb's other images outweigh the rest
             reach = max(reach, _ALIASING_REACH / self.step)

@@ -98,16 +98,14 @@ class SynthesisDesigner:
 
     def _lowering_peaks(self, seeds: Sequence[Design]) -> Iterator[Array]:
         request, bands, start = self._request, self.context.meter.bands, self._start
+        first = self._first
         if self._max_energy <= energy(start) * (1 + tolerances.LEAST_NOISE_ROOM):
             return
         if isinstance(self._space, ModulatedSpace) and suits_newton(request, start, bands):
-            # A rejection that the peak cost has not reached needs the last tenths of a dB.
-            is_pressed = any(s.figures.rejection_db < (request.rejection or 0) for s in seeds[:1])
             step, meter = self._constraints.decimation, self.context.meter
             limits = self._allowance / step, self._max_energy / step, energy(start) / step
             kernel, given = self._objective.kernel, self._space.equations.filters[0] / step**0.5
-            goal = Goal(request, *limits, lambda _: kernel, step, self._first.channels)
-            goal = replace(goal, analysis=given, watch=2.5 if is_pressed else 1.25)
+            goal = Goal(request, *limits, lambda _: kernel, step, first.channels, analysis=given)
             yield from newton_peaks(
                 goal,
                 self._constraints,
@@ -116,7 +114,6 @@ class SynthesisDesigner:
                 lambda v: meter.measure(self._pair(v[0])),
             )
             return
-        first = self._first
         if seeds and (seeds[0].length, seeds[0].delay) == (first.synthesis.length, first.delay):
             start = self._space.point_of(seeds[0].pair.synthesis)
         # The peaks' curvature is like the stopband's, and outweighs that of any other cost.
