@@ -112,7 +112,11 @@ def comparisons():
 
 def large_banks():
     size = {"channels": 128, "decimation": 64, "analysis_length": 256, "structure": "free"}
+    deep = {"channels": 8, "decimation": 4, "length": 64, "max_error": -60, "cost": "stopband"}
     works = {
+        "design, Kaiser, M 8, N 4, 64 taps, stopband cost at -60 dB": partial(
+            ofbstudio.design, "kaiser-lowpass", structure="free", **deep
+        ),
         "check, random, M 32, N 16, 64 taps": partial(
             ofbstudio.check, random_taps(1, (32, 64), is_complex=True), decimation=16
         ),
@@ -127,14 +131,16 @@ def large_banks():
             ofbstudio.design, gammatone, decimation=4
         )
     for name, work in works.items():
-        yield name, duration(timed(work)[1]), f"{peak_mib(work):.0f}"
+        result, seconds = timed(work)
+        stopband = f"{result.figures.stopband_db:.1f}" if name.startswith("design") else ""
+        yield name, duration(seconds), f"{peak_mib(work):.0f}", stopband
 
 
 def main():
     print_table(
         ["N", "peer", "ours", "our cost", "peer's", "its cost", "times faster"], comparisons()
     )
-    print_table(["free bank, default options", "time", "peak memory, MiB"], large_banks())
+    print_table(["free bank", "time", "peak memory, MiB", "stopband"], large_banks())
 
 
 if __name__ == "__main__":

@@ -37,11 +37,18 @@ def works():
     for channels in (64, 410, 4096):
         name = f"frequency cost, M {channels}, N {channels // 2}, {4 * channels} taps"
         yield name, lowpass(channels, 4), None
+    small_hop = partial(ofbstudio.design, "hann", channels=4096, decimation=4)
+    yield "frequency cost, M 4096, N 4, 4096 taps", small_hop, None
+    many_delays = partial(lowpass(8192, 16, cost="none", max_error=-60), decimation=128)
+    yield "least noise, M 8192, N 128, 131,072 taps", many_delays, None
     if folder := os.environ.get("OFBSTUDIO_FIELD_DATA"):
         for case in FIELD_CASES:
             work = partial(ofbstudio.design, case.prototype(Path(folder)), **case.options)
             yield f"{case.name}, {case.length} taps", work, None
         station = FIELD_CASES[4]
+        peak = station.options | {"cost": "peak"}
+        work = partial(ofbstudio.design, station.prototype(Path(folder)), **peak)
+        yield f"{station.name}, peak cost", work, None
         size = {"modulation": "dft", "channels": station.channels, "decimation": station.decimation}
         work = partial(ofbstudio.design, station.prototype(Path(folder)), **size)
         yield f"{station.name}, every default", work, None

@@ -82,16 +82,24 @@ def speed():
     print_table([*titles, "`least_squares`: stopband at error"], rows)
 
 
+def dragged(last, option, values):
+    """The time of each step, from the result before."""
+    began = time.perf_counter()
+    for value in values:
+        *_, last = iterate(last.request.changed(**{option: float(value)}), hint=last)
+    return duration((time.perf_counter() - began) / len(values))
+
+
 def liveliness():
     row, large = ROWS[1], ROWS[11]
     first = timed(lambda: next(ofbstudio.iterate(large.family, **large.options)).figures)[1]
-    last, began = ofbstudio.design(row.family, **row.options), time.perf_counter()
-    for level in range(-60, -70, -1):
-        *_, last = iterate(last.request.changed(max_error=float(level)), hint=last)
-    moved = (time.perf_counter() - began) / 10
+    plain = ofbstudio.design(row.family, **row.options)
+    sizes = {"channels": 16, "decimation": 8, "length": 64, "delay": 47, "max_error": -50}
+    masked = ofbstudio.design("dft", optimize="both", rejection=55, **sizes)
     rows = [
         ("the first iterate at M 4096", duration(first)),
-        ("640 taps, from the last result, 1 dB on", duration(moved)),
+        ("640 taps, the error 1 dB on", dragged(plain, "max_error", range(-60, -70, -1))),
+        ("64 taps of low delay, the mask 1 dB on", dragged(masked, "rejection", range(54, 44, -1))),
     ]
     print_table(["work", "time"], rows)
 

@@ -103,20 +103,15 @@ class _Response:
         mean of its curvature plus ``sharpness`` times the gradient's square."""
         strength = shares / self._power
         kept = np.flatnonzero(strength > _NEGLIGIBLE * strength.max())
-        gradient = sum(
-            (2 * strength * part) @ waves
-            for part, waves in zip(self._parts, self._waves, strict=True)
-        )
-        parts = (
-            self._parts[:, kept, None] * (2 * np.sqrt(shares[kept]) / self._power[kept])[:, None]
-        )
-        waves = self._waves[:, kept]
-        along = (parts * waves).sum(axis=0)
+        gradient = np.tensordot(2 * strength * self._parts, self._waves)
+        parts = self._parts[:, kept].T * (2 * np.sqrt(shares[kept]) / self._power[kept])[:, None]
+        waves = self._waves.swapaxes(0, 1)[kept]
+        along = (parts[:, None] @ waves)[:, 0]
         curvature = (sharpness - 0.5) * (along.T @ along)
-        if len(waves) == 2:
-            across = parts[0] * waves[1] - parts[1] * waves[0]
+        if len(self._waves) == 2:
+            across = (parts[:, None, ::-1] * [-1, 1] @ waves)[:, 0]
             curvature += 0.5 * (across.T @ across)
-        return np.asarray(gradient), curvature
+        return gradient, curvature
 
 
 class Peak(Maximum):

@@ -64,10 +64,7 @@ def random_starts(plan: Plan) -> Iterator[tuple[Prototypes, float]]:
         for length, peak, sign in zip(plan.lengths, _peaks(plan, apart), (1, -1), strict=True):
             share = middle + sign * spread
             cutoff = 0.5 / plan.period * (plan.period / plan.step) ** min(max(share, -0.3), 1.1)
-            taps = _lowpass(length, peak, cutoff, random.uniform(1, 12))
-            # A symmetric start is a saddle. A slow wobble leaves it, and spares the stopband.
-            waves = np.cos(np.outer(np.arange(length) + 0.5, np.arange(1, 7)) * np.pi / length)
-            sides.append(taps * (1 + waves @ random.normal(0, 0.15 * random.random(), 6)))
+            sides.append(_lowpass(length, peak, cutoff, random.uniform(1, 12)))
         yield (sides[0], sides[1]), random.uniform(-60, -20)
 
 

@@ -38,23 +38,46 @@ def test_a_low_delay_pair_keeps_to_a_sloping_mask(changes):
     assert sloped_rejection_db(both, [0, 0], 1 / 64, 12) >= changes.get("rejection", 44)
 
 
-@pytest.mark.parametrize(("structure", "loss"), [("modulated", 0.4), ("free", 1.0)])
-def test_a_sloped_synthesis_agrees_with_linear_programming(structure, loss):
-    w, length = signal.firwin(24, 0.085, window=("kaiser", 4), fs=1), 48
-    sizes = {"modulation": "dft", "channels": 8, "decimation": 4, "length": length, "delay": 35}
-    result = ofbstudio.design(w, cost="peak", slope=12, structure=structure, **sizes)
-    columns = [reference.prototype_products(w, unit, 8, 4, 35) for unit in np.eye(length)]
+def best_symmetric_inverse_db(w, channels, step, length, delay, slope):
+    """The rejection of the exact inverse that linear programming finds, with any noise gain."""
+    sizes, edge = (channels, step, delay), 0.5 / step
+    columns = [reference.prototype_products(w, unit, *sizes) for unit in np.eye(length)]
     equations = np.array([products.ravel() for products, _ in columns]).T
-    wanted = np.repeat(np.arange(len(equations) // 4) == columns[0][1], 4).astype(float)
-    f = np.linspace(0.125, 0.5, 400)[:, None]
-    levels = np.cos(2 * np.pi * f * (np.arange(length) - 23.5)) * (8 * f) ** (12 / 6.0206)
+    wanted = np.repeat(np.arange(len(equations) // step) == columns[0][1], step).astype(float)
+    f, time = np.linspace(edge, 0.5, 8 * length)[:, None], np.arange(length) - (length - 1) / 2
+    levels = np.cos(2 * np.pi * f * time) * (f / edge) ** (slope / 6.0206)
+    # The target's scale is the last unknown but one, so that the gain at the centre is 1.
+    equalities = np.vstack([equations, np.eye(length) - np.eye(length)[::-1], np.ones(length)])
+    scale = np.pad(-wanted, (0, length + 1))
     program = optimize.linprog(
-        np.eye(length + 1)[-1],
-        np.hstack([np.vstack([levels, -levels]), -np.ones((800, 1))]),
-        np.zeros(800),
-        np.pad(np.vstack([equations, np.eye(length) - np.eye(length)[::-1]]), ((0, 0), (0, 1))),
-        np.pad(wanted, (0, length)),
+        np.eye(length + 2)[-1],
+        np.hstack([np.vstack([levels, -levels]), np.tile([0, -1], (2 * len(f), 1))]),
+        np.zeros(2 * len(f)),
+        np.column_stack([equalities, scale, 0 * scale]),
+        np.eye(len(equalities))[-1],
         bounds=(None, None),
     )
-    best = sloped_rejection_db([program.x[:-1]], [0], 0.125, 12)
+    return sloped_rejection_db([program.x[:-2]], [0], edge, slope)
+
+
+def test_the_peak_of_an_exact_inverse_agrees_with_linear_programming():
+    sizes = {"channels": 64, "decimation": 32, "analysis_length": 128}
+    result = ofbstudio.design("kaiser-lowpass", cost="peak", **sizes)
+    best = best_symmetric_inverse_db(result.analysis_prototype, 64, 32, 128, result.delay, 0)
+    assert sloped_rejection_db([result.synthesis_prototype], [0], 1 / 64, 0) > best - 0.1
+
+
+def test_a_shallow_pair_is_not_left_at_the_optimum_of_one_start():
+    sizes = {"channels": 64, "decimation": 32, "length": 192, "max_error": -70, "effort": 0.2}
+    result = ofbstudio.design("dft", optimize="both", cost="peak", **sizes)
+    both = [result.analysis_prototype, result.synthesis_prototype]
+    assert sloped_rejection_db(both, [0, 0], 1 / 64, 0) > 39.7  # that start reaches 38.9
+
+
+@pytest.mark.parametrize(("structure", "loss"), [("modulated", 0.4), ("free", 1.0)])
+def test_a_sloped_synthesis_agrees_with_linear_programming(structure, loss):
+    w = signal.firwin(24, 0.085, window=("kaiser", 4), fs=1)
+    sizes = {"modulation": "dft", "channels": 8, "decimation": 4, "length": 48, "delay": 35}
+    result = ofbstudio.design(w, cost="peak", slope=12, structure=structure, **sizes)
+    best = best_symmetric_inverse_db(w, 8, 4, 48, 35, 12)
     assert sloped_rejection_db(result.synthesis, np.arange(8) / 8, 0.125, 12) > best - loss

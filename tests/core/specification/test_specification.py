@@ -6,7 +6,7 @@ import shlex
 
 import numpy as np
 import pytest
-from scipy import optimize, signal
+from scipy import signal
 
 import ofbstudio
 from ofbstudio import InfeasibleError, OfbWarning
@@ -28,8 +28,8 @@ def rejections(result):
 @pytest.mark.parametrize(
     ("family", "options", "best"),
     [
-        ("dft", {"channels": 128, "decimation": 64, "length": 640, "max_error": -59.5}, 80.4),
-        ("dft", {"length": 112, "ripple": 0.1}, 86.0),
+        ("dft", {"channels": 128, "decimation": 64, "length": 640, "max_error": -59.5}, 80.2),
+        ("dft", {"length": 112, "ripple": 0.1}, 90.7),
         (
             "cosine",
             {"channels": 32, "decimation": 32, "length": 512, "delay": 512, "max_error": -84.4},
@@ -40,7 +40,7 @@ def rejections(result):
 def test_the_peak_cost_reaches_the_best_known_rejection(family, options, best):
     options = PAIR | options | {"optimize": "shared" if family == "cosine" else "both"}
     result = ofbstudio.design(family, cost="peak", phase="free", effort=0.3, **options)
-    assert min(rejections(result)) > best - 0.7
+    assert min(rejections(result)) > best - 0.15
     assert measured(result)[0] <= options["max_error"]
     far = reference.levels_between(result.synthesis_prototype, 0.4, 0.5).max()
     if result.length > 500:
@@ -50,9 +50,9 @@ def test_the_peak_cost_reaches_the_best_known_rejection(family, options, best):
 @pytest.mark.parametrize(
     ("name", "size", "best"),
     [
-        ("sbr_qmf_640", (128, 64, 640, 640, -59.5), 76.4),
-        ("phydyas_K4_M64_255", (64, 32, 255, 254, -65.2), 51.2),
-        ("btk20_nyquist_M256_N128_h", (256, 128, 1024, 1023, -55.5), 47.5),
+        ("sbr_qmf_640", (128, 64, 640, 640, -59.5), 75.9),
+        ("phydyas_K4_M64_255", (64, 32, 255, 254, -65.2), 51.1),
+        ("btk20_nyquist_M256_N128_h", (256, 128, 1024, 1023, -55.5), 47.2),
         ("qick_pfb_M8_N4_54", (8, 4, 56, 52, -60), 81.6),
     ],
 )
@@ -62,36 +62,8 @@ def test_the_peak_cost_on_published_prototypes(field_data, name, size, best):
     )
     path = field_data / "prototypes" / f"{name}.txt"
     result = ofbstudio.design(path, modulation="dft", cost="peak", **options)
-    assert rejections(result)[1] > best - 0.7
+    assert rejections(result)[1] > best - 0.1
     assert measured(result)[0] <= size[-1]
-
-
-def test_an_exact_synthesis_agrees_with_linear_programming():
-    """With both prototypes symmetric, the least peak at a gain of 1 is a linear program."""
-    w, length = signal.firwin(24, 0.085, window=("kaiser", 4), fs=1), 48
-    result = ofbstudio.design(
-        w, **GIVEN | {"max_error": None}, length=length, delay=35, cost="peak"
-    )
-    columns = [reference.prototype_products(w, unit, 8, 4, 35) for unit in np.eye(length)]
-    equations = np.array([products.ravel() for products, _ in columns]).T
-    wanted = np.repeat(np.arange(len(equations) // 4) == columns[0][1], 4).astype(float)
-    angle = 2 * np.pi * np.outer(np.linspace(0.125, 0.5, 800), np.arange(length) - 23.5)
-    levels, mirror = (
-        np.vstack([np.cos(angle), -np.cos(angle)]),
-        np.eye(length) - np.eye(length)[::-1],
-    )
-    program = optimize.linprog(
-        np.eye(length + 1)[-1],
-        np.hstack([levels, -np.ones((len(levels), 1))]),
-        np.zeros(len(levels)),
-        np.pad(np.vstack([equations, mirror]), ((0, 0), (0, 1))),
-        np.pad(wanted, (0, length)),
-        bounds=(None, None),
-    )
-    assert measured(result)[0] <= -200
-    assert rejections(result)[1] == pytest.approx(
-        reference.rejection_db(program.x[:-1], 0.125), abs=0.3
-    )
 
 
 @pytest.mark.parametrize(
@@ -100,12 +72,12 @@ def test_an_exact_synthesis_agrees_with_linear_programming():
         ({"ripple": 0.1}, 116),
         ({}, 84),
         ({"phase": "free"}, 84),
-        ({"channels": 256, "decimation": 128, "ripple": 0.1}, 1856),
+        ({"channels": 256, "decimation": 128, "ripple": 0.1}, 1847),
     ],
 )
 def test_the_shortest_length(changes, best):
     result = ofbstudio.design("dft", rejection=80, **PAIR | changes)
-    assert result.length == result.analysis_length == result.delay + 1 <= min(1.03 * best, 1900)
+    assert result.length == result.analysis_length == result.delay + 1 <= 1.006 * best
     assert min(rejections(result)) >= 80
     assert measured(result)[0] <= -70
     ripple = reference.ripple_db(result.analysis_prototype, 0.5 / result.channels)
