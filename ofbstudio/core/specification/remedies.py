@@ -81,6 +81,7 @@ def _hint(request: Request, option: str | None) -> str:
         return "Try a smaller decimation or another bank, or allow an error (--max-error)."
     if option == "length" and request.rejection is not None:
         flag = "--taps-per-channel shortest" if request.taps_per_channel else "--length auto"
+        flag = "--analysis-length auto" if request.tied_length else flag
         return f"Let us search for the length ({flag}), or try a smaller decimation."
     return "Try a smaller decimation, more taps or looser limits."
 
