@@ -98,11 +98,16 @@ def _one_sided_length(request: Request) -> int:
 
 
 class MaskedPairDesigner(PairDesigner):
-    """A pair by the interior-point method where that suits it, and otherwise by Newton's."""
+    """A pair by the interior-point method where that suits it, and otherwise by Newton's.
 
-    def __init__(self, request: Request, progress: Progress, is_rough: bool) -> None:
+    It ``is_trial`` if its result only leads on to a length, another stage or a refusal.
+    """
+
+    def __init__(
+        self, request: Request, progress: Progress, is_rough: bool, is_trial: bool
+    ) -> None:
         super().__init__(request, progress)
-        self._is_rough = is_rough
+        self._is_rough, self._is_trial = is_rough, is_trial or is_rough
         self.has_searched = False  # over Newton's many starts
 
     @property
@@ -136,8 +141,7 @@ class MaskedPairDesigner(PairDesigner):
             # A limit that starts from a design that meets it has that design to fall back on.
             is_led = bool(seeds) and not effort and not COSTS[self._request.cost_name].peak_weight
             is_deep = rejections(self._request, design.figures).min() > _SHALLOW_DB
-            is_trial = effort < self._request.effort
-            is_done = is_led or (design.within_limits and (is_deep or is_trial))
+            is_done = is_led or (design.within_limits and (is_deep or self._is_trial))
             if is_done and self._request.effort <= 1:
                 return
         self.has_searched = True

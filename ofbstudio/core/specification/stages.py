@@ -17,11 +17,14 @@ Designer: TypeAlias = AnalysisDesigner | MaskedPairDesigner | SynthesisDesigner
 Stage: TypeAlias = Generator[Design, None, Design]
 
 
-def designer_for(request: Request, progress: Progress, is_rough: bool = False) -> Designer:
+def designer_for(
+    request: Request, progress: Progress, is_rough: bool = False, is_trial: bool = False
+) -> Designer:
     if "analysis" not in request.designed:
         return SynthesisDesigner(request, progress)
-    designer = AnalysisDesigner if request.is_one_sided else MaskedPairDesigner
-    return designer(request, progress, is_rough)
+    if request.is_one_sided:
+        return AnalysisDesigner(request, progress, is_rough)
+    return MaskedPairDesigner(request, progress, is_rough, is_trial)
 
 
 def rejection_of(design: Design) -> float:
@@ -56,7 +59,7 @@ class Stages:
             if isinstance(judge, SynthesisDesigner):
                 start = judge.start()  # its length and delay need not be searched for again
                 own = own.changed(length=start.length, delay=start.delay)
-            designer = designer_for(own, self.progress, bool(self.hint))
+            designer = designer_for(own, self.progress, bool(self.hint), is_trial=True)
         context = replace(judge.context, request=self.request)
         if self._last is None:
             yield self._shown(judge.start().marked(context=context))

@@ -5,6 +5,8 @@ import pytest
 from scipy import optimize, signal
 
 import ofbstudio
+from ofbstudio.core.requests.request import Request
+from ofbstudio.core.specification.meeting import meet
 from tests import reference
 
 
@@ -72,6 +74,14 @@ def test_a_shallow_pair_is_not_left_at_the_optimum_of_one_start():
     result = ofbstudio.design("dft", optimize="both", cost="peak", **sizes)
     both = [result.analysis_prototype, result.synthesis_prototype]
     assert sloped_rejection_db(both, [0, 0], 1 / 64, 0) > 39.7  # that start reaches 38.9
+
+
+def test_a_rejection_far_out_of_reach_is_refused_without_a_search_over_starts():
+    stages, lines = [], {"taps_per_channel": 8, "rejection": 70.0, "max_error": -50.0}
+    request = Request(family="dft", channels=16, decimation=12, optimize="both", **lines)
+    with pytest.raises(ofbstudio.InfeasibleError, match="reach a rejection of"):
+        list(meet(request, stages.append))
+    assert stages and not any("start" in stage for stage in stages)
 
 
 @pytest.mark.parametrize(("structure", "loss"), [("modulated", 0.4), ("free", 1.0)])
