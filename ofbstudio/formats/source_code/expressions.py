@@ -181,7 +181,7 @@ class _Parser(Arithmetic):
         self._marks = _OTHER_MARKS.get(scope.language, {})
 
     def expression(self, items: Nodes) -> Typed:
-        rest = [_END, *reversed(items)]
+        rest, self._opening = [_END, *reversed(items)], items[:1]
         value = self._binary(rest, 0)
         if _take(rest, "?"):
             chosen = self._binary(rest, 0)
@@ -241,7 +241,7 @@ class _Parser(Arithmetic):
             is_operand = following.kind in ("number", "name") and following.text != "as"
             return is_operand or following.text in ("(", "~", "!")
         # (T) -1 is a cast, and (N) - 1 a difference.
-        is_tight = rest[-2].start == following.end and group.start == self._scope.position
+        is_tight = rest[-2].start == following.end and group in self._opening
         is_value = self._scope.lookup(names[-1]) or bare_name(names[-1]) in CONSTANTS
         return bool(self._scope.number_type(*names) or (is_tight and not is_value))
 

@@ -53,6 +53,7 @@ TABLES = [
     (".vhd", [-1, 255], 'constant A : std_logic_vector(7 downto 0) := x"FF";\nconstant h : t := (resize(signed(A), 16), resize(unsigned(A), 16));'),
     (".c", [1, 2], "#define G 1\nconst double a = G;\n#undef G\n#define G 2\ndouble h[] = {a, G};"),
     (".java", [-1040384, 1], "class A { static final double[] h = {0xFFF02000, 1}; }"),
+    (".c", REAL, "#define A ((T)-0.25)\nfloat h[] = {-2 * ((T)-0.25), A, 3 * sqrt((T)+0.25)};"),
     (".c", [240, 16], "double h[] = {0xF0, 0x10};"),
     (".c", [1, 7, 2], "short h[3];\nvoid f() { h[0] = 1.5; h[1] = 7; h[2] = 2.9; }"),
     (".go", [1023, 5, 13], "var h = []int16{1<<10 - 1, 4 + 3&1, 1 | 2*6}"),
