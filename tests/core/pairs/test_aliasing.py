@@ -18,6 +18,7 @@ def test_the_least_aliasing_known_is_reached(row):
     assert error <= row.max_error
     assert noise <= row.extra_noise
     simulated = simulated_aliasing_db(result, draws=4000 // row.channels)
+    assert simulated < row.best_db + 0.5
     assert result.figures.aliasing_db < row.best_db + 0.15
     assert 10 * np.log10(result.cost / row.channels) == pytest.approx(simulated, abs=0.3)
 

@@ -6,7 +6,7 @@ import shlex
 
 import numpy as np
 import pytest
-from scipy import signal
+from scipy import optimize, signal
 
 import ofbstudio
 from ofbstudio import InfeasibleError, OfbWarning
@@ -44,7 +44,7 @@ def test_the_peak_cost_reaches_the_best_known_rejection(family, options, best):
     assert measured(result)[0] <= options["max_error"]
     far = reference.levels_between(result.synthesis_prototype, 0.4, 0.5).max()
     if result.length > 500:
-        assert 20 * np.log10(result.synthesis_prototype.sum() / far) > best + 6
+        assert 20 * np.log10(result.synthesis_prototype.sum() / far) > best + 6.2
 
 
 @pytest.mark.parametrize(
@@ -64,6 +64,34 @@ def test_the_peak_cost_on_published_prototypes(field_data, name, size, best):
     result = ofbstudio.design(path, modulation="dft", cost="peak", **options)
     assert rejections(result)[1] > best - 0.1
     assert measured(result)[0] <= size[-1]
+
+
+def test_an_exact_synthesis_agrees_with_linear_programming():
+    """With both prototypes symmetric, the least peak at a gain of 1 is a linear program."""
+    w, length = signal.firwin(24, 0.085, window=("kaiser", 4), fs=1), 48
+    result = ofbstudio.design(
+        w, **GIVEN | {"max_error": None}, length=length, delay=35, cost="peak"
+    )
+    columns = [reference.prototype_products(w, unit, 8, 4, 35) for unit in np.eye(length)]
+    equations = np.array([products.ravel() for products, _ in columns]).T
+    wanted = np.repeat(np.arange(len(equations) // 4) == columns[0][1], 4).astype(float)
+    angle = 2 * np.pi * np.outer(np.linspace(0.125, 0.5, 800), np.arange(length) - 23.5)
+    levels, mirror = (
+        np.vstack([np.cos(angle), -np.cos(angle)]),
+        np.eye(length) - np.eye(length)[::-1],
+    )
+    program = optimize.linprog(
+        np.eye(length + 1)[-1],
+        np.hstack([levels, -np.ones((len(levels), 1))]),
+        np.zeros(len(levels)),
+        np.pad(np.vstack([equations, mirror]), ((0, 0), (0, 1))),
+        np.pad(wanted, (0, length)),
+        bounds=(None, None),
+    )
+    assert measured(result)[0] <= -200
+    assert rejections(result)[1] == pytest.approx(
+        reference.rejection_db(program.x[:-1], 0.125), abs=0.3
+    )
 
 
 @pytest.mark.parametrize(

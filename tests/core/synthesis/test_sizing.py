@@ -100,7 +100,7 @@ ROOTED = np.array([np.convolve(taps, [1, -0.8]) for taps in random_taps(8, (4, 5
         (ROOTED, {"decimation": 1, "length": 6}, r"no exact FIR inverse.*with \d+ taps"),
         (ROOTED, {"decimation": 1, "length": 6, "max_error": -60}, "least error is .* would do"),
         ([[1, -2]], {"decimation": 1, "delay": 1}, "no exact FIR inverse.*a delay of"),
-        ([[1, -1]], {"decimation": 1, "length": 8, "max_error": -90}, "An error limit of"),
+        ([[1, -1]], {"decimation": 1, "length": 8, "max_error": -90}, "error limit .* would do"),
     ],
 )
 def test_refusal_suggests_a_request_that_works(bank, options, cause):
