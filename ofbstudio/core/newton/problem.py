@@ -43,7 +43,7 @@ _FAR_WEIGHT = 0.02
 _NEARLY_EXACT = -135 * LOG_PER_DB
 # Responses are modelled this many sidelobes beyond the edge. For peaks it is so many times that,
 # of a synthesis side alone and of a pair.
-_MODELLED_LOBES, _PEAK_SPANS = 32, (2.5, 2.0)
+_MODELLED_LOBES, _SYNTHESIS_SPANS, _PAIR_SPANS = 32, 2.5, 2.0
 _ALIASING_REACH = 0.75
 # Grid points to a sidelobe: a search can miss a top by 0.3 dB, and a result by 0.04.
 _COARSE, _FINE = 6, 16
@@ -75,7 +75,8 @@ class Goal:
     def reach(self, length: int, edge: float) -> float:
         """How far a side's responses must be modelled."""
         has_kernel = not (self.cost.is_stopband or self.cost.power)
-        spans = _PEAK_SPANS[self.request.is_pair] if self.has_peaks else has_kernel
+        for_peaks = _PAIR_SPANS if self.request.is_pair else _SYNTHESIS_SPANS
+        spans = for_peaks if self.has_peaks else has_kernel
         reach = math.hypot(edge, spans * _MODELLED_LOBES / length)
         if self.cost.is_aliasing:  # further out, the comb's other images outweigh the rest
             reach = max(reach, _ALIASING_REACH / self.step)

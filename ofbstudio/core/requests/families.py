@@ -197,8 +197,9 @@ def _from_family(request: Request) -> Bank:
             option="analysis_length",
             suggestion={"analysis_length": None},
         )
-    length = length_of(request) if request.coefficients is None else 0
-    require_at_most(length, MAX_TAPS, "The analysis length", "Use fewer taps.", "analysis_length")
+    if request.coefficients is None:
+        what, advice = "The analysis length", "Use fewer taps."
+        require_at_most(length_of(request), MAX_TAPS, what, advice, "analysis_length")
     return BUILDERS[request.family or ""](request, request.channels)
 
 

@@ -25,12 +25,12 @@ def _phrase(name: str, value: Any, sample_rate: float | None) -> str:
     return _PHRASES[name].format(spell_delay(value, sample_rate) if name == "delay" else value)
 
 
-def listed(changes: Mapping[str, Any], sample_rate: float | None = None) -> str:
-    return " and ".join(_phrase(name, value, sample_rate) for name, value in changes.items())
+def listed(changes: Mapping[str, Any]) -> str:
+    return " and ".join(_phrase(name, value, None) for name, value in changes.items())
 
 
 def would_do(changes: Mapping[str, Any], sample_rate: float | None = None) -> str:
     """For changes that are known to work."""
-    text = listed(changes, sample_rate)
-    text = text.replace(" and ", " would do, with ", 1) if len(changes) > 1 else f"{text} would do"
-    return f"{text[0].upper()}{text[1:]}."
+    first, *rest = (_phrase(name, value, sample_rate) for name, value in changes.items())
+    others = f", with {' and '.join(rest)}" if rest else ""
+    return f"{first[0].upper()}{first[1:]} would do{others}."

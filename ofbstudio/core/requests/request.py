@@ -280,8 +280,9 @@ class Request:
         length = whole * channels if isinstance(whole, int) else whole or self.length
         ripple = ripple if "analysis" in self.designed else None
         if length == "auto" or (length == "shortest" and "analysis" in self.designed):
-            kernels = self.kernels if self.cost == "custom" else None
-            length = self.tied_length or (length if kernels is None else kernels.shape[-1])
+            if self.kernels is not None and COSTS[self.cost_name].fixes_length:
+                length = self.kernels.shape[-1]
+            length = self.tied_length or length
         return Resolved(
             channels, step, period, edge, analysis_edge, passband, ripple, length,
             channels if whole else 1,

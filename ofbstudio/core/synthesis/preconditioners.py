@@ -69,7 +69,8 @@ def _choose_model(
     size, step = constraints.size, constraints.decimation
     if isinstance(space, ModulatedSpace) and objective.kernel.dense is None:
         if objective.kernel.is_stopband:
-            if size * (np.pi * bands.edge * size + 24) <= _MAX_FACTOR_VALUES:
+            columns = np.pi * bands.edge * size + 24  # of the passband's quadrature, roughly
+            if size * columns <= _MAX_FACTOR_VALUES:
                 return _Passband(constraints, bands)
         elif size * min(2 * size // step, len(constraints.gains)) <= _MAX_FACTOR_VALUES:
             return _Banded(constraints, objective, bands)

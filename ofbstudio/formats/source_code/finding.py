@@ -60,14 +60,11 @@ class Finder:
             if self._language is VHDL and not cuts and (colon := last_index(clause, ":")) > 0:
                 self._scope.define(clause[colon - 1].text, Definition(()))  # a signal or a port
             if cuts:
-                *chained, (before, cut) = pairwise([-1, *cuts])
-                previous = self._typed(clause[before + 1 : cut], previous)
-                self._assignment(clause[before + 1 :], cut - before - 1, previous, outer, bracket)
-                for before, mark in chained * (not self._language.is_hardware):  # h[0] = h[5] = 1
-                    left, right = clause[before + 1 : mark], clause[cut + 1 :]
-                    target = self._typed(left, Declaration())
-                    if clause[mark].text == "=" and target.brackets and right:
-                        self.assignments.add(target, left, right)
+                start = cuts[-2] + 1 if cuts[1:] else 0
+                previous = self._typed(clause[start : cuts[-1]], previous)
+                self._assignment(clause[start:], cuts[-1] - start, previous, outer, bracket)
+                if cuts[1:] and not self._language.is_hardware:
+                    self._chained(clause, cuts[:-1], clause[cuts[-1] + 1 :])
             elif bracket and len(clause) > 2 and clause[1].text in (":", "=>"):
                 key = spelling(self._scope.text, clause[:1]).strip("\"'")
                 prefix = outer.declaration.name if bracket == "list" else ""
@@ -170,6 +167,13 @@ class Finder:
             definition = Definition(right if is_constant else (), kind=target.kind)
             self._scope.define(target.name, definition)
             if is_scalar and right:
+                self.assignments.add(target, left, right)
+
+    def _chained(self, clause: Nodes, cuts: list[int], right: Nodes) -> None:
+        """The earlier targets of h[0] = h[5] = 0.25."""
+        for before, cut in pairwise([-1, *cuts] if right else []):
+            left = clause[before + 1 : cut]
+            if clause[cut].text == "=" and (target := self._typed(left, Declaration())).brackets:
                 self.assignments.add(target, left, right)
 
     def _of_table(self, target: Declaration, left: Nodes, right: Nodes) -> Declaration:
